@@ -1,0 +1,238 @@
+// Package dataplane forwards a router's frames: label operations and TTL as in
+// RFC 3032 and the uniform model of RFC 3443, link delay, and probes.
+//
+// A frame comes from a [Socket] into [Plane.Receive], which parses it. A
+// labelled frame is looked up in the [Table] and copied, with its new labels,
+// into the delay line of the outgoing port. An IP packet ends here: a probe is
+// recorded, and anything else is handed to the caller. [Plane.Due] takes frames
+// off the delay lines when their time has come, for the Socket to send.
+//
+// Only Socket does I/O. Nothing on a frame's way allocates.
+package dataplane
+
+import (
+	"encoding/binary"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
+)
+
+// Config describes a router to its data plane.
+type Config struct {
+	// Addresses are the router's own. Probes are sent from the first.
+	Addresses []netip.Addr
+	Links     []Link // by port
+	// OnRoute, if set, is called when a probe arrives by another route than
+	// the one before it in its flow, and for a flow's first probe.
+	OnRoute func(flow FlowID, route []uint16, at time.Time)
+}
+
+// Plane is one router's data plane. It is not safe for concurrent use.
+type Plane struct {
+	cfg   Config
+	table *Table
+	lines []delayLine
+	drops map[Drop]uint64
+	due   []Frame
+	prober
+
+	parser  *gopacket.DecodingLayerParser
+	decoded []gopacket.LayerType
+	eth     layers.Ethernet
+	stack   labelStack
+	ip      layers.IPv4
+	udp     layers.UDP
+	scratch []byte
+}
+
+// New returns a data plane that forwards by the given table.
+func New(cfg Config, table *Table) *Plane {
+	p := &Plane{cfg: cfg, table: table, drops: map[Drop]uint64{}}
+	for _, l := range cfg.Links {
+		p.lines = append(p.lines, delayLine{Link: l})
+	}
+	p.parser = gopacket.NewDecodingLayerParser(layers.LayerTypeEthernet)
+	p.parser.SetDecodingLayerContainer(gopacket.DecodingLayerSparse(nil))
+	for _, l := range []gopacket.DecodingLayer{&p.eth, &p.stack, &p.ip, &p.udp} {
+		p.parser.AddDecodingLayer(l)
+	}
+	p.parser.IgnoreUnsupported = true
+	return p
+}
+
+// packet is a frame's payload on its way out.
+type packet struct {
+	data         []byte // from the first label that stays, or the IP header
+	labelled     bool   // whether data starts with a label
+	ttl          uint8  // the outgoing TTL
+	trafficClass uint8
+	probeLen     int // the length of the UDP datagram, if it is a probe
+}
+
+// Receive handles one frame. If the frame holds a control packet for this
+// router, Receive returns it; its payload shares the frame's memory.
+func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
+	// An error in the payload of a labelled frame is none of a transit router's business.
+	err := p.parser.DecodeLayers(f.Data, &p.decoded)
+	intact := err == nil && !p.parser.Truncated
+	hasIP := intact && slices.Contains(p.decoded, layers.LayerTypeIPv4)
+	hasUDP := hasIP && p.decoded[len(p.decoded)-1] == layers.LayerTypeUDP
+
+	if len(p.decoded) > 1 && p.decoded[1] == layers.LayerTypeMPLS {
+		if !p.switchLabel(now, hasIP, hasUDP) {
+			return Datagram{}, false
+		}
+	}
+	switch {
+	case !intact:
+		p.drops[DropMalformed]++
+	case !hasIP:
+		p.drops[DropProtocol]++
+	default:
+		return p.deliver(f.At, hasUDP)
+	}
+	return Datagram{}, false
+}
+
+// switchLabel forwards or drops the parsed frame. It returns true instead if
+// every label ends here.
+func (p *Plane) switchLabel(now time.Time, hasIP, hasUDP bool) (local bool) {
+	data := p.eth.Payload
+	if hasIP { // leave the Ethernet padding behind
+		data = data[:len(p.stack.Contents)+len(p.ip.Contents)+len(p.ip.Payload)]
+	}
+	// The first label's TTL counts, however many are popped (RFC 3443 section 3.4).
+	ttl := topEntry(data).ttl()
+	for {
+		top := topEntry(data)
+		data = data[entryLen:]
+		entry := p.table.labels[top.label()]
+		switch {
+		case top.label() == ExplicitNull || entry != nil && entry.Local:
+			if top.bottom() {
+				return true
+			}
+			continue
+		case entry == nil:
+			p.drops[DropUnknownLabel]++
+			return false
+		case ttl <= 1: // RFC 3032 section 2.4.2
+			p.drops[DropTTL]++
+			return false
+		}
+		hop := p.table.nextHop(entry)
+		if len(hop.Labels) == 0 && top.bottom() && !hasIP {
+			p.drops[DropProtocol]++ // RFC 3032 section 2.2: every LSP here carries IPv4
+			return false
+		}
+		out := packet{data: data, labelled: !top.bottom(), ttl: ttl - 1, trafficClass: top.trafficClass()}
+		if hasUDP && p.isProbe() {
+			out.probeLen = len(p.ip.Payload)
+		}
+		p.forward(now, hop, out)
+		return false
+	}
+}
+
+// forward puts a packet under its new labels and on its link.
+func (p *Plane) forward(now time.Time, hop *NextHop, pkt packet) {
+	etherType := layers.EthernetTypeMPLSUnicast
+	if len(hop.Labels) == 0 && !pkt.labelled {
+		etherType = layers.EthernetTypeIPv4
+	}
+	out := p.enqueue(now, hop.Port, etherType, entryLen*len(hop.Labels)+len(pkt.data))
+	if out == nil {
+		return
+	}
+	for i, l := range hop.Labels {
+		bottom := i == len(hop.Labels)-1 && !pkt.labelled
+		binary.BigEndian.PutUint32(out, uint32(newEntry(l, pkt.trafficClass, bottom, pkt.ttl)))
+		out = out[entryLen:]
+	}
+	copy(out, pkt.data)
+	// A pop hands the TTL down to the header that it exposes (RFC 3443 section 3.1).
+	switch {
+	case len(hop.Labels) > 0:
+	case pkt.labelled:
+		out[entryLen-1] = pkt.ttl
+	default:
+		setIPTTL(out, pkt.ttl)
+	}
+	if pkt.probeLen > 0 {
+		recordLink(out[len(out)-pkt.probeLen:], p.lines[hop.Port].ID)
+	}
+}
+
+func (p *Plane) enqueue(now time.Time, port Port, etherType layers.EthernetType, size int) []byte {
+	if size > MTU {
+		p.drops[DropTooBig]++
+		return nil
+	}
+	out := p.lines[port].push(now, etherType, size)
+	if out == nil {
+		p.drops[DropQueueFull]++
+	}
+	return out
+}
+
+// deliver takes in the parsed IP packet.
+func (p *Plane) deliver(at time.Time, hasUDP bool) (Datagram, bool) {
+	d := Datagram{
+		Src: netip.AddrFrom4([4]byte(p.ip.SrcIP)), Dst: netip.AddrFrom4([4]byte(p.ip.DstIP)),
+		Protocol: uint8(p.ip.Protocol), TTL: p.ip.TTL, DSCP: p.ip.TOS >> 2, Payload: p.ip.Payload,
+	}
+	for _, o := range p.ip.Options {
+		d.RouterAlert = d.RouterAlert || o.OptionType == routerAlert
+	}
+	if hasUDP {
+		d.SrcPort, d.DstPort, d.Payload = uint16(p.udp.SrcPort), uint16(p.udp.DstPort), p.udp.Payload
+	}
+	switch {
+	case onesSum(0, p.ip.Contents) != 0xffff,
+		hasUDP && p.udp.Checksum != 0 && udpSum(p.ip.Contents, p.ip.Payload) != 0xffff:
+		p.drops[DropChecksum]++
+	case p.ip.Flags&layers.IPv4MoreFragments != 0 || p.ip.FragOffset != 0:
+		p.drops[DropProtocol]++
+	case !d.RouterAlert && !slices.Contains(p.cfg.Addresses, d.Dst):
+		p.drops[DropNoRoute]++
+	case hasUDP && p.isProbe():
+		p.recordArrival(at, d.Payload)
+	default:
+		return d, true
+	}
+	return Datagram{}, false
+}
+
+// Send puts a control packet, unlabelled, on a link.
+func (p *Plane) Send(now time.Time, port Port, d Datagram) {
+	p.scratch = d.appendTo(p.scratch[:0])
+	copy(p.enqueue(now, port, layers.EthernetTypeIPv4, len(p.scratch)), p.scratch)
+}
+
+// Due sends the probes whose time has come, and returns the frames that have
+// crossed their links. They hold until the next call of any method.
+func (p *Plane) Due(now time.Time) []Frame {
+	p.sendProbes(now)
+	p.due = p.due[:0]
+	for i := range p.lines {
+		l := &p.lines[i]
+		for at := l.next(); !at.IsZero() && !at.After(now); at = l.next() {
+			p.due = append(p.due, Frame{Port: Port(i), At: at, Data: l.pop()})
+		}
+	}
+	return p.due
+}
+
+// Deadline returns when Due next has work, or the zero time if it has none.
+func (p *Plane) Deadline() time.Time {
+	first := p.nextProbe()
+	for i := range p.lines {
+		if at := p.lines[i].next(); !at.IsZero() && (first.IsZero() || at.Before(first)) {
+			first = at
+		}
+	}
+	return first
+}

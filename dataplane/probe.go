@@ -1,0 +1,213 @@
+package dataplane
+
+import (
+	"bytes"
+	"encoding/binary"
+	"net/netip"
+	"slices"
+	"time"
+)
+
+// A probe is a UDP datagram to the discard port:
+//
+//	magic (4) | flow (4) | sequence (4) | time sent, ns (8) | links crossed (2) | a slot for each link (2)...
+//
+// Each router writes the outgoing link's ID into the next slot. The egress so
+// learns every probe's route from the probe alone, whatever the routers believe.
+const (
+	probePort    = 9
+	probeSrcPort = 49151
+	probeMagic   = "mlab"
+
+	probeFlowOffset  = 4
+	probeSeqOffset   = 8
+	probeSentOffset  = 12
+	probeCountOffset = 20
+	probeHeaderLen   = 22
+
+	// maxCatchUp bounds the burst of a flow that is behind its schedule.
+	maxCatchUp = 32
+)
+
+// FlowID names a flow of probes in the whole network.
+type FlowID uint32
+
+// Flow is a stream of evenly spaced probes into a tunnel.
+type Flow struct {
+	ID       FlowID
+	Tunnel   Tunnel
+	Egress   netip.Addr
+	DSCP     uint8
+	Interval time.Duration
+	Count    int // the flow ends after so many probes
+	MaxLinks int // how many links a probe has room to record
+}
+
+// Arrival is one probe at its egress.
+type Arrival struct {
+	Seq      int
+	Received time.Duration // since the zero of the clock
+	Latency  time.Duration
+	Route    int // an index into FlowLog.Routes
+}
+
+// FlowLog is what one router saw of a flow: departures at the ingress,
+// arrivals at the egress.
+type FlowLog struct {
+	Sent     []time.Duration // by sequence number, since the zero of the clock
+	Arrivals []Arrival       // in order of arrival
+	Routes   [][]uint16      // link IDs
+}
+
+type source struct {
+	Flow
+	next time.Time
+	log  *FlowLog
+}
+
+type sink struct {
+	log   *FlowLog
+	slots []byte // of the last probe, to notice a change cheaply
+	route int
+}
+
+type prober struct {
+	sources []source
+	sinks   map[FlowID]*sink
+	logs    map[FlowID]*FlowLog
+	payload []byte
+}
+
+// logRoom is the room that a log starts with, so that a trial seldom grows one.
+const logRoom = 1024
+
+func (p *prober) logOf(id FlowID) *FlowLog {
+	if p.logs == nil {
+		p.logs, p.sinks = map[FlowID]*FlowLog{}, map[FlowID]*sink{}
+	}
+	if p.logs[id] == nil {
+		p.logs[id] = &FlowLog{}
+	}
+	return p.logs[id]
+}
+
+// SetFlows replaces the flows that this router sends. Each starts at once.
+func (p *Plane) SetFlows(now time.Time, flows []Flow) {
+	p.sources = nil
+	for _, f := range flows {
+		log := p.logOf(f.ID)
+		log.Sent = make([]time.Duration, 0, min(f.Count, logRoom))
+		p.sources = append(p.sources, source{Flow: f, next: now, log: log})
+	}
+}
+
+// FlowLogs stops this router's flows, and returns and forgets its logs.
+func (p *Plane) FlowLogs() map[FlowID]*FlowLog {
+	logs := p.logs
+	p.prober = prober{}
+	return logs
+}
+
+func (p *prober) nextProbe() time.Time {
+	var first time.Time
+	for i := range p.sources {
+		if s := &p.sources[i]; len(s.log.Sent) < s.Count && (first.IsZero() || s.next.Before(first)) {
+			first = s.next
+		}
+	}
+	return first
+}
+
+// sendProbes keeps to each flow's schedule and skips no probe, so that a count
+// of probes is a measure of time even if the router ran late.
+func (p *Plane) sendProbes(now time.Time) {
+	for i := range p.sources {
+		s := &p.sources[i]
+		for n := 0; n < maxCatchUp && len(s.log.Sent) < s.Count && !s.next.After(now); n++ {
+			p.sendProbe(now, s)
+			s.log.Sent = append(s.log.Sent, time.Duration(now.UnixNano()))
+			s.next = s.next.Add(s.Interval)
+		}
+	}
+}
+
+func (p *Plane) sendProbe(now time.Time, s *source) {
+	entry := p.table.tunnels[s.Tunnel]
+	if entry == nil {
+		p.drops[DropNoRoute]++
+		return
+	}
+	b := append(p.payload[:0], probeMagic...)
+	b = binary.BigEndian.AppendUint32(b, uint32(s.ID))
+	b = binary.BigEndian.AppendUint32(b, uint32(len(s.log.Sent)))
+	b = binary.BigEndian.AppendUint64(b, uint64(now.UnixNano()))
+	for range 1 + s.MaxLinks {
+		b = append(b, 0, 0)
+	}
+	p.payload = b
+	d := Datagram{
+		Src: p.cfg.Addresses[0], Dst: s.Egress, Protocol: protocolUDP, TTL: 255, DSCP: s.DSCP,
+		SrcPort: probeSrcPort, DstPort: probePort, Payload: b,
+	}
+	p.scratch = d.appendTo(p.scratch[:0])
+	// The first label takes the IP TTL (RFC 3032 section 2.4.3), and the class selector bits.
+	p.forward(now, p.table.nextHop(entry), packet{
+		data: p.scratch, ttl: d.TTL, trafficClass: s.DSCP >> 3, probeLen: udpHeaderLen + len(b),
+	})
+}
+
+// isProbe examines the parsed UDP datagram.
+func (p *Plane) isProbe() bool {
+	b := p.udp.Payload
+	return p.udp.DstPort == probePort && len(b) >= probeHeaderLen && string(b[:len(probeMagic)]) == probeMagic &&
+		probeHeaderLen+2*int(binary.BigEndian.Uint16(b[probeCountOffset:])) <= len(b)
+}
+
+// recordLink writes a link into the next slot of a probe, if there is one.
+func recordLink(udp []byte, link uint16) {
+	probe := udp[udpHeaderLen:]
+	count := binary.BigEndian.Uint16(probe[probeCountOffset:])
+	slot := probe[probeHeaderLen+2*int(count):]
+	if len(slot) < 2 {
+		return
+	}
+	sum := rewriteWord(slot, link, binary.BigEndian.Uint16(udp[udpSumOffset:]))
+	setUDPChecksum(udp, rewriteWord(probe[probeCountOffset:], count+1, sum))
+}
+
+func (p *Plane) recordArrival(at time.Time, probe []byte) {
+	id := FlowID(binary.BigEndian.Uint32(probe[probeFlowOffset:]))
+	slots := probe[probeHeaderLen:][:2*int(binary.BigEndian.Uint16(probe[probeCountOffset:]))]
+	s := p.sinks[id]
+	if s == nil {
+		s = &sink{log: p.logOf(id)}
+		s.log.Arrivals = make([]Arrival, 0, logRoom)
+		p.sinks[id] = s
+	}
+	if len(s.log.Routes) == 0 || !bytes.Equal(slots, s.slots) {
+		s.changeRoute(slots)
+		if p.cfg.OnRoute != nil {
+			p.cfg.OnRoute(id, s.log.Routes[s.route], at)
+		}
+	}
+	received := time.Duration(at.UnixNano())
+	s.log.Arrivals = append(s.log.Arrivals, Arrival{
+		Seq:      int(binary.BigEndian.Uint32(probe[probeSeqOffset:])),
+		Received: received,
+		Latency:  received - time.Duration(binary.BigEndian.Uint64(probe[probeSentOffset:])),
+		Route:    s.route,
+	})
+}
+
+func (s *sink) changeRoute(slots []byte) {
+	s.slots = append(s.slots[:0], slots...)
+	route := make([]uint16, len(slots)/2)
+	for i := range route {
+		route[i] = binary.BigEndian.Uint16(slots[2*i:])
+	}
+	s.route = slices.IndexFunc(s.log.Routes, func(r []uint16) bool { return slices.Equal(r, route) })
+	if s.route < 0 {
+		s.route = len(s.log.Routes)
+		s.log.Routes = append(s.log.Routes, route)
+	}
+}
