@@ -1,0 +1,125 @@
+package rsvp
+
+import (
+	"net/netip"
+	"slices"
+
+	"mplslab/dataplane"
+	"mplslab/rsvp/wire"
+)
+
+// merge gives every path state its branch: the Paths of one sender that leave
+// by one port share one (RFC 4090 section 7.1.2). A branch that is left with
+// none is torn down.
+func (s *Speaker) merge(ss *session) {
+	for _, p := range ss.paths {
+		p.branch = nil
+		if p.to != toEgress && ss.branch(p.to, p.msg.Sender) == nil {
+			l := &s.links[p.to]
+			ss.branches = append(ss.branches, &branch{
+				port: p.to, sender: p.msg.Sender, failures: l.failures, broken: l.failed && !l.alive,
+			})
+		}
+	}
+	ss.branches = slices.DeleteFunc(ss.branches, func(b *branch) bool {
+		var candidates []*pathState
+		for _, p := range ss.paths {
+			if p.to == b.port && p.msg.Sender == b.sender {
+				candidates = append(candidates, p)
+			}
+		}
+		if len(candidates) == 0 {
+			m := b.chosen.msg
+			s.post(ss, b.port, &wire.Message{
+				Type: wire.PathTear, Session: ss.key, Hop: s.hop(b.port), Sender: b.sender, TSpec: m.TSpec, AdSpec: m.AdSpec,
+			})
+			return true
+		}
+		b.chosen, b.pairs = s.choose(candidates), nil
+		for _, p := range candidates {
+			if !s.defeats(b.chosen, p) {
+				p.branch = b
+				b.pairs = append(b.pairs, p.msg.Detour...)
+			}
+		}
+		return false
+	})
+}
+
+// choose picks the Path to send on: the protected LSP's, or else the shortest
+// detour that keeps clear of what the others avoid. If there is no such
+// detour the oldest stays, and the newer ones are refused.
+func (s *Speaker) choose(candidates []*pathState) *pathState {
+	if p := find(candidates, func(p *pathState) bool { return p.msg.Detour == nil }); p != nil {
+		return p
+	}
+	var best *pathState
+	for _, p := range candidates {
+		clear := !slices.ContainsFunc(candidates, func(other *pathState) bool { return s.defeats(p, other) })
+		if clear && (best == nil || len(p.msg.ExplicitRoute) < len(best.msg.ExplicitRoute)) {
+			best = p
+		}
+	}
+	if best == nil {
+		return candidates[0]
+	}
+	return best
+}
+
+// defeats reports whether one Path's route crosses a node that a detour avoids.
+// A detour that protects only a link crosses that node itself, and does not mind.
+func (s *Speaker) defeats(p, detour *pathState) bool {
+	return slices.ContainsFunc(detour.msg.Detour, func(d wire.DetourPair) bool {
+		return s.crosses(p, d.Avoid) && !s.crosses(detour, d.Avoid)
+	})
+}
+
+func (s *Speaker) crosses(p *pathState, node netip.Addr) bool {
+	node = s.cfg.RouterOf(node)
+	return slices.ContainsFunc(p.msg.ExplicitRoute, func(h wire.ExplicitHop) bool {
+		return s.cfg.RouterOf(h.Prefix.Addr()) == node
+	})
+}
+
+func (s *Speaker) hop(port dataplane.Port) wire.Hop {
+	return wire.Hop{Addr: s.links[port].Local, Handle: uint32(port)}
+}
+
+func (s *Speaker) sendPaths(ss *session) {
+	for _, b := range ss.branches {
+		l := &s.links[b.port]
+		m := *b.chosen.msg
+		m.ID, m.Acks, m.SendTTL = nil, nil, 0
+		m.Hop, m.Refresh = s.hop(b.port), s.cfg.Refresh
+		if m.Detour != nil {
+			m.Detour = b.pairs // RFC 4090 section 8.1
+		}
+		if b.chosen.local() || m.RecordRoute != nil { // RFC 3209 section 4.4.3
+			m.RecordRoute = append([]wire.RecordedHop{{Addr: l.Local}}, m.RecordRoute...)
+		}
+		if m.AdSpec != nil { // RFC 2210 section 3.3.2
+			a := *m.AdSpec
+			a.Hops, a.Bandwidth, a.MTU = a.Hops+1, min(a.Bandwidth, l.Capacity), min(a.MTU, dataplane.MTU)
+			m.AdSpec = &a
+		}
+		s.advertise(ss, &b.advert, b.port, &m)
+	}
+}
+
+// originate starts an LSP or a detour at this router. If its first hop refuses
+// it, the path state has that fault and is not part of the session.
+func (s *Speaker) originate(ss *session, from dataplane.Port, m *wire.Message, route Route) *pathState {
+	m.RecordRoute, m.ExplicitRoute = nil, make([]wire.ExplicitHop, len(route))
+	for i, addr := range route {
+		m.ExplicitRoute[i].Prefix = host(addr)
+	}
+	p := &pathState{from: from, msg: m}
+	to, refusal := s.route(ss, m)
+	if refusal != nil {
+		s.noteFault(ss, p, refusal)
+		return p
+	}
+	p.to = to
+	ss.paths = append(ss.paths, p)
+	return p
+}

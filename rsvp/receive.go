@@ -1,0 +1,293 @@
+package rsvp
+
+import (
+	"net/netip"
+	"slices"
+
+	"mplslab/dataplane"
+	"mplslab/rsvp/wire"
+)
+
+var (
+	noBandwidth      = wire.Cause{Code: wire.CodeAdmission, Value: 2}
+	badExplicitRoute = wire.Cause{Code: wire.CodeRouting, Value: 1}
+	badStrictNode    = wire.Cause{Code: wire.CodeRouting, Value: 2}
+	badLooseNode     = wire.Cause{Code: wire.CodeRouting, Value: 3}
+	badFirstHop      = wire.Cause{Code: wire.CodeRouting, Value: 4}
+	noRoute          = wire.Cause{Code: wire.CodeRouting, Value: 5}
+	badLabel         = wire.Cause{Code: wire.CodeRouting, Value: 6}
+	routingLoop      = wire.Cause{Code: wire.CodeRouting, Value: 7}
+	badProtocol      = wire.Cause{Code: wire.CodeRouting, Value: 10}
+	locallyRepaired  = wire.Cause{Code: wire.CodeNotify, Value: 3}  // RFC 4090 section 6.5.1
+	recovered        = wire.Cause{Code: wire.CodeNotify, Value: 10} // RFC 4872
+	locallyFailed    = wire.Cause{Code: wire.CodeNotify, Value: 11} // RFC 4872
+)
+
+const etherTypeIPv4 = 0x0800
+
+// Reasons for discarding a well-formed message.
+const (
+	discardIncomplete = "RSVP message lacks a required object"
+	discardType       = "RSVP message type is not handled"
+	discardUnknown    = "RSVP object is unknown"
+	discardOutOfOrder = "RSVP message is out of order"
+	discardNoState    = "RSVP message matches no state"
+	discardLoop       = "RSVP Resv has looped"
+)
+
+// handle records what a message says in its session, and acts on that.
+func (s *Speaker) handle(port dataplane.Port, m *wire.Message) {
+	var receive func(*session, dataplane.Port, *wire.Message)
+	hasHop, hasSender := m.Hop.Addr.IsValid(), m.Sender.Addr.IsValid()
+	var complete bool
+	switch m.Type {
+	case wire.Path:
+		receive, complete = s.receivePath, hasHop && hasSender && m.TSpec != nil && m.Refresh > 0
+	case wire.Resv:
+		receive, complete = s.receiveResv, hasHop && m.Refresh > 0 && len(m.Flows) > 0 && m.Flows[0].Spec != nil
+	case wire.PathErr:
+		receive, complete = s.receivePathErr, hasSender && m.Error != nil
+	case wire.ResvErr:
+		receive, complete = s.receiveResvErr, hasHop && m.Error != nil
+	case wire.PathTear:
+		receive, complete = s.receivePathTear, hasHop && hasSender
+	case wire.ResvTear:
+		receive, complete = s.receiveResvTear, hasHop
+	default:
+		s.discards[discardType]++
+		return
+	}
+	if !complete || !m.Session.Egress.IsValid() {
+		s.discards[discardIncomplete]++
+		return
+	}
+	ss := s.session(m.Session)
+	if cause, bad := screenUnknown(m); bad {
+		s.discards[discardUnknown]++
+		s.reject(ss, port, m, cause)
+	} else {
+		receive(ss, port, m)
+	}
+	s.reconcile(ss)
+}
+
+// screenUnknown keeps the unknown objects that are to be passed on, or says why
+// the message must be rejected (RFC 2205 section 3.10).
+func screenUnknown(m *wire.Message) (cause wire.Cause, bad bool) {
+	for _, o := range m.Unknown {
+		value := uint16(o.Class)<<8 | uint16(o.CType)
+		switch {
+		case o.Class.Known():
+			return wire.Cause{Code: wire.CodeUnknownCType, Value: value}, true
+		case o.Class&0x80 == 0:
+			return wire.Cause{Code: wire.CodeUnknownClass, Value: value}, true
+		}
+	}
+	m.Unknown = slices.DeleteFunc(m.Unknown, func(o wire.Object) bool { return o.Class&0x40 == 0 })
+	return wire.Cause{}, false
+}
+
+// reject answers a Path or a Resv with an error. Other messages get no answer.
+func (s *Speaker) reject(ss *session, port dataplane.Port, m *wire.Message, cause wire.Cause) {
+	spec := &wire.ErrorSpec{Node: s.cfg.RouterID, Cause: cause}
+	switch m.Type {
+	case wire.Path:
+		s.post(ss, port, pathErr(m, spec))
+	case wire.Resv:
+		for _, f := range m.Flows {
+			s.post(ss, port, s.resvErr(ss, port, m.Style, f, spec))
+		}
+	default:
+	}
+}
+
+func pathErr(path *wire.Message, spec *wire.ErrorSpec) *wire.Message {
+	return &wire.Message{
+		Type: wire.PathErr, Session: path.Session, Error: spec,
+		Sender: path.Sender, TSpec: path.TSpec, AdSpec: path.AdSpec,
+	}
+}
+
+func (s *Speaker) resvErr(ss *session, port dataplane.Port, style wire.Style, f wire.Flow, spec *wire.ErrorSpec) *wire.Message {
+	return &wire.Message{
+		Type: wire.ResvErr, Session: ss.key, Hop: s.hop(port), Error: spec,
+		Style: style, Flows: []wire.Flow{{Spec: f.Spec, Filter: f.Filter}},
+	}
+}
+
+// inOrder counts the message as discarded if it is not.
+func (s *Speaker) inOrder(q *sequence, m *wire.Message) (ok, trigger bool) {
+	if ok, trigger = q.admit(m.ID); !ok {
+		s.discards[discardOutOfOrder]++
+	}
+	return ok, trigger
+}
+
+func (s *Speaker) receivePath(ss *session, port dataplane.Port, m *wire.Message) {
+	p := ss.path(port, m.Sender)
+	isNew := p == nil
+	if isNew {
+		p = &pathState{from: port}
+	}
+	ok, trigger := s.inOrder(&p.latest, m)
+	if !ok {
+		return
+	}
+	switch {
+	case m.LabelRequest != etherTypeIPv4:
+		s.reject(ss, port, m, badProtocol)
+		return
+	case s.hasLooped(m.RecordRoute):
+		s.reject(ss, port, m, routingLoop)
+		return
+	case m.ExplicitRoute != nil && len(m.ExplicitRoute) == 0:
+		s.reject(ss, port, m, badExplicitRoute)
+		return
+	case m.ExplicitRoute != nil && !s.owns(m.ExplicitRoute[0].Prefix):
+		s.reject(ss, port, m, badFirstHop)
+		return
+	}
+	to, refusal := s.route(ss, m)
+	if refusal != nil {
+		s.post(ss, port, pathErr(m, refusal))
+		return
+	}
+	p.to, p.msg, p.expires, p.retell = to, m, s.now.Add(lifetime(m.Refresh)), true
+	if isNew {
+		ss.paths = append(ss.paths, p)
+	}
+	// After a repair the previous hop signals afresh, and waits for a fresh Resv.
+	if r := find(ss.resvs, func(r *resvState) bool { return r.port == port }); r != nil && trigger {
+		r.advert.image = nil
+	}
+}
+
+// hasLooped is the loop detection of RFC 3209 section 4.4.4.
+func (s *Speaker) hasLooped(route []wire.RecordedHop) bool {
+	return slices.ContainsFunc(route, func(h wire.RecordedHop) bool { return s.owns(host(h.Addr)) })
+}
+
+// route takes this router off a Path's explicit route, and finds the next hop
+// and checks that it has room (RFC 3209 sections 4.3.4.1 and 4.7.3). With no
+// IGP, only a neighbour can be the next hop.
+func (s *Speaker) route(ss *session, m *wire.Message) (dataplane.Port, *wire.ErrorSpec) {
+	for len(m.ExplicitRoute) > 0 && s.owns(m.ExplicitRoute[0].Prefix) {
+		m.ExplicitRoute = m.ExplicitRoute[1:]
+	}
+	if s.owns(host(m.Session.Egress)) {
+		return toEgress, nil
+	}
+	refusal := &wire.ErrorSpec{Node: s.cfg.RouterID, Cause: noRoute}
+	if len(m.ExplicitRoute) == 0 {
+		return 0, refusal
+	}
+	next := m.ExplicitRoute[0]
+	port := dataplane.Port(slices.IndexFunc(s.links, func(l link) bool {
+		return next.Prefix.Contains(l.Remote) || next.Prefix.Contains(s.cfg.RouterOf(l.Remote))
+	}))
+	switch {
+	case next.Raw != nil:
+		refusal.Cause = badExplicitRoute
+	case port < 0 && next.Loose:
+		refusal.Cause = badLooseNode
+	case port < 0:
+		refusal.Cause = badStrictNode
+	case !s.fits(ss, port, m, m.TSpec.Rate):
+		refusal.Node, refusal.Cause = s.links[port].Local, noBandwidth
+	default:
+		return port, nil
+	}
+	return 0, refusal
+}
+
+func (s *Speaker) receiveResv(ss *session, port dataplane.Port, m *wire.Message) {
+	switch {
+	case m.Style != wire.SharedExplicit && m.Style != wire.FixedFilter:
+		s.reject(ss, port, m, wire.Cause{Code: wire.CodeUnknownStyle})
+	case len(ss.paths) == 0:
+		s.reject(ss, port, m, wire.Cause{Code: wire.CodeNoPath})
+	default:
+		for _, f := range m.Flows {
+			if cause := s.reserve(ss, port, m, f); cause != (wire.Cause{}) {
+				s.post(ss, port, s.resvErr(ss, port, m.Style, f, &wire.ErrorSpec{Node: s.links[port].Local, Cause: cause}))
+			}
+		}
+	}
+}
+
+// reserve installs one flow of a Resv, or returns the cause for a ResvErr.
+func (s *Speaker) reserve(ss *session, port dataplane.Port, m *wire.Message, f wire.Flow) wire.Cause {
+	b := ss.branch(port, f.Filter)
+	if b == nil {
+		return wire.Cause{Code: wire.CodeNoSender}
+	}
+	if ok, _ := s.inOrder(&b.latest, m); !ok {
+		return wire.Cause{}
+	}
+	label, rate := dataplane.Label(f.Label), min(f.Spec.Rate, b.chosen.msg.TSpec.Rate)
+	special := label == dataplane.ImplicitNull || label == dataplane.ExplicitNull
+	switch {
+	case s.hasLooped(f.RecordRoute):
+		s.discards[discardLoop]++
+		return wire.Cause{}
+	case !f.HasLabel || label > dataplane.MaxLabel || label < dataplane.MinLabel && !special:
+		return badLabel
+	case !s.fits(ss, port, b.chosen.msg, rate): // another LSP took the room after the Path passed
+		s.report(ss, b, &wire.ErrorSpec{Node: s.links[port].Local, Cause: noBandwidth}, nil)
+		return noBandwidth
+	}
+	if b.resv == nil {
+		ss.forgetRefusals(b)
+	}
+	b.resv = &reservation{label: label, rate: rate, expires: s.now.Add(lifetime(m.Refresh)), ups: s.links[port].ups}
+	b.recorded = f.RecordRoute
+	return wire.Cause{}
+}
+
+func (s *Speaker) receivePathErr(ss *session, port dataplane.Port, m *wire.Message) {
+	b := ss.branch(port, m.Sender)
+	if b == nil {
+		s.discards[discardNoState]++
+		return
+	}
+	latest := b.latestErrs[m.Error.Node]
+	ok, trigger := s.inOrder(&latest, m)
+	if !ok || m.ID != nil && !trigger {
+		return
+	}
+	if b.latestErrs == nil {
+		b.latestErrs = map[netip.Addr]sequence{}
+	}
+	b.latestErrs[m.Error.Node] = latest
+	s.report(ss, b, m.Error, m.Unknown)
+}
+
+// receiveResvErr passes the error on toward the egress (RFC 2205 section 3.1.8).
+func (s *Speaker) receiveResvErr(ss *session, port dataplane.Port, m *wire.Message) {
+	for _, f := range m.Flows {
+		if p := ss.path(port, f.Filter); p != nil && p.branch != nil && p.branch.resv != nil {
+			next := s.resvErr(ss, p.to, m.Style, f, m.Error)
+			next.Unknown = m.Unknown
+			s.post(ss, p.to, next)
+		}
+	}
+}
+
+func (s *Speaker) receivePathTear(ss *session, port dataplane.Port, m *wire.Message) {
+	p := ss.path(port, m.Sender)
+	if p == nil || p.msg.Hop.Addr != m.Hop.Addr { // RFC 2205 section 3.1.5
+		s.discards[discardNoState]++
+	} else if ok, _ := s.inOrder(&p.latest, m); ok {
+		s.removePath(ss, p)
+	}
+}
+
+func (s *Speaker) receiveResvTear(ss *session, port dataplane.Port, m *wire.Message) {
+	for _, f := range m.Flows {
+		if b := ss.branch(port, f.Filter); b == nil { // RFC 2205 section 3.1.6
+			s.discards[discardNoState]++
+		} else if ok, _ := s.inOrder(&b.latest, m); ok {
+			b.resv = nil
+		}
+	}
+}

@@ -1,0 +1,171 @@
+package rsvp
+
+import (
+	"bytes"
+	"net/netip"
+	"slices"
+	"time"
+
+	"mplslab/dataplane"
+	"mplslab/rsvp/wire"
+)
+
+// This file delivers messages to neighbours: triggers are numbered,
+// acknowledged and retransmitted (RFC 2961 sections 4 and 6), and refreshes
+// repeat the number of their trigger.
+
+const (
+	sendTTL        = 255
+	networkControl = 48 // DSCP CS6
+	maxAcks        = 100
+)
+
+// sequence remembers the newest message that changed a piece of state.
+type sequence struct {
+	id   wire.MessageID
+	seen bool
+}
+
+// admit says whether a message is in order and, if so, whether it is a trigger
+// that has not been seen before (RFC 2961 section 4.5).
+func (q *sequence) admit(id *wire.MessageID) (inOrder, trigger bool) {
+	if id == nil {
+		return true, false
+	}
+	ahead := int32(id.Number - q.id.Number)
+	if q.seen && id.Epoch == q.id.Epoch && ahead <= 0 {
+		return ahead == 0, false
+	}
+	*q = sequence{*id, true}
+	return true, true
+}
+
+// topic is what a message is about. A newer message makes an older one on the
+// same topic not worth retransmitting.
+type topic struct {
+	port   dataplane.Port
+	family wire.Type
+	sender wire.Sender
+	node   netip.Addr
+}
+
+func topicOf(port dataplane.Port, m *wire.Message) topic {
+	t := topic{port: port, family: m.Type, sender: m.Sender}
+	if m.Type == wire.PathTear {
+		t.family = wire.Path
+	}
+	if m.Type != wire.Resv && len(m.Flows) > 0 {
+		t.sender = m.Flows[0].Filter
+	}
+	if m.Error != nil {
+		t.node = m.Error.Node
+	}
+	return t
+}
+
+// posted is a trigger that has not been acknowledged.
+type posted struct {
+	topic
+	msg           *wire.Message
+	next, expires time.Time
+	wait          time.Duration
+	ups           int // the link's count when it was last sent
+}
+
+// post queues a trigger, which flush sends, and returns its number.
+func (s *Speaker) post(ss *session, port dataplane.Port, m *wire.Message) uint32 {
+	t := topicOf(port, m)
+	s.withdraw(ss, func(p *posted) bool { return p.topic == t })
+	m.ID = &wire.MessageID{AckDesired: true, Epoch: s.epoch, Number: s.nextSerial()}
+	// Past the neighbour's state lifetime there is nothing left to tell it about.
+	ss.outbox = append(ss.outbox, &posted{topic: t, msg: m, expires: s.now.Add(lifetime(s.cfg.Refresh))})
+	s.unacked[m.ID.Number] = ss
+	return m.ID.Number
+}
+
+func (s *Speaker) withdraw(ss *session, match func(*posted) bool) {
+	ss.outbox = slices.DeleteFunc(ss.outbox, func(p *posted) bool {
+		if !match(p) {
+			return false
+		}
+		delete(s.unacked, p.msg.ID.Number)
+		return true
+	})
+}
+
+// flush sends the triggers that are new or overdue, backing off exponentially.
+func (s *Speaker) flush(ss *session) {
+	s.withdraw(ss, func(p *posted) bool { return ss.due(s.now, p.expires) })
+	for _, p := range ss.outbox {
+		l := &s.links[p.port]
+		if p.ups != l.ups {
+			p.ups, p.next, p.wait = l.ups, s.now, s.cfg.Retransmit
+		}
+		if l.alive && ss.due(s.now, p.next) {
+			s.transmit(p.port, p.msg)
+			p.next, p.wait = s.now.Add(p.wait), min(2*p.wait, s.cfg.Refresh)
+			ss.wake(p.next)
+		}
+	}
+}
+
+// advert is the Path or Resv that a neighbour was last sent.
+type advert struct {
+	image     []byte // nil to have it sent again as a trigger
+	id        uint32
+	ups       int
+	refreshAt time.Time
+}
+
+// advertise sends m as a trigger if it is news to the neighbour, or as a
+// refresh if one is due.
+func (s *Speaker) advertise(ss *session, a *advert, port dataplane.Port, m *wire.Message) {
+	l := &s.links[port]
+	s.scratch = m.Append(s.scratch[:0])
+	switch {
+	case !bytes.Equal(s.scratch, a.image) || a.ups != l.ups:
+		*a = advert{image: bytes.Clone(s.scratch), ups: l.ups, id: s.post(ss, port, m)}
+	case !ss.due(s.now, a.refreshAt):
+		return
+	case l.alive:
+		m.ID = &wire.MessageID{Epoch: s.epoch, Number: a.id}
+		s.transmit(port, m)
+	}
+	// Between a half and one and a half periods (RFC 2205 section 3.7).
+	a.refreshAt = s.now.Add(time.Duration((0.5 + s.cfg.Random.Float64()) * float64(s.cfg.Refresh)))
+	ss.wake(a.refreshAt)
+}
+
+func (s *Speaker) transmit(port dataplane.Port, m *wire.Message) {
+	m.SendTTL = sendTTL
+	d := dataplane.Datagram{
+		Src: s.links[port].Local, Dst: s.links[port].Remote,
+		Protocol: wire.Protocol, TTL: sendTTL, DSCP: networkControl, Payload: m.Append(make([]byte, 0, 256)),
+	}
+	if m.Type == wire.Path || m.Type == wire.PathTear { // addressed like the data (RFC 2205 section 3.1.3)
+		d.Src, d.Dst, d.RouterAlert = m.Sender.Addr, m.Session.Egress, true
+	}
+	s.out.Packets = append(s.out.Packets, Packet{port, d})
+}
+
+// exchangeAcks takes in a message's acknowledgements, and notes the one it asks for.
+func (s *Speaker) exchangeAcks(port dataplane.Port, m *wire.Message) {
+	if m.ID != nil && m.ID.AckDesired {
+		s.links[port].acks = append(s.links[port].acks, wire.MessageID{Epoch: m.ID.Epoch, Number: m.ID.Number})
+	}
+	for _, ack := range m.Acks {
+		if ss := s.unacked[ack.Number]; ss != nil && ack.Epoch == s.epoch {
+			// The session's deadline may now be early, which does no harm.
+			s.withdraw(ss, func(p *posted) bool { return p.port == port && p.msg.ID.Number == ack.Number })
+		}
+	}
+}
+
+func (s *Speaker) sendAcks() {
+	for port := range s.links {
+		for acks := range slices.Chunk(s.links[port].acks, maxAcks) {
+			s.transmit(dataplane.Port(port), &wire.Message{Type: wire.Ack, Acks: acks})
+		}
+		s.links[port].acks = s.links[port].acks[:0]
+	}
+}

@@ -1,0 +1,213 @@
+// Package rsvp is one router's RSVP-TE: soft state, labels and admission
+// (RFC 2205, 3209), acknowledged messages (RFC 2961), and recovery, at the
+// ingress and by one-to-one detours (RFC 4090).
+//
+// A [Speaker] does no I/O. It is given messages and the state of its links,
+// writes a forwarding table, and leaves packets, events and questions for a
+// path computer in its [Output].
+//
+// An input only records what it says in the state of one session. Then
+// reconcile derives everything that follows from that state (merged Paths,
+// labels, Resvs, notices, timers) and sends whatever differs from what the
+// neighbours were last told. The order of inputs therefore matters little.
+package rsvp
+
+import (
+	"container/heap"
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"mplslab/dataplane"
+	"mplslab/rsvp/wire"
+)
+
+// Config describes a router to its Speaker.
+type Config struct {
+	RouterID   netip.Addr
+	Interfaces []Interface // by port
+	// RouterOf returns the ID of the router that has an address, as a traffic
+	// engineering database would. Merging detours needs it.
+	RouterOf func(netip.Addr) netip.Addr
+	Timers
+	// FirstLabel is where label allocation starts.
+	FirstLabel dataplane.Label
+	// PopAtEgress has the egress allocate a label, in place of implicit null.
+	PopAtEgress bool
+
+	Now    func() time.Time
+	Random *rand.Rand
+}
+
+// Timers are a Speaker's periods and delays. The first two must be positive.
+type Timers struct {
+	Refresh       time.Duration
+	Retransmit    time.Duration // the first wait for an acknowledgement
+	HoldOff       time.Duration
+	WaitToRestore time.Duration
+
+	// These make the router as slow as a real one.
+	Signalling      time.Duration // before each received message is acted on
+	PathComputation time.Duration // before the ingress uses a new route
+	TableUpdate     time.Duration // to move one LSP's traffic; LSPs take turns
+}
+
+// Interface is one end of a point-to-point link.
+type Interface struct {
+	Local, Remote netip.Addr
+	Capacity      wire.Rate // what may be reserved, outward
+}
+
+// Speaker is a router's RSVP-TE. Its links start down. It is not safe for concurrent use.
+type Speaker struct {
+	cfg   Config
+	table *dataplane.Table
+	links []link
+	now   time.Time
+
+	sessions map[wire.Session]*session
+	tunnels  map[dataplane.Tunnel]*session
+	agenda   agenda
+	inbox    []received
+	out      Output
+	discards map[string]uint64
+
+	epoch     uint32
+	serial    uint32 // the last message, query or session number
+	unacked   map[uint32]*session
+	nextLabel dataplane.Label
+	tableFree time.Time // when the table updates under way will be done
+	scratch   []byte
+}
+
+type received struct {
+	due  time.Time
+	port dataplane.Port
+	msg  *wire.Message
+}
+
+// NewSpeaker returns a Speaker that keeps its labels in the given table.
+func NewSpeaker(cfg Config, table *dataplane.Table) *Speaker {
+	s := &Speaker{
+		cfg: cfg, table: table, epoch: cfg.Random.Uint32N(1 << 24),
+		sessions: map[wire.Session]*session{}, tunnels: map[dataplane.Tunnel]*session{},
+		unacked: map[uint32]*session{}, discards: map[string]uint64{},
+		nextLabel: max(cfg.FirstLabel, dataplane.MinLabel),
+	}
+	for _, i := range cfg.Interfaces {
+		s.links = append(s.links, link{Interface: i})
+	}
+	return s
+}
+
+// Receive handles the payload of an IP packet that arrived on a port.
+func (s *Speaker) Receive(port dataplane.Port, payload []byte) {
+	m, err := wire.Parse(payload)
+	if err != nil {
+		s.discards[err.Error()]++
+		return
+	}
+	s.now = s.cfg.Now()
+	s.exchangeAcks(port, m)
+	switch {
+	case m.Type == wire.Ack:
+	case s.cfg.Signalling > 0:
+		s.inbox = append(s.inbox, received{s.now.Add(s.cfg.Signalling), port, m})
+	default:
+		s.handle(port, m)
+	}
+}
+
+// slice bounds the work of one Tick, so that a burst of signalling leaves the
+// caller free to keep its other timers.
+const slice = 16
+
+// Tick does some of the work that is due. Deadline says whether more remains.
+func (s *Speaker) Tick() {
+	s.now = s.cfg.Now()
+	for port := range s.links {
+		s.runLinkTimer(dataplane.Port(port))
+	}
+	for range slice {
+		switch {
+		case len(s.inbox) > 0 && !s.inbox[0].due.After(s.now):
+			r := s.inbox[0]
+			s.inbox[0], s.inbox = received{}, s.inbox[1:]
+			s.handle(r.port, r.msg)
+		case len(s.agenda) > 0 && !s.agenda[0].deadline.After(s.now):
+			s.reconcile(s.agenda[0])
+		default:
+			return
+		}
+	}
+}
+
+// Deadline returns when Tick next has work, or the zero time if it has none.
+func (s *Speaker) Deadline() time.Time {
+	first := never
+	if len(s.agenda) > 0 {
+		first = s.agenda[0].deadline
+	}
+	if len(s.inbox) > 0 && s.inbox[0].due.Before(first) {
+		first = s.inbox[0].due
+	}
+	for i := range s.links {
+		if t := s.links[i].timer; !t.IsZero() && t.Before(first) {
+			first = t
+		}
+	}
+	if first.Equal(never) {
+		return time.Time{}
+	}
+	return first
+}
+
+// reconcile brings the table and the neighbours in line with a session's state.
+func (s *Speaker) reconcile(ss *session) {
+	s.now = s.cfg.Now()
+	ss.deadline = never
+	s.expire(ss)
+	// Starting or ending an LSP here changes what there is to merge.
+	for again := true; again; {
+		s.merge(ss)
+		for _, b := range ss.branches {
+			s.trackLink(b)
+		}
+		again = s.placeDetours(ss) || s.steer(ss)
+	}
+	for _, b := range ss.branches {
+		s.repair(ss, b)
+	}
+	s.install(ss)
+	s.account(ss)
+	s.sendNotices(ss)
+	s.sendPaths(ss)
+	s.sendResvs(ss)
+	s.flush(ss)
+
+	if len(ss.paths) == 0 && len(ss.outbox) == 0 && ss.tunnel == nil {
+		delete(s.sessions, ss.key)
+		heap.Remove(&s.agenda, ss.index)
+		return
+	}
+	heap.Fix(&s.agenda, ss.index)
+}
+
+func (s *Speaker) nextSerial() uint32 {
+	if s.serial++; s.serial == 0 { // zero stands for none
+		s.serial++
+	}
+	return s.serial
+}
+
+// owns reports whether one of this router's addresses is in a prefix.
+func (s *Speaker) owns(p netip.Prefix) bool {
+	for i := range s.links {
+		if p.Contains(s.links[i].Local) {
+			return true
+		}
+	}
+	return p.Contains(s.cfg.RouterID)
+}
+
+func host(a netip.Addr) netip.Prefix { return netip.PrefixFrom(a, 32) }

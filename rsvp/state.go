@@ -1,0 +1,205 @@
+package rsvp
+
+import (
+	"container/heap"
+	"net/netip"
+	"slices"
+	"time"
+
+	"mplslab/dataplane"
+	"mplslab/rsvp/wire"
+)
+
+// never is the deadline of a session that has none.
+var never = time.Unix(1<<40, 0)
+
+// Ports that stand for this router itself.
+const (
+	fromIngress     dataplane.Port = -1
+	fromRepairPoint dataplane.Port = -2
+	toEgress        dataplane.Port = -1
+)
+
+// session is all the state of one tunnel at this router. Path states come in
+// from upstream and are merged into branches that go out downstream.
+type session struct {
+	key      wire.Session
+	paths    []*pathState
+	branches []*branch
+	resvs    []*resvState
+	tunnel   *tunnel // at the ingress
+	outbox   []*posted
+	held     []holding
+
+	serial   uint32 // orders sessions with the same deadline
+	deadline time.Time
+	index    int // in the agenda
+}
+
+// pathState is one sender's Path from one previous hop, or from this router.
+type pathState struct {
+	from, to dataplane.Port
+	msg      *wire.Message // its explicit route starts at the next hop
+	branch   *branch       // nil at the egress, and if the Path could not be merged
+
+	// Of a Path from a neighbour:
+	expires  time.Time
+	latest   sequence
+	label    dataplane.Label
+	hasLabel bool
+	offered  bool       // the last Resv listed it
+	told     wire.Cause // the notice that stands upstream
+	retell   bool
+
+	// Of a Path from this router: what is wrong downstream, by reporting address.
+	faults map[netip.Addr]fault
+}
+
+// fault is an error from downstream. It is soft state too: the reporter
+// repeats it for every Path, so a lost "recovered" cannot strand an LSP.
+type fault struct {
+	cause   wire.Cause
+	expires time.Time
+}
+
+func (p *pathState) local() bool { return p.from < 0 }
+
+// branch is one sender's Path toward one next hop, and the Resv that came back.
+type branch struct {
+	port   dataplane.Port
+	sender wire.Sender
+	chosen *pathState        // whose Path goes downstream
+	pairs  []wire.DetourPair // of all the detours merged here
+	advert advert
+
+	resv       *reservation
+	recorded   []wire.RecordedHop // from the last Resv; it outlives the reservation
+	latest     sequence
+	latestErrs map[netip.Addr]sequence
+
+	failures int  // the link's count, when last looked at
+	broken   bool // from the link's failure until it is restored and a fresh Resv has come
+
+	// At a point of local repair:
+	inquiry      inquiry
+	detour       *pathState
+	armed        bool // the table has the detour as a backup
+	diverted     bool
+	revertedFrom int // the link's count of failures at the last reversion
+	change       change
+}
+
+type reservation struct {
+	label   dataplane.Label
+	rate    wire.Rate
+	expires time.Time
+	ups     int // the link's count when it arrived
+}
+
+// resvState is the Resv toward one previous hop, for all its senders.
+type resvState struct {
+	port   dataplane.Port
+	advert advert
+}
+
+// session finds or makes a session. Reconcile deletes one that holds nothing.
+func (s *Speaker) session(key wire.Session) *session {
+	ss := s.sessions[key]
+	if ss == nil {
+		ss = &session{key: key, serial: s.nextSerial(), deadline: never}
+		s.sessions[key] = ss
+		heap.Push(&s.agenda, ss)
+	}
+	return ss
+}
+
+func find[T any](list []*T, match func(*T) bool) *T {
+	if i := slices.IndexFunc(list, match); i >= 0 {
+		return list[i]
+	}
+	return nil
+}
+
+func (ss *session) path(from dataplane.Port, sender wire.Sender) *pathState {
+	return find(ss.paths, func(p *pathState) bool { return p.from == from && p.msg.Sender == sender })
+}
+
+func (ss *session) branch(port dataplane.Port, sender wire.Sender) *branch {
+	return find(ss.branches, func(b *branch) bool { return b.port == port && b.sender == sender })
+}
+
+func (s *Speaker) removePath(ss *session, p *pathState) {
+	s.releaseLabel(p)
+	p.branch = nil
+	ss.paths = slices.DeleteFunc(ss.paths, func(q *pathState) bool { return q == p })
+}
+
+// lifetime is how long state lasts that is refreshed with the given period:
+// (K + 0.5) * 1.5 * R, with K = 3 (RFC 2205 section 3.7).
+func lifetime(refresh time.Duration) time.Duration { return refresh * 21 / 4 }
+
+// expire deletes the state that was not refreshed.
+func (s *Speaker) expire(ss *session) {
+	for i := len(ss.paths) - 1; i >= 0; i-- {
+		p := ss.paths[i]
+		if !p.local() && ss.due(s.now, p.expires) {
+			s.removePath(ss, p)
+		}
+		for node, f := range p.faults {
+			if ss.due(s.now, f.expires) {
+				delete(p.faults, node)
+			}
+		}
+	}
+	for _, b := range ss.branches {
+		if b.resv != nil && ss.due(s.now, b.resv.expires) {
+			b.resv = nil
+		}
+	}
+}
+
+// wake has the session reconciled again at t.
+func (ss *session) wake(t time.Time) {
+	if t.Before(ss.deadline) {
+		ss.deadline = t
+	}
+}
+
+// due reports whether t has come. If not, the session wakes then.
+func (ss *session) due(now, t time.Time) bool {
+	if t.After(now) {
+		ss.wake(t)
+		return false
+	}
+	return true
+}
+
+// agenda is a heap of all sessions, by deadline.
+type agenda []*session
+
+func (a agenda) Len() int { return len(a) }
+
+func (a agenda) Less(i, j int) bool {
+	if c := a[i].deadline.Compare(a[j].deadline); c != 0 {
+		return c < 0
+	}
+	return a[i].serial < a[j].serial
+}
+
+func (a agenda) Swap(i, j int) {
+	a[i], a[j] = a[j], a[i]
+	a[i].index, a[j].index = i, j
+}
+
+func (a *agenda) Push(x any) {
+	ss := x.(*session)
+	ss.index = len(*a)
+	*a = append(*a, ss)
+}
+
+func (a *agenda) Pop() any {
+	last := len(*a) - 1
+	ss := (*a)[last]
+	(*a)[last], *a = nil, (*a)[:last]
+	return ss
+}

@@ -1,0 +1,329 @@
+// Package wire is the RSVP-TE wire format, as a gopacket layer: RFC 2205 and
+// 3209, the message identifiers of RFC 2961 and the objects of RFC 4090.
+package wire
+
+import (
+	"fmt"
+	"net/netip"
+	"time"
+)
+
+// Protocol is RSVP's IP protocol number.
+const Protocol = 46
+
+// Type is a message type.
+type Type uint8
+
+// The types of RFC 2205 section 3.1.1 and RFC 2961 section 4.4.
+const (
+	Path     Type = 1
+	Resv     Type = 2
+	PathErr  Type = 3
+	ResvErr  Type = 4
+	PathTear Type = 5
+	ResvTear Type = 6
+	ResvConf Type = 7
+	Ack      Type = 13
+)
+
+var typeNames = map[Type]string{
+	Path: "Path", Resv: "Resv", PathErr: "PathErr", ResvErr: "ResvErr",
+	PathTear: "PathTear", ResvTear: "ResvTear", ResvConf: "ResvConf", Ack: "Ack",
+}
+
+func (t Type) String() string {
+	if name, ok := typeNames[t]; ok {
+		return name
+	}
+	return fmt.Sprintf("type %d", uint8(t))
+}
+
+// Message is an RSVP message. An object whose field is zero is absent.
+type Message struct {
+	Type    Type
+	SendTTL uint8
+
+	Acks    []MessageID
+	ID      *MessageID
+	Session Session
+	Hop     Hop
+	Refresh time.Duration // TIME_VALUES
+	Error   *ErrorSpec
+
+	ExplicitRoute []ExplicitHop
+	LabelRequest  uint16 // the layer 3 protocol, as an EtherType
+	Attribute     *SessionAttribute
+	FastReroute   *FastReroute
+	Detour        []DetourPair
+
+	// The sender descriptor.
+	Sender      Sender
+	TSpec       *TokenBucket
+	AdSpec      *AdSpec
+	RecordRoute []RecordedHop
+
+	Style Style
+	Flows []Flow
+
+	// Unknown holds the objects of a class or C-Type that has no field here.
+	Unknown []Object
+}
+
+// Session is an LSP_TUNNEL_IPv4 SESSION (RFC 3209 section 4.6.1.1).
+type Session struct {
+	Egress   netip.Addr
+	TunnelID uint16
+	Ingress  netip.Addr // the extended tunnel ID
+}
+
+// Sender is an LSP_TUNNEL_IPv4 SENDER_TEMPLATE or FILTER_SPEC (RFC 3209 section 4.6.2.1).
+type Sender struct {
+	Addr  netip.Addr
+	LSPID uint16
+}
+
+// Hop is an RSVP_HOP (RFC 2205 appendix A.2).
+type Hop struct {
+	Addr   netip.Addr
+	Handle uint32
+}
+
+// MessageID is a MESSAGE_ID or a MESSAGE_ID_ACK (RFC 2961 sections 4.2 and 4.3).
+type MessageID struct {
+	AckDesired bool
+	Epoch      uint32 // 24 bits
+	Number     uint32
+}
+
+// ErrorSpec is an ERROR_SPEC (RFC 2205 appendix A.5).
+type ErrorSpec struct {
+	Node  netip.Addr
+	Flags uint8
+	Cause
+}
+
+// Cause is an error code with its value.
+type Cause struct {
+	Code  uint8
+	Value uint16
+}
+
+// Error codes (RFC 2205 appendix B, RFC 3209 section 4.5).
+const (
+	CodeAdmission    = 1
+	CodeNoPath       = 3
+	CodeNoSender     = 4
+	CodeUnknownStyle = 6
+	CodeUnknownClass = 13
+	CodeUnknownCType = 14
+	CodeRouting      = 24
+	CodeNotify       = 25
+)
+
+var causeNames = map[Cause]string{
+	{CodeAdmission, 2}: "requested bandwidth unavailable",
+	{CodeNoPath, 0}:    "no path information",
+	{CodeNoSender, 0}:  "no sender information",
+	{CodeRouting, 1}:   "bad explicit route",
+	{CodeRouting, 2}:   "bad strict node",
+	{CodeRouting, 3}:   "bad loose node",
+	{CodeRouting, 4}:   "bad initial subobject",
+	{CodeRouting, 5}:   "no route toward the destination",
+	{CodeRouting, 6}:   "unacceptable label",
+	{CodeRouting, 7}:   "routing loop",
+	{CodeRouting, 9}:   "no label left",
+	{CodeRouting, 10}:  "unsupported layer 3 protocol",
+	{CodeNotify, 3}:    "tunnel locally repaired",
+	{CodeNotify, 10}:   "LSP recovered",
+	{CodeNotify, 11}:   "LSP locally failed",
+}
+
+func (c Cause) String() string {
+	if name, ok := causeNames[c]; ok {
+		return fmt.Sprintf("%s (%d/%d)", name, c.Code, c.Value)
+	}
+	return fmt.Sprintf("error %d/%d", c.Code, c.Value)
+}
+
+// ExplicitHop is a subobject of an EXPLICIT_ROUTE (RFC 3209 section 4.3.3).
+type ExplicitHop struct {
+	Prefix netip.Prefix
+	Loose  bool
+	Raw    []byte // a whole subobject of another type than IPv4, in place of Prefix
+}
+
+// RecordedHop is an IPv4 subobject of a RECORD_ROUTE, with the label subobject
+// that follows it (RFC 3209 section 4.4.1).
+type RecordedHop struct {
+	Addr     netip.Addr
+	Flags    Protection
+	HasLabel bool
+	Label    uint32 // a global label
+	Raw      []byte // any other whole subobject, in place of the rest
+}
+
+// Protection holds the flags of a recorded hop (RFC 4090 section 4.4).
+type Protection uint8
+
+// The flags of a recorded hop.
+const (
+	ProtectionAvailable Protection = 0x01
+	ProtectionInUse     Protection = 0x02
+	BandwidthProtected  Protection = 0x04
+	NodeProtected       Protection = 0x08
+)
+
+// SessionAttribute is a SESSION_ATTRIBUTE (RFC 3209 section 4.7).
+type SessionAttribute struct {
+	Affinities    *Affinities
+	SetupPriority uint8
+	HoldPriority  uint8
+	Flags         SessionFlags
+	Name          string // its first 255 bytes are sent
+}
+
+// Affinities are resource filters (RFC 3209 section 4.7.2).
+type Affinities struct {
+	ExcludeAny, IncludeAny, IncludeAll uint32
+}
+
+// SessionFlags say what the ingress desires (RFC 4090 section 4.3).
+type SessionFlags uint8
+
+// The flags of a SESSION_ATTRIBUTE.
+const (
+	LocalProtectionDesired     SessionFlags = 0x01
+	LabelRecordingDesired      SessionFlags = 0x02
+	SharedExplicitDesired      SessionFlags = 0x04
+	BandwidthProtectionDesired SessionFlags = 0x08
+	NodeProtectionDesired      SessionFlags = 0x10
+)
+
+// FastReroute is a FAST_REROUTE (RFC 4090 section 4.1).
+type FastReroute struct {
+	SetupPriority uint8
+	HoldPriority  uint8
+	HopLimit      uint8
+	OneToOne      bool
+	Facility      bool
+	Bandwidth     Rate
+	Affinities
+}
+
+// DetourPair is one entry of a DETOUR (RFC 4090 section 4.2.1).
+type DetourPair struct {
+	RepairPoint, Avoid netip.Addr
+}
+
+// Rate is in bytes a second.
+type Rate float32
+
+// TokenBucket is a SENDER_TSPEC, or a Controlled-Load FLOWSPEC (RFC 2210 sections 3.1 and 3.2.1).
+type TokenBucket struct {
+	Rate      Rate
+	Size      float32
+	Peak      Rate
+	MinPacket uint32
+	MaxPacket uint32
+}
+
+// AdSpec is an ADSPEC (RFC 2210 section 3.3).
+type AdSpec struct {
+	Broken    bool
+	Hops      uint32
+	Bandwidth Rate
+	Latency   time.Duration
+	MTU       uint32
+	Services  []byte // the fragments after the general one
+}
+
+// Style is a reservation style's option vector (RFC 2205 appendix A.7).
+type Style uint32
+
+// The styles that LSPs use (RFC 3209 section 2.4).
+const (
+	FixedFilter    Style = 0b01010
+	SharedExplicit Style = 0b10010
+)
+
+// Flow is a FILTER_SPEC with the objects that belong to it (RFC 3209 section 3.2).
+type Flow struct {
+	Spec        *TokenBucket // the FLOWSPEC last given; written again only where it changes
+	Filter      Sender
+	HasLabel    bool
+	Label       uint32
+	RecordRoute []RecordedHop
+}
+
+// Object is an object that is not interpreted.
+type Object struct {
+	Class Class
+	CType uint8
+	Body  []byte
+}
+
+// Class is an object's class number.
+type Class uint8
+
+const (
+	classNull         Class = 0
+	classSession      Class = 1
+	classHop          Class = 3
+	classTimeValues   Class = 5
+	classErrorSpec    Class = 6
+	classStyle        Class = 8
+	classFlowSpec     Class = 9
+	classFilterSpec   Class = 10
+	classSender       Class = 11
+	classTSpec        Class = 12
+	classAdSpec       Class = 13
+	classLabel        Class = 16
+	classLabelRequest Class = 19
+	classExplicit     Class = 20
+	classRecord       Class = 21
+	classMessageID    Class = 23
+	classAck          Class = 24
+	classDetour       Class = 63
+	classFastReroute  Class = 205
+	classAttribute    Class = 207
+)
+
+// Known reports whether Message has a field for some C-Type of the class.
+func (c Class) Known() bool { return knownClasses[c] }
+
+// Sizes and constants of the format.
+const (
+	version         = 1
+	headerLen       = 8
+	objectHeaderLen = 4
+
+	cTypeIPv4       = 1
+	cTypeAffinities = 1
+	cTypeIntServ    = 2
+	cTypeTunnel     = 7
+
+	subobjectIPv4  = 1
+	subobjectLabel = 3
+	subobjectLen   = 8
+	looseBit       = 0x80
+	globalLabel    = 0x01
+
+	serviceGeneral        = 1
+	serviceControlledLoad = 5
+	tokenBucketHeader     = 127<<24 | 5 // the parameter, and its length in words
+	adSpecGeneralLen      = 40
+)
+
+// adSpecParameters are the general parameters' numbers (RFC 2210 section 3.3.2).
+var adSpecParameters = [4]uint32{4, 6, 8, 10}
+
+// checksum returns the ones' complement of the ones' complement sum of a
+// message, whose length is always even.
+func checksum(b []byte) uint16 {
+	var sum uint32
+	for ; len(b) >= 2; b = b[2:] {
+		sum += uint32(b[0])<<8 | uint32(b[1])
+	}
+	sum = sum>>16 + sum&0xffff
+	return ^uint16(sum>>16 + sum)
+}
