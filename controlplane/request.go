@@ -5,6 +5,7 @@ package controlplane
 
 import (
 	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/rules"
 	"mplslab/controlplane/topology"
 )
 
@@ -43,4 +44,6 @@ type Placement struct {
 	Detours  []topology.Path
 	Reroutes bool  // the ingress asks for a new path after a fault
 	Bare     []int // the hops of Working that a protection scheme could not protect
+
+	Steps []rules.Step // how the rules chose the scheme; nil if the request named it
 }

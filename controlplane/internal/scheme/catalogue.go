@@ -36,27 +36,28 @@ type Scheme struct {
 	Codes []string // as in Jorge (2007), Tables 4.1 and 6.3
 	Model Model
 	Scope Scope
+	Plan  func(Demand) Plan // nil for a scheme that rules can name but that cannot run yet
 }
 
 var catalogue = []Scheme{
-	{"none", nil, "", ""},
-	{"reroute", []string{"RG2"}, Rerouting, Global},
-	{"reroute-unreserved", []string{"RG1", "RG"}, Rerouting, Global},
-	{"local-reroute", []string{"RL5", "RL2"}, Rerouting, Local},
-	{"local-reroute-unreserved", []string{"RL4"}, Rerouting, Local},
-	{"local-reroute-precomputed", []string{"RL1"}, Rerouting, Local},
-	{"local-reroute-upstream", []string{"RL3"}, Rerouting, Local},
-	{"path", []string{"PG3"}, Protection, Global},
-	{"path-unreserved", []string{"PG2"}, Protection, Global},
-	{"path-shared", []string{"PG1"}, Protection, Global},
-	{"one-plus-one", nil, Protection, Global},
-	{"connectivity-detour", nil, Protection, Global},
-	{"one-to-one", []string{"PL1"}, Protection, Local},
-	{"one-to-one-retry", []string{"PL3"}, Protection, Local},
-	{"one-to-one-shared", []string{"PL2"}, Protection, Local},
-	{"one-to-one-unreserved", []string{"PL4"}, Protection, Local},
-	{"facility", nil, Protection, Local},
-	{"reverse", nil, Protection, Local},
+	{"none", nil, "", "", planNone},
+	{"reroute", []string{"RG2"}, Rerouting, Global, planReroute},
+	{"reroute-unreserved", []string{"RG1", "RG"}, Rerouting, Global, nil},
+	{"local-reroute", []string{"RL5", "RL2"}, Rerouting, Local, nil},
+	{"local-reroute-unreserved", []string{"RL4"}, Rerouting, Local, nil},
+	{"local-reroute-precomputed", []string{"RL1"}, Rerouting, Local, nil},
+	{"local-reroute-upstream", []string{"RL3"}, Rerouting, Local, nil},
+	{"path", []string{"PG3"}, Protection, Global, planPath},
+	{"path-unreserved", []string{"PG2"}, Protection, Global, nil},
+	{"path-shared", []string{"PG1"}, Protection, Global, nil},
+	{"one-plus-one", nil, Protection, Global, nil},
+	{"connectivity-detour", nil, Protection, Global, nil},
+	{"one-to-one", []string{"PL1"}, Protection, Local, planOneToOne},
+	{"one-to-one-retry", []string{"PL3"}, Protection, Local, nil},
+	{"one-to-one-shared", []string{"PL2"}, Protection, Local, nil},
+	{"one-to-one-unreserved", []string{"PL4"}, Protection, Local, nil},
+	{"facility", nil, Protection, Local, nil},
+	{"reverse", nil, Protection, Local, nil},
 }
 
 // All returns the catalogue.
@@ -91,4 +92,15 @@ func Words() []string {
 		names, codes = append(names, s.Name), append(codes, s.Codes...)
 	}
 	return append(names, codes...)
+}
+
+// Runnable returns the names of the schemes that can be placed.
+func Runnable() []string {
+	var names []string
+	for _, s := range catalogue {
+		if s.Plan != nil {
+			names = append(names, s.Name)
+		}
+	}
+	return names
 }

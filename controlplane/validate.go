@@ -1,0 +1,76 @@
+package controlplane
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"mplslab/controlplane/internal/route"
+	"mplslab/controlplane/topology"
+)
+
+// checkGraph refuses what the path algorithms would answer wrongly.
+func checkGraph(g *topology.Graph) error {
+	if g == nil {
+		return errors.New("the controller needs a topology")
+	}
+	for i, l := range g.Links {
+		if !hasNode(g, l.A) || !hasNode(g, l.B) {
+			return fmt.Errorf("link %d joins routers %d and %d, but the topology has only %d", i, l.A, l.B, len(g.Nodes))
+		}
+		problem := ""
+		switch {
+		case l.A == l.B:
+			problem = "joins a router to itself"
+		case l.Metric < 0 || int64(l.Metric) > math.MaxUint32: // the TE metric of RFC 3630 section 2.5.5
+			problem = fmt.Sprintf("has the metric %d, outside 0 to %d", l.Metric, uint32(math.MaxUint32))
+		case l.Capacity < 0:
+			problem = "has a negative capacity"
+		case l.Delay < 0:
+			problem = "has a negative delay"
+		default:
+			continue
+		}
+		return fmt.Errorf("the link between %s and %s %s", g.Nodes[l.A].Name, g.Nodes[l.B].Name, problem)
+	}
+	return nil
+}
+
+func hasNode(g *topology.Graph, n topology.NodeID) bool { return n >= 0 && int(n) < len(g.Nodes) }
+
+func (c *Controller) checkRequest(r Request) error {
+	switch {
+	case !hasNode(c.graph, r.From) || !hasNode(c.graph, r.To):
+		return fmt.Errorf("the LSP runs from router %d to router %d, but the topology has only %d", r.From, r.To, len(c.graph.Nodes))
+	case r.From == r.To:
+		return fmt.Errorf("the ingress and the egress are both %s; an LSP needs two routers", c.name(r.From))
+	case r.Bandwidth < 0:
+		return fmt.Errorf("the bandwidth, %s, is negative", megabits(r.Bandwidth))
+	case len(r.Path) > route.MaxHops:
+		return fmt.Errorf("the pinned path has %d hops, and the limit is %d", len(r.Path), route.MaxHops)
+	case len(r.Path) > 0:
+		return c.checkPinned(r)
+	}
+	return nil
+}
+
+func (c *Controller) checkPinned(r Request) error {
+	visited := make([]bool, len(c.graph.Nodes))
+	at := r.From
+	for _, a := range r.Path {
+		visited[at] = true
+		if a < 0 || int(a.Link()) >= len(c.graph.Links) {
+			return fmt.Errorf("the pinned path has arc %d, which the topology does not", a)
+		}
+		if c.graph.From(a) != at {
+			return fmt.Errorf("the pinned path takes %s where it should leave %s", c.describe(a), c.name(at))
+		}
+		if at = c.graph.To(a); visited[at] {
+			return fmt.Errorf("the pinned path visits %s twice, which routers refuse as a loop", c.name(at))
+		}
+	}
+	if at != r.To {
+		return fmt.Errorf("the pinned path ends at %s, not at the egress %s", c.name(at), c.name(r.To))
+	}
+	return nil
+}
