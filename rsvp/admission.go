@@ -1,7 +1,6 @@
 package rsvp
 
 import (
-	"math"
 	"slices"
 
 	"mplslab/dataplane"
@@ -14,8 +13,9 @@ type holding struct {
 	bytes int64 // a second
 }
 
-// wholeBytes makes a rate an integer, so that sums come back to zero exactly.
-func wholeBytes(r wire.Rate) int64 { return int64(min(math.Round(float64(r)), 1<<56)) }
+// wholeBytes makes a rate an integer, so that sums come back to zero exactly. It
+// rounds down, so that any number of LSPs that fill a link still fit in it.
+func wholeBytes(r wire.Rate) int64 { return int64(min(r, 1<<56)) }
 
 func styleOf(path *wire.Message) wire.Style {
 	if path.Attribute != nil && path.Attribute.Flags&wire.SharedExplicitDesired != 0 {
@@ -50,10 +50,9 @@ func (ss *session) heldOn(port dataplane.Port) int64 {
 
 func (s *Speaker) fits(ss *session, port dataplane.Port, path *wire.Message, rate wire.Rate) bool {
 	l := &s.links[port]
-	capacity := wholeBytes(l.Capacity)
 	// Rates travel as 32-bit floats, so LSPs that fill a link exactly may add up to a hair more.
-	rounding := capacity/1_000_000 + int64(len(s.sessions))
-	return l.reserved-ss.heldOn(port)+ss.need(port, path, rate) <= capacity+rounding
+	const rounding = 1 + 0x1p-22
+	return float64(l.reserved-ss.heldOn(port)+ss.need(port, path, rate)) <= float64(l.Capacity)*rounding
 }
 
 // account charges the links for the session's reservations as they now stand.

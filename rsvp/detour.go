@@ -58,8 +58,8 @@ func (s *Speaker) startDetour(ss *session, b *branch, route Route) {
 	}
 	m.TSpec = tokenBucket(m.FastReroute.Bandwidth)
 	m.FastReroute = nil
-	m.Detour = []wire.DetourPair{{RepairPoint: s.cfg.RouterID, Avoid: s.cfg.RouterOf(s.links[b.port].Remote)}}
-	if p := s.originate(ss, fromRepairPoint, &m, route); len(p.faults) == 0 {
+	m.Detour = []wire.DetourPair{{RepairPoint: s.cfg.RouterID, Avoid: s.routerOf(s.links[b.port].Remote)}}
+	if p := s.originate(ss, fromRepairPoint, &m, route); len(p.faults) == 0 && p.to != b.port {
 		b.detour = p
 	} else {
 		b.inquiry.at = s.now.Add(s.cfg.Refresh)
@@ -70,8 +70,11 @@ func (s *Speaker) startDetour(ss *session, b *branch, route Route) {
 func (s *Speaker) repair(ss *session, b *branch) {
 	l := &s.links[b.port]
 	hasBackup, impaired := b.backup() != nil, b.broken || b.resv == nil
-	wasArmed := b.armed
-	b.armed = hasBackup
+	hadBackup, wasArmed, mended := b.backedUp, b.armed, b.mended
+	b.backedUp, b.mended = hasBackup, false
+	// The port's flag stays up through wait-to-restore. It must not divert an
+	// LSP that was set up meanwhile, and so has never failed.
+	b.armed = hasBackup && (impaired || b.diverted || !l.failed)
 	switch {
 	case impaired && !hasBackup:
 		b.diverted, b.change = false, change{}
@@ -79,9 +82,9 @@ func (s *Speaker) repair(ss *session, b *branch) {
 		b.change = change{}
 	case impaired:
 		started, switched := s.now, s.now
-		if b.broken && wasArmed {
+		if b.broken && hadBackup {
 			started = l.failedAt
-			if s.cfg.TableUpdate == 0 { // the link's flag has moved the traffic already
+			if wasArmed && s.cfg.TableUpdate == 0 { // the link's flag has moved the traffic already
 				switched = l.flaggedAt
 			}
 		}
@@ -93,12 +96,12 @@ func (s *Speaker) repair(ss *session, b *branch) {
 	default:
 		// Any wait for the fresh Resv is part of the operation.
 		started := s.now
-		if b.failures > 0 && b.failures != b.revertedFrom {
+		if mended {
 			started = l.restoredAt
 		}
 		s.begin(ss, &b.change, ReversionStarted, started)
 		if s.tableUpdated(ss, &b.change) {
-			b.diverted, b.revertedFrom = false, b.failures
+			b.diverted, b.armed = false, hasBackup && !l.failed
 			s.emit(ss, Reverted, s.now)
 		}
 	}

@@ -39,11 +39,19 @@ func (s *Speaker) merge(ss *session) {
 		for _, p := range candidates {
 			if !s.defeats(b.chosen, p) {
 				p.branch = b
-				b.pairs = append(b.pairs, p.msg.Detour...)
+				b.addPairs(p.msg.Detour)
 			}
 		}
 		return false
 	})
+}
+
+func (b *branch) addPairs(pairs []wire.DetourPair) {
+	for _, pair := range pairs {
+		if !slices.Contains(b.pairs, pair) {
+			b.pairs = append(b.pairs, pair)
+		}
+	}
 }
 
 // choose picks the Path to send on: the protected LSP's, or else the shortest
@@ -55,8 +63,8 @@ func (s *Speaker) choose(candidates []*pathState) *pathState {
 	}
 	var best *pathState
 	for _, p := range candidates {
-		clear := !slices.ContainsFunc(candidates, func(other *pathState) bool { return s.defeats(p, other) })
-		if clear && (best == nil || len(p.msg.ExplicitRoute) < len(best.msg.ExplicitRoute)) {
+		suitsAll := !slices.ContainsFunc(candidates, func(other *pathState) bool { return s.defeats(p, other) })
+		if suitsAll && (best == nil || len(p.msg.ExplicitRoute) < len(best.msg.ExplicitRoute)) {
 			best = p
 		}
 	}
@@ -66,18 +74,23 @@ func (s *Speaker) choose(candidates []*pathState) *pathState {
 	return best
 }
 
-// defeats reports whether one Path's route crosses a node that a detour avoids.
-// A detour that protects only a link crosses that node itself, and does not mind.
+// defeats reports whether one Path's route crosses a node that a detour avoids,
+// or leads back to one that the detour has come from, where its Resv would be
+// taken for a loop. A detour that protects only a link crosses the avoided node
+// itself, and does not mind.
 func (s *Speaker) defeats(p, detour *pathState) bool {
-	return slices.ContainsFunc(detour.msg.Detour, func(d wire.DetourPair) bool {
-		return s.crosses(p, d.Avoid) && !s.crosses(detour, d.Avoid)
-	})
+	if p == detour || detour.msg.Detour == nil {
+		return false
+	}
+	strays := func(node netip.Addr) bool { return s.crosses(p, node) && !s.crosses(detour, node) }
+	return slices.ContainsFunc(detour.msg.Detour, func(d wire.DetourPair) bool { return strays(d.Avoid) || strays(d.RepairPoint) }) ||
+		slices.ContainsFunc(detour.msg.RecordRoute, func(h wire.RecordedHop) bool { return strays(h.Addr) })
 }
 
 func (s *Speaker) crosses(p *pathState, node netip.Addr) bool {
-	node = s.cfg.RouterOf(node)
+	node = s.routerOf(node)
 	return slices.ContainsFunc(p.msg.ExplicitRoute, func(h wire.ExplicitHop) bool {
-		return s.cfg.RouterOf(h.Prefix.Addr()) == node
+		return s.routerOf(h.Prefix.Addr()) == node
 	})
 }
 

@@ -41,11 +41,11 @@ type tunnel struct {
 	working, standby *pathState
 	restoration      *pathState // signalled after a failure
 	active           *pathState // which of those has the traffic
+	standbyRetry     time.Time
 
 	next      Tunnel     // what successor was signalled for
 	successor *pathState // takes over from working once it is up
 	retired   []retiredLSP
-	lastLSPID uint16
 
 	change   change
 	inquiry  inquiry
@@ -82,6 +82,8 @@ func (s *Speaker) Remove(id dataplane.Tunnel) {
 	if ss == nil {
 		return
 	}
+	s.now = s.cfg.Now()
+	s.release(ss, ss.tunnel)
 	ss.paths = slices.DeleteFunc(ss.paths, func(p *pathState) bool { return p.from == fromIngress })
 	ss.tunnel = nil
 	delete(s.tunnels, id)
@@ -94,11 +96,10 @@ func tokenBucket(rate wire.Rate) *wire.TokenBucket {
 }
 
 func (s *Speaker) startLSP(ss *session, cfg Tunnel, route Route) *pathState {
-	t := ss.tunnel
 	var sender wire.Sender
 	for sender.LSPID == 0 || ss.path(fromIngress, sender) != nil {
-		t.lastLSPID++
-		sender = wire.Sender{Addr: s.cfg.RouterID, LSPID: t.lastLSPID}
+		s.lastLSPID++
+		sender = wire.Sender{Addr: s.cfg.RouterID, LSPID: s.lastLSPID}
 	}
 	m := &wire.Message{
 		Type: wire.Path, Session: ss.key, LabelRequest: etherTypeIPv4,
@@ -157,7 +158,7 @@ func (s *Speaker) steer(ss *session) bool {
 	}
 	if t.working != nil {
 		s.selectLSP(ss, t)
-		if t.Reroute && s.restore(ss, t) {
+		if s.retryStandby(ss, t) || t.Reroute && s.restore(ss, t) {
 			return true
 		}
 	}
@@ -198,6 +199,24 @@ func (s *Speaker) succeed(ss *session, t *tunnel) bool {
 	return false
 }
 
+// retryStandby offers a standby that this router's own link refused to that link
+// again. Refreshes do the same for one that was refused further on.
+func (s *Speaker) retryStandby(ss *session, t *tunnel) bool {
+	p := t.standby
+	if p == nil || slices.Contains(ss.paths, p) || !ss.due(s.now, t.standbyRetry) {
+		return false
+	}
+	t.standbyRetry = s.now.Add(s.cfg.Refresh)
+	ss.wake(t.standbyRetry)
+	to, refusal := s.route(ss, p.msg)
+	if refusal != nil {
+		return false
+	}
+	p.to, p.faults = to, nil
+	ss.paths = append(ss.paths, p)
+	return true
+}
+
 // selectLSP keeps the traffic on the best LSP that works.
 func (s *Speaker) selectLSP(ss *session, t *tunnel) {
 	best := find([]*pathState{t.working, t.standby, t.restoration}, (*pathState).usable)
@@ -210,7 +229,9 @@ func (s *Speaker) selectLSP(ss *session, t *tunnel) {
 		started, done = ReversionStarted, Reverted
 	}
 	s.begin(ss, &t.change, started, s.now)
-	if best != nil && s.tableUpdated(ss, &t.change) {
+	if best == nil {
+		t.change.readyAt = time.Time{}
+	} else if s.tableUpdated(ss, &t.change) {
 		t.active = best
 		s.emit(ss, done, s.now)
 	}
@@ -230,7 +251,7 @@ func (s *Speaker) restore(ss *session, t *tunnel) bool {
 		if len(obstacles) == 0 {
 			return false
 		}
-		t.refused = append(t.refused, obstacles...) // crankback
+		s.crankBack(t, obstacles)
 		s.removePath(ss, t.restoration)
 		t.restoration = nil
 		return true
@@ -246,6 +267,17 @@ func (s *Speaker) restore(ss *session, t *tunnel) bool {
 		t.refused = nil
 	}
 	return false
+}
+
+// crankBack has the next query avoid what stopped a restoration. If the last one
+// did so already, asking at once would only bring the same answer.
+func (s *Speaker) crankBack(t *tunnel, obstacles []netip.Addr) {
+	avoided := append(s.obstacles(t.working), t.refused...)
+	obstacles = slices.DeleteFunc(obstacles, func(a netip.Addr) bool { return slices.Contains(avoided, a) })
+	t.refused = append(t.refused, obstacles...)
+	if len(obstacles) == 0 {
+		t.inquiry.at, t.refused = s.now.Add(retryPause), nil
+	}
 }
 
 // release gives up the restoration, however far it had got.

@@ -95,7 +95,7 @@ func (s *Speaker) trackLink(b *branch) {
 	if b.failures != l.failures {
 		b.failures, b.broken = l.failures, true
 	}
-	if l.alive && !l.failed && b.resv != nil && b.resv.ups == l.ups {
-		b.broken = false
+	if b.broken && l.alive && !l.failed && b.resv != nil && b.resv.ups == l.ups {
+		b.broken, b.mended = false, true
 	}
 }

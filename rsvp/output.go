@@ -166,7 +166,7 @@ func (s *Speaker) Census() Census {
 	for _, ss := range s.agenda {
 		c.Paths += len(ss.paths)
 		for _, p := range ss.paths {
-			count(&c.Unsettled, len(p.faults) > 0)
+			count(&c.Unsettled, len(p.faults) > 0 || p.former != nil)
 		}
 		for _, b := range ss.branches {
 			count(&c.Reservations, b.resv != nil)
@@ -174,6 +174,7 @@ func (s *Speaker) Census() Census {
 			count(&c.Unsettled, b.resv == nil || b.broken || b.diverted || b.inquiry.id != 0)
 		}
 		if t := ss.tunnel; t != nil {
+			count(&c.Unsettled, t.working == nil || t.standby != nil && t.standby.branch == nil)
 			count(&c.Unsettled, t.active != t.working || t.successor != nil || t.restoration != nil || len(t.retired) > 0)
 		}
 	}

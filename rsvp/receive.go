@@ -152,6 +152,9 @@ func (s *Speaker) receivePath(ss *session, port dataplane.Port, m *wire.Message)
 		s.post(ss, port, pathErr(m, refusal))
 		return
 	}
+	if !isNew && to != p.to {
+		s.keepFormerRoute(ss, p, to)
+	}
 	p.to, p.msg, p.expires, p.retell = to, m, s.now.Add(lifetime(m.Refresh)), true
 	if isNew {
 		ss.paths = append(ss.paths, p)
@@ -183,7 +186,7 @@ func (s *Speaker) route(ss *session, m *wire.Message) (dataplane.Port, *wire.Err
 	}
 	next := m.ExplicitRoute[0]
 	port := dataplane.Port(slices.IndexFunc(s.links, func(l link) bool {
-		return next.Prefix.Contains(l.Remote) || next.Prefix.Contains(s.cfg.RouterOf(l.Remote))
+		return next.Prefix.Contains(l.Remote) || next.Prefix.Contains(s.routerOf(l.Remote))
 	}))
 	switch {
 	case next.Raw != nil:

@@ -157,6 +157,7 @@ func (s *Speaker) exchangeAcks(port dataplane.Port, m *wire.Message) {
 		if ss := s.unacked[ack.Number]; ss != nil && ack.Epoch == s.epoch {
 			// The session's deadline may now be early, which does no harm.
 			s.withdraw(ss, func(p *posted) bool { return p.port == port && p.msg.ID.Number == ack.Number })
+			s.schedule(ss)
 		}
 	}
 }

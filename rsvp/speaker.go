@@ -75,6 +75,7 @@ type Speaker struct {
 	epoch     uint32
 	serial    uint32 // the last message, query or session number
 	unacked   map[uint32]*session
+	lastLSPID uint16 // of all tunnels, so that a late message cannot match a later LSP
 	nextLabel dataplane.Label
 	tableFree time.Time // when the table updates under way will be done
 	scratch   []byte
@@ -173,7 +174,7 @@ func (s *Speaker) reconcile(ss *session) {
 		for _, b := range ss.branches {
 			s.trackLink(b)
 		}
-		again = s.placeDetours(ss) || s.steer(ss)
+		again = s.placeDetours(ss) || s.steer(ss) || s.endFormerRoutes(ss)
 	}
 	for _, b := range ss.branches {
 		s.repair(ss, b)
@@ -184,7 +185,11 @@ func (s *Speaker) reconcile(ss *session) {
 	s.sendPaths(ss)
 	s.sendResvs(ss)
 	s.flush(ss)
+	s.schedule(ss)
+}
 
+// schedule puts a session in its place on the agenda, or deletes it if it holds nothing.
+func (s *Speaker) schedule(ss *session) {
 	if len(ss.paths) == 0 && len(ss.outbox) == 0 && ss.tunnel == nil {
 		delete(s.sessions, ss.key)
 		heap.Remove(&s.agenda, ss.index)
@@ -208,6 +213,17 @@ func (s *Speaker) owns(p netip.Prefix) bool {
 		}
 	}
 	return p.Contains(s.cfg.RouterID)
+}
+
+// routerOf returns the ID of the router that has an address or, if that is not
+// known, the address itself.
+func (s *Speaker) routerOf(a netip.Addr) netip.Addr {
+	if s.cfg.RouterOf != nil {
+		if id := s.cfg.RouterOf(a); id.IsValid() {
+			return id
+		}
+	}
+	return a
 }
 
 func host(a netip.Addr) netip.Prefix { return netip.PrefixFrom(a, 32) }

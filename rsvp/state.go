@@ -2,6 +2,7 @@ package rsvp
 
 import (
 	"container/heap"
+	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -17,6 +18,7 @@ var never = time.Unix(1<<40, 0)
 const (
 	fromIngress     dataplane.Port = -1
 	fromRepairPoint dataplane.Port = -2
+	fromFormerRoute dataplane.Port = -3
 	toEgress        dataplane.Port = -1
 )
 
@@ -50,9 +52,11 @@ type pathState struct {
 	offered  bool       // the last Resv listed it
 	told     wire.Cause // the notice that stands upstream
 	retell   bool
+	former   *pathState // the route it had before, while the new one is signalled
 
 	// Of a Path from this router: what is wrong downstream, by reporting address.
-	faults map[netip.Addr]fault
+	faults  map[netip.Addr]fault
+	repairs map[netip.Addr]fault // repaired locally, so no obstacle to traffic
 }
 
 // fault is an error from downstream. It is soft state too: the reporter
@@ -79,14 +83,15 @@ type branch struct {
 
 	failures int  // the link's count, when last looked at
 	broken   bool // from the link's failure until it is restored and a fresh Resv has come
+	mended   bool // it has just ceased to be broken
 
 	// At a point of local repair:
-	inquiry      inquiry
-	detour       *pathState
-	armed        bool // the table has the detour as a backup
-	diverted     bool
-	revertedFrom int // the link's count of failures at the last reversion
-	change       change
+	inquiry  inquiry
+	detour   *pathState
+	backedUp bool // the detour could carry traffic, when last looked at
+	armed    bool // the table has the detour as a backup
+	diverted bool
+	change   change
 }
 
 type reservation struct {
@@ -145,11 +150,9 @@ func (s *Speaker) expire(ss *session) {
 		if !p.local() && ss.due(s.now, p.expires) {
 			s.removePath(ss, p)
 		}
-		for node, f := range p.faults {
-			if ss.due(s.now, f.expires) {
-				delete(p.faults, node)
-			}
-		}
+		expired := func(_ netip.Addr, f fault) bool { return ss.due(s.now, f.expires) }
+		maps.DeleteFunc(p.faults, expired)
+		maps.DeleteFunc(p.repairs, expired)
 	}
 	for _, b := range ss.branches {
 		if b.resv != nil && ss.due(s.now, b.resv.expires) {

@@ -24,7 +24,7 @@ func (p *pathState) entry() (dataplane.Entry, bool) {
 		return dataplane.Entry{}, false
 	}
 	switch backup := b.backup(); {
-	case b.resv != nil && backup != nil:
+	case b.resv != nil && backup != nil && b.armed:
 		return dataplane.Entry{Primary: b.nextHop(), Backup: new(backup.nextHop()), OnBackup: b.diverted}, true
 	case b.resv != nil:
 		return dataplane.Entry{Primary: b.nextHop()}, true
@@ -38,6 +38,9 @@ func (p *pathState) entry() (dataplane.Entry, bool) {
 func (s *Speaker) install(ss *session) {
 	for _, p := range ss.paths {
 		entry, ok := p.entry()
+		if !ok && p.former != nil {
+			entry, ok = p.former.entry()
+		}
 		switch {
 		case p.local():
 		case p.to == toEgress && s.cfg.PopAtEgress:
@@ -187,7 +190,7 @@ func (s *Speaker) sendNotices(ss *session) {
 func (s *Speaker) report(ss *session, b *branch, spec *wire.ErrorSpec, unknown []wire.Object) {
 	for _, p := range ss.paths {
 		switch {
-		case p.branch != b:
+		case p.branch != b, p.from == fromFormerRoute:
 		case p.local():
 			s.noteFault(ss, p, spec)
 		default:
@@ -198,25 +201,34 @@ func (s *Speaker) report(ss *session, b *branch, spec *wire.ErrorSpec, unknown [
 	}
 }
 
+// noteFault records an error of an LSP that starts here. Errors are repeated
+// for every Path, and only the first is an event.
 func (s *Speaker) noteFault(ss *session, p *pathState, spec *wire.ErrorSpec) {
-	event := Event{At: s.now, Session: ss.key, Error: spec}
+	if p.faults == nil {
+		p.faults, p.repairs = map[netip.Addr]fault{}, map[netip.Addr]fault{}
+	}
+	emit := func(kind EventKind, known map[netip.Addr]fault) {
+		if known[spec.Node].cause != spec.Cause {
+			s.out.Events = append(s.out.Events, Event{At: s.now, Kind: kind, Session: ss.key, Error: spec})
+		}
+	}
+	f := fault{spec.Cause, s.now.Add(lifetime(s.cfg.Refresh))}
 	switch {
 	case spec.Code != wire.CodeNotify:
-		event.Kind = Refused
-	case spec.Cause == locallyRepaired && p.from == fromIngress:
-		event.Kind = LocallyRepaired
-	}
-	if event.Kind != "" {
-		s.out.Events = append(s.out.Events, event)
-	}
-	switch {
-	case spec.Cause == recovered || spec.Cause == locallyRepaired:
-		delete(p.faults, spec.Node)
-	case spec.Cause == locallyFailed || spec.Code != wire.CodeNotify:
-		if p.faults == nil {
-			p.faults = map[netip.Addr]fault{}
+		emit(Refused, p.faults)
+		p.faults[spec.Node] = f
+	case spec.Cause == locallyFailed:
+		p.faults[spec.Node] = f
+		delete(p.repairs, spec.Node)
+	case spec.Cause == locallyRepaired:
+		if p.from == fromIngress {
+			emit(LocallyRepaired, p.repairs)
 		}
-		p.faults[spec.Node] = fault{spec.Cause, s.now.Add(lifetime(s.cfg.Refresh))}
+		p.repairs[spec.Node] = f
+		delete(p.faults, spec.Node)
+	case spec.Cause == recovered:
+		delete(p.faults, spec.Node)
+		delete(p.repairs, spec.Node)
 	}
 }
 

@@ -73,16 +73,10 @@ var decoders = map[objectKind]decoder{
 	{classFilterSpec, cTypeTunnel}: fixed(8, func(d *decoding, b body) {
 		d.Flows = append(d.Flows, Flow{Spec: d.spec, Filter: b.sender()})
 	}),
-	{classLabelRequest, 1}: fixed(4, func(d *decoding, b body) { d.LabelRequest = uint16(b.word(0)) }),
-	{classMessageID, 1}:    fixed(8, func(d *decoding, b body) { d.ID = new(b.messageID()) }),
-	{classAck, 1}:          fixed(8, func(d *decoding, b body) { d.Acks = append(d.Acks, b.messageID()) }),
-	{classFastReroute, 1}: fixed(20, func(d *decoding, b body) {
-		d.FastReroute = &FastReroute{
-			SetupPriority: b[0], HoldPriority: b[1], HopLimit: b[2], OneToOne: b[3]&1 != 0, Facility: b[3]&2 != 0,
-			Bandwidth:  Rate(b.float(1)),
-			Affinities: Affinities{IncludeAny: b.word(2), ExcludeAny: b.word(3), IncludeAll: b.word(4)},
-		}
-	}),
+	{classLabelRequest, 1}:            fixed(4, func(d *decoding, b body) { d.LabelRequest = uint16(b.word(0)) }),
+	{classMessageID, 1}:               fixed(8, func(d *decoding, b body) { d.ID = new(b.messageID()) }),
+	{classAck, 1}:                     fixed(8, func(d *decoding, b body) { d.Acks = append(d.Acks, b.messageID()) }),
+	{classFastReroute, 1}:             {20, (*decoding).fastReroute},
 	{classTSpec, cTypeIntServ}:        {32, func(d *decoding, b body) bool { return readTokenBucket(&d.TSpec, b) }},
 	{classFlowSpec, cTypeIntServ}:     {32, func(d *decoding, b body) bool { return readTokenBucket(&d.spec, b) }},
 	{classAdSpec, cTypeIntServ}:       {8, (*decoding).adSpec},
@@ -151,12 +145,23 @@ func (m *Message) parse(b []byte, classes *[]Class) (int, error) {
 	return length, nil
 }
 
+// reservable is false for NaN too.
+func (r Rate) reservable() bool { return r >= 0 && r <= math.MaxFloat32 }
+
+func (d *decoding) fastReroute(b body) bool {
+	d.FastReroute = &FastReroute{
+		SetupPriority: b[0], HoldPriority: b[1], HopLimit: b[2], OneToOne: b[3]&1 != 0, Facility: b[3]&2 != 0,
+		Bandwidth:  Rate(b.float(1)),
+		Affinities: Affinities{IncludeAny: b.word(2), ExcludeAny: b.word(3), IncludeAll: b.word(4)},
+	}
+	return len(b) == 20 && d.FastReroute.Bandwidth.reservable()
+}
+
 // readTokenBucket also reads a Guaranteed FLOWSPEC, which starts the same way.
 func readTokenBucket(into **TokenBucket, b body) bool {
 	t := &TokenBucket{Rate(b.float(3)), b.float(4), Rate(b.float(5)), b.word(6), b.word(7)}
 	*into = t
-	rate := float64(t.Rate)
-	return b.word(2)&0xff00ffff == tokenBucketHeader && rate >= 0 && !math.IsInf(rate, 0) &&
+	return b.word(2)&0xff00ffff == tokenBucketHeader && t.Rate.reservable() &&
 		!math.IsNaN(float64(t.Size)) && !math.IsNaN(float64(t.Peak))
 }
 

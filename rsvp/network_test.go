@@ -1,0 +1,359 @@
+package rsvp
+
+import (
+	"encoding/binary"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"sort"
+	"strings"
+	"time"
+
+	"mplslab/dataplane"
+	"mplslab/rsvp/wire"
+)
+
+// This file is a network of Speakers on a fake clock. A router is named by a
+// letter, and a link or a route by the letters along it.
+
+const (
+	ms        = time.Millisecond
+	linkDelay = ms
+	refresh   = time.Second
+	capacity  = 1000
+	// timeout is the state lifetime of RFC 2205 section 3.7 for that refresh period.
+	timeout = 5250 * ms
+)
+
+// tester is what testing.T and rapid.T have in common.
+type tester interface {
+	Helper()
+	Fatalf(format string, args ...any)
+}
+
+type router struct {
+	*Speaker
+	name   byte
+	config Config
+	plane  *dataplane.Plane
+	ends   []*end // by port
+}
+
+// end is one end of a link.
+type end struct {
+	router *router
+	port   dataplane.Port
+	addr   netip.Addr
+	peer   *end
+	cut    bool // what this end sends is lost
+}
+
+func (e *end) name() string { return string([]byte{e.router.name, e.peer.router.name}) }
+
+type sentMessage struct {
+	*wire.Message
+	at       time.Time
+	link     string
+	datagram dataplane.Datagram
+}
+
+type routerEvent struct {
+	Event
+	router byte
+}
+
+type askedQuery struct {
+	Query
+	at     time.Time
+	router byte
+}
+
+type action struct {
+	at time.Time
+	do func()
+}
+
+type network struct {
+	t        tester
+	now      time.Time
+	random   *rand.Rand
+	routers  []*router
+	routerOf map[netip.Addr]netip.Addr
+	pending  []action
+
+	loss    float64
+	jitter  time.Duration               // added to the delay at random, which reorders messages
+	drop    func(sentMessage) bool      // loses chosen messages
+	compute func(*router, Query) string // the path computer; "" is no route
+	watch   func()                      // called after every step
+
+	sent    []sentMessage
+	events  []routerEvent
+	queries []askedQuery
+}
+
+func routerID(name byte) netip.Addr { return netip.AddrFrom4([4]byte{10, 0, 0, name}) }
+
+// newNetwork builds the given links, such as "AB BC", and brings them up.
+func newNetwork(t tester, links string, options ...func(*Config)) *network {
+	n := &network{t: t, now: time.Unix(1000, 0), random: rand.New(rand.NewPCG(1, 2)), routerOf: map[netip.Addr]netip.Addr{}}
+	n.compute = n.shortestRoute
+	for i, link := range strings.Fields(links) {
+		a, b := n.attach(link[0], i, 1), n.attach(link[1], i, 2)
+		a.peer, b.peer = b, a
+	}
+	for _, r := range n.routers {
+		r.config = Config{
+			RouterID: routerID(r.name), RouterOf: func(a netip.Addr) netip.Addr { return n.routerOf[a] },
+			Timers:     Timers{Refresh: refresh, Retransmit: 20 * ms, WaitToRestore: 100 * ms},
+			FirstLabel: 1000 * dataplane.Label(r.name-'A'+1),
+			Now:        func() time.Time { return n.now }, Random: n.random,
+		}
+		for _, e := range r.ends {
+			r.config.Interfaces = append(r.config.Interfaces, Interface{Local: e.addr, Remote: e.peer.addr, Capacity: capacity})
+		}
+		for _, option := range options {
+			option(&r.config)
+		}
+		r.boot()
+		for _, e := range r.ends {
+			r.LinkUp(e.port)
+		}
+	}
+	return n
+}
+
+func (n *network) attach(name byte, link int, side byte) *end {
+	r := n.router(name)
+	if r == nil {
+		r = &router{name: name}
+		n.routers = append(n.routers, r)
+	}
+	e := &end{router: r, port: dataplane.Port(len(r.ends)), addr: netip.AddrFrom4([4]byte{198, 18, byte(link), side})}
+	r.ends = append(r.ends, e)
+	n.routerOf[e.addr], n.routerOf[routerID(name)] = routerID(name), routerID(name)
+	return e
+}
+
+// boot starts a router with no state, and with its links down.
+func (r *router) boot() {
+	table := dataplane.NewTable(len(r.ends))
+	r.Speaker = NewSpeaker(r.config, table)
+	r.plane = dataplane.New(dataplane.Config{
+		Addresses: []netip.Addr{r.config.RouterID}, Links: make([]dataplane.Link, len(r.ends)),
+	}, table)
+}
+
+func (n *network) router(name byte) *router {
+	return find(n.routers, func(r *router) bool { return r.name == name })
+}
+
+// end returns the end of a link at the router named first.
+func (n *network) end(link string) *end {
+	return find(n.router(link[0]).ends, func(e *end) bool { return e.peer.router.name == link[1] })
+}
+
+func (n *network) route(names string) Route {
+	var route Route
+	for i := 1; i < len(names); i++ {
+		route = append(route, n.end(names[i-1:]).peer.addr)
+	}
+	return route
+}
+
+func (n *network) tunnel(id dataplane.Tunnel, route string) Tunnel {
+	return Tunnel{ID: id, Name: "test", Egress: routerID(route[len(route)-1]), Bandwidth: 100, Route: n.route(route)}
+}
+
+func (n *network) after(d time.Duration, do func()) {
+	at := n.now.Add(d)
+	i := sort.Search(len(n.pending), func(i int) bool { return n.pending[i].at.After(at) })
+	n.pending = slices.Insert(n.pending, i, action{at, do})
+}
+
+// run advances the clock, and does all that falls due on the way.
+func (n *network) run(d time.Duration) {
+	n.t.Helper()
+	until := n.now.Add(d)
+	for idle := 0; ; idle++ {
+		n.collect()
+		next := n.next()
+		if next.do == nil || next.at.After(until) {
+			break
+		}
+		if next.at.After(n.now) {
+			n.now, idle = next.at, 0
+		}
+		if idle > 10_000 {
+			n.t.Fatalf("the network is busy for ever at %v", n.now)
+		}
+		next.do()
+		if n.watch != nil {
+			n.watch()
+		}
+	}
+	n.now = until
+}
+
+func (n *network) next() action {
+	var first action
+	if len(n.pending) > 0 {
+		a := n.pending[0]
+		first = action{a.at, func() { n.pending = n.pending[1:]; a.do() }}
+	}
+	for _, r := range n.routers {
+		if at := r.Deadline(); !at.IsZero() && (first.do == nil || at.Before(first.at)) {
+			first = action{at, r.Tick}
+		}
+	}
+	return first
+}
+
+func (n *network) collect() {
+	for _, r := range n.routers {
+		out := r.Drain()
+		for _, p := range out.Packets {
+			n.carry(r.ends[p.Port], p.Datagram)
+		}
+		for _, e := range out.Events {
+			n.events = append(n.events, routerEvent{e, r.name})
+		}
+		for _, q := range out.Queries {
+			n.queries = append(n.queries, askedQuery{q, n.now, r.name})
+			speaker, route := r.Speaker, n.route(n.compute(r, q))
+			n.after(0, func() { speaker.Answer(q, route) })
+		}
+	}
+}
+
+func (n *network) carry(from *end, d dataplane.Datagram) {
+	m, err := wire.Parse(d.Payload)
+	if err != nil {
+		n.t.Fatalf("a malformed message on %s: %v", from.name(), err)
+	}
+	sent := sentMessage{m, n.now, from.name(), d}
+	n.sent = append(n.sent, sent)
+	if n.drop != nil && n.drop(sent) || n.random.Float64() < n.loss {
+		return
+	}
+	n.after(linkDelay+time.Duration(n.random.Int64N(int64(n.jitter)+1)), func() {
+		if !from.cut {
+			from.peer.router.Receive(from.peer.port, d.Payload)
+		}
+	})
+}
+
+// inject hands a message to the far end of a link, as if the near end had sent it.
+func (n *network) inject(link string, m *wire.Message) {
+	to := n.end(link).peer
+	to.router.Receive(to.port, m.Append(nil))
+	n.run(0)
+}
+
+// cut breaks or mends a link both ways, and tells nobody.
+func (n *network) cut(link string, cut bool) {
+	e := n.end(link)
+	e.cut, e.peer.cut = cut, cut
+}
+
+// detect tells the router named first of a link's state.
+func (n *network) detect(link string, up bool) {
+	if e := n.end(link); up {
+		e.router.LinkUp(e.port)
+	} else {
+		e.router.LinkDown(e.port)
+	}
+}
+
+// fail cuts links, which both ends detect at once. It returns the time.
+func (n *network) fail(links ...string) time.Time { return n.setLinks(links, false) }
+
+func (n *network) repair(links ...string) time.Time { return n.setLinks(links, true) }
+
+func (n *network) setLinks(links []string, up bool) time.Time {
+	for _, link := range links {
+		n.cut(link, !up)
+		n.detect(link, up)
+		n.detect(n.end(link).peer.name(), up)
+	}
+	return n.now
+}
+
+// crash wipes a router's state and fails its links, which it returns.
+func (n *network) crash(name byte) (links []string) {
+	r := n.router(name)
+	for _, e := range r.ends {
+		links = append(links, e.name())
+	}
+	n.fail(links...)
+	r.boot()
+	return links
+}
+
+// trace sends a probe through the forwarding tables, in no time. It returns the
+// routers passed, with "!" if the probe was lost, and the label on each link.
+func (n *network) trace(ingress byte, cfg Tunnel) (route string, labels []dataplane.Label) {
+	r := n.router(ingress)
+	r.plane.SetFlows(n.now, []dataplane.Flow{{Tunnel: cfg.ID, Egress: cfg.Egress, Interval: ms, Count: 1}})
+	defer r.plane.FlowLogs()
+	route = string(ingress)
+	for frames := r.plane.Due(n.now); len(frames) > 0; frames = r.plane.Due(n.now) {
+		e, data := r.ends[frames[0].Port], frames[0].Data
+		if e.cut {
+			return route + "!", labels
+		}
+		label := dataplane.ImplicitNull
+		if binary.BigEndian.Uint16(data[12:]) != etherTypeIPv4 {
+			label = dataplane.Label(binary.BigEndian.Uint32(data[14:]) >> 12)
+		}
+		r = e.peer.router
+		route, labels = route+string(r.name), append(labels, label)
+		r.plane.Receive(n.now, dataplane.Frame{Port: e.peer.port, At: n.now, Data: data})
+	}
+	if log := r.plane.FlowLogs()[0]; log == nil || len(log.Arrivals) != 1 {
+		route += "!"
+	}
+	return route, labels
+}
+
+// shortestRoute is a path computer that knows only what the query says and,
+// for a detour, the LSP's route.
+func (n *network) shortestRoute(r *router, q Query) string {
+	egress := q.Session.Egress.As4()[3]
+	if !q.Detour {
+		return search(r, egress, func(e *end) bool { return !slices.Contains(q.Avoid, e.addr) })
+	}
+	ss := r.sessions[q.Session]
+	if ss == nil {
+		return ""
+	}
+	b := find(ss.branches, func(b *branch) bool { return b.inquiry.id == q.ID })
+	if b == nil {
+		return ""
+	}
+	protected := r.ends[b.port]
+	allowed := func(e *end) bool { // RFC 4090 section 6.2
+		return e != protected && !slices.ContainsFunc(b.chosen.msg.RecordRoute, func(h wire.RecordedHop) bool { return h.Addr == e.addr })
+	}
+	if route := search(r, egress, func(e *end) bool { return allowed(e) && e.peer.router != protected.peer.router }); route != "" {
+		return route
+	}
+	return search(r, egress, allowed)
+}
+
+// search is breadth-first, over the links that may be left by the allowed ends.
+func search(from *router, to byte, allowed func(*end) bool) string {
+	routes := map[*router]string{from: string(from.name)}
+	for queue := []*router{from}; len(queue) > 0; queue = queue[1:] {
+		r := queue[0]
+		if r.name == to {
+			return routes[r]
+		}
+		for _, e := range r.ends {
+			if next := e.peer.router; routes[next] == "" && allowed(e) {
+				routes[next], queue = routes[r]+string(next.name), append(queue, next)
+			}
+		}
+	}
+	return ""
+}
