@@ -1,0 +1,133 @@
+package fabric
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"strings"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
+
+// realtimePriority is low, so that the kernel's own threads go first. All of a
+// lab's threads have the same, so that none can spin while it starves another.
+const realtimePriority = 1
+
+// StartController starts a controller in new network and PID namespaces, and a
+// new user namespace if the caller may not make those otherwise. The kernel
+// kills it when the caller dies, and everything in the lab when it dies.
+// With realtime, the lab runs under SCHED_FIFO if the host allows.
+func StartController(realtime bool) (*Process, error) {
+	type outcome struct {
+		process *Process
+		err     error
+	}
+	started := make(chan outcome)
+	go onOwnThread(func() { // the parent-death signal follows the thread, so it waits
+		if realtime {
+			_ = unix.SchedSetAttr(0, &unix.SchedAttr{Policy: unix.SCHED_FIFO, Priority: realtimePriority}, 0)
+		}
+		p, err := startIsolated(false)
+		if errors.Is(err, unix.EPERM) {
+			p, err = startIsolated(true)
+		}
+		started <- outcome{p, err}
+		if err == nil {
+			p.reap()
+		}
+	})
+	o := <-started
+	if o.err != nil {
+		return nil, explain("create namespaces", o.err)
+	}
+	return o.process, nil
+}
+
+func startIsolated(rootless bool) (*Process, error) {
+	cmd := child(ControllerRole)
+	// Its own process group keeps Ctrl-C from it, so that the caller can end it in good order.
+	attr := &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWNET | unix.CLONE_NEWPID, Pdeathsig: unix.SIGKILL, Setpgid: true}
+	if rootless {
+		attr.Cloneflags |= unix.CLONE_NEWUSER
+		attr.UidMappings = []syscall.SysProcIDMap{{HostID: os.Geteuid(), Size: 1}}
+		attr.GidMappings = []syscall.SysProcIDMap{{HostID: os.Getegid(), Size: 1}}
+		cmd.Args = append(cmd.Args, rootlessLabel)
+	} else if !hasCapabilities(unix.CAP_NET_ADMIN, unix.CAP_NET_RAW) || os.Geteuid() != 0 {
+		return nil, unix.EPERM
+	}
+	cmd.SysProcAttr = attr
+	return start(cmd)
+}
+
+const rootlessLabel = "rootless"
+
+func hasCapabilities(wanted ...int) bool {
+	var sets [2]unix.CapUserData
+	if unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &sets[0]) != nil {
+		return false
+	}
+	for _, c := range wanted {
+		if sets[c/32].Effective&(1<<(c%32)) == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// Rootless reports whether this controller has its privileges from a user namespace of its own.
+func Rootless() bool { return os.Args[len(os.Args)-1] == rootlessLabel }
+
+// Realtime reports whether this process runs under SCHED_FIFO.
+func Realtime() bool {
+	attr, err := unix.SchedGetAttr(0, 0)
+	return err == nil && attr.Policy == unix.SCHED_FIFO
+}
+
+// onOwnThread runs f on a thread that ends with it, so f may change the
+// thread's namespace or priority. It must be the whole of a goroutine.
+func onOwnThread(f func()) {
+	runtime.LockOSThread()
+	if unix.Gettid() != unix.Getpid() {
+		f()
+		return
+	}
+	// The main thread never ends. While this goroutine holds it, f gets another.
+	defer runtime.UnlockOSThread()
+	done := make(chan struct{})
+	go onOwnThread(func() { defer close(done); f() })
+	<-done
+}
+
+// explain adds what to allow, if the host has forbidden something.
+func explain(action string, err error) error {
+	var errno unix.Errno
+	errors.As(err, &errno)
+	switch errno {
+	case unix.EPERM, unix.EACCES, unix.ENOSPC, unix.EUSERS:
+	case unix.EOPNOTSUPP, unix.ENOENT:
+		return fmt.Errorf("cannot %s: %w; the kernel needs veth and traffic control (modprobe veth; CONFIG_NET_SCH_FIFO), and /proc must be mounted", action, err)
+	case unix.EMFILE:
+		return fmt.Errorf("cannot %s: %w; raise the limit on open files (ulimit -n) to six for each router", action, err)
+	default:
+		return fmt.Errorf("cannot %s: %w", action, err)
+	}
+	var cures strings.Builder
+	for _, s := range namespaceSettings {
+		fmt.Fprintf(&cures, "\n  - %s: sysctl -w %s=%s", s.where, s.name, s.allows)
+		now, err := os.ReadFile("/proc/sys/" + strings.ReplaceAll(s.name, ".", "/"))
+		if err == nil && strings.TrimSpace(string(now)) == s.forbids {
+			fmt.Fprintf(&cures, " (it is %s here)", s.forbids)
+		}
+	}
+	return fmt.Errorf("cannot %s: %w\nmplslab needs network namespaces, as root or inside a user namespace. To allow them:"+
+		"\n  - in Docker or Podman: start the container with --privileged%s", action, errno, cures.String())
+}
+
+var namespaceSettings = []struct{ where, name, forbids, allows string }{
+	{"under AppArmor (Ubuntu 23.10 and later)", "kernel.apparmor_restrict_unprivileged_userns", "1", "0"},
+	{"on Debian", "kernel.unprivileged_userns_clone", "0", "1"},
+	{"where user namespaces are limited", "user.max_user_namespaces", "0", "15000"},
+	{"where network namespaces are limited", "user.max_net_namespaces", "0", "15000"},
+}

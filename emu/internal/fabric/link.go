@@ -1,0 +1,81 @@
+package fabric
+
+import (
+	"fmt"
+
+	"github.com/vishvananda/netlink"
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+
+	"mplslab/controlplane/topology"
+	"mplslab/dataplane"
+)
+
+// Ifindex returns the index of the interface that sends on an arc. Each has its
+// own, because the kernel holds back news of carrier for up to a second when
+// the two ends of a veth have the same.
+func Ifindex(a topology.Arc) int { return 1000 + int(a) }
+
+func device(a topology.Arc) netlink.Link {
+	return &netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: Ifindex(a)}}
+}
+
+func (f *Fabric) sender(a topology.Arc) *namespace { return &f.namespaces[f.graph.From(a)] }
+
+func (f *Fabric) addLink(link topology.LinkID) error {
+	out, back := link.Forward(), link.Forward().Reverse()
+	if err := f.addVeth(out, back); err != nil {
+		return err
+	}
+	for _, a := range []topology.Arc{out, back} {
+		// Adding a queue to a live interface is slow. Changing its limit is not.
+		if err := f.setQueue(a, queueLimit, unix.NLM_F_CREATE|unix.NLM_F_EXCL); err != nil {
+			return err
+		}
+		if err := f.sender(a).netlink.LinkSetUp(device(a)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addVeth creates both ends directly in their namespaces. netlink.LinkAdd
+// cannot give the peer its index.
+func (f *Fabric) addVeth(out, back topology.Arc) error {
+	end := func(a topology.Arc) []nl.NetlinkRequestData {
+		info := nl.NewIfInfomsg(unix.AF_UNSPEC)
+		info.Index = int32(Ifindex(a))
+		return []nl.NetlinkRequestData{
+			info,
+			nl.NewRtAttr(unix.IFLA_IFNAME, nl.ZeroTerminated(fmt.Sprintf("link%d", a.Link()))),
+			nl.NewRtAttr(unix.IFLA_MTU, nl.Uint32Attr(dataplane.MTU)),
+			nl.NewRtAttr(unix.IFLA_NUM_TX_QUEUES, nl.Uint32Attr(1)),
+			nl.NewRtAttr(unix.IFLA_NUM_RX_QUEUES, nl.Uint32Attr(1)),
+		}
+	}
+	kind := nl.NewRtAttr(unix.IFLA_LINKINFO, nil)
+	kind.AddRtAttr(nl.IFLA_INFO_KIND, nl.NonZeroTerminated("veth"))
+	peer := kind.AddRtAttr(nl.IFLA_INFO_DATA, nil).AddRtAttr(nl.VETH_INFO_PEER, nil)
+	for _, part := range end(back) {
+		peer.AddChild(part)
+	}
+	peer.AddRtAttr(unix.IFLA_NET_NS_FD, nl.Uint32Attr(uint32(f.sender(back).handle)))
+	return f.sender(out).request(unix.RTM_NEWLINK, unix.NLM_F_CREATE|unix.NLM_F_EXCL, append(end(out), kind)...)
+}
+
+const queueLimit = 1000
+
+// setQueue makes or changes an arc's root pfifo, which the library has no type for.
+func (f *Fabric) setQueue(a topology.Arc, limit uint32, flags int) error {
+	return f.sender(a).request(unix.RTM_NEWQDISC, flags,
+		&nl.TcMsg{Ifindex: int32(Ifindex(a)), Handle: netlink.MakeHandle(1, 0), Parent: netlink.HANDLE_ROOT},
+		nl.NewRtAttr(nl.TCA_KIND, nl.ZeroTerminated("pfifo")),
+		nl.NewRtAttr(nl.TCA_OPTIONS, nl.Uint32Attr(limit)))
+}
+
+func (ns *namespace) request(kind, flags int, parts ...nl.NetlinkRequestData) error {
+	req := nl.NewNetlinkRequest(kind, flags|unix.NLM_F_ACK)
+	req.Sockets, req.Data = ns.raw, parts
+	_, err := req.Execute(unix.NETLINK_ROUTE, 0)
+	return err
+}

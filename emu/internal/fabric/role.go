@@ -1,0 +1,92 @@
+package fabric
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"strings"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// Role is the part that a process plays. Every process of a lab is the
+// caller's own binary, which learns its role from the environment.
+type Role string
+
+// The roles. A process that was not started by a lab has none.
+const (
+	ControllerRole Role = "controller"
+	RouterRole     Role = "router"
+)
+
+const (
+	roleVariable = "_MPLSLAB_ROLE"
+	programName  = "mplslab"
+	// ControlFd is a child's socket to its parent.
+	ControlFd = 3
+)
+
+// AssumeRole returns this process's role. It must be called on the main thread.
+func AssumeRole() Role {
+	role := Role(os.Getenv(roleVariable))
+	if role != "" { // ps would call it "exe"
+		name := []byte(programName + "\x00")
+		_, _, _ = unix.Syscall(unix.SYS_PRCTL, unix.PR_SET_NAME, uintptr(unsafe.Pointer(&name[0])), 0)
+	}
+	return role
+}
+
+// Process is a child and the socket to it.
+type Process struct {
+	Conn *net.UnixConn
+	cmd  *exec.Cmd
+	done chan struct{}
+}
+
+// child prepares a process. The label is only for people who read ps.
+func child(role Role, label ...string) *exec.Cmd {
+	args := []string{programName, string(role)}
+	for _, l := range label {
+		args = append(args, fmt.Sprintf("%.100s", strings.ReplaceAll(l, "\x00", "")))
+	}
+	return &exec.Cmd{
+		Path: "/proc/self/exe", Args: args, Stderr: os.Stderr,
+		Env: append(os.Environ(), roleVariable+"="+string(role)),
+	}
+}
+
+// start runs a child from the calling thread. The caller must see to reap.
+func start(cmd *exec.Cmd) (*Process, error) {
+	fds, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return nil, fmt.Errorf("create a control socket: %w", err)
+	}
+	ours, theirs := os.NewFile(uintptr(fds[0]), "control"), os.NewFile(uintptr(fds[1]), "control")
+	defer ours.Close()
+	defer theirs.Close()
+	conn, err := net.FileConn(ours)
+	if err != nil {
+		return nil, fmt.Errorf("create a control socket: %w", err)
+	}
+	cmd.ExtraFiles = []*os.File{theirs}
+	if err := cmd.Start(); err != nil {
+		_ = conn.Close()
+		return nil, err
+	}
+	return &Process{Conn: conn.(*net.UnixConn), cmd: cmd, done: make(chan struct{})}, nil
+}
+
+func (p *Process) reap() {
+	_ = p.cmd.Wait() // Stop gives the outcome
+	close(p.done)
+}
+
+// Stop kills the process if it still runs, waits for it, and says how it ended.
+func (p *Process) Stop() string {
+	_ = p.cmd.Process.Kill() // fails only if it has ended
+	<-p.done
+	_ = p.Conn.Close()
+	return p.cmd.ProcessState.String()
+}

@@ -1,0 +1,56 @@
+package lsr
+
+import (
+	"net/netip"
+
+	"mplslab/controlplane/topology"
+	"mplslab/dataplane"
+)
+
+// Addresses come from the benchmarking range of RFC 2544: a /30 of
+// 198.18.0.0/16 for each link, and router IDs from 198.19.0.0/16.
+const (
+	linkNet   = 18
+	routerNet = 19
+)
+
+func address(net byte, host int) netip.Addr {
+	return netip.AddrFrom4([4]byte{198, net, byte(host >> 8), byte(host)})
+}
+
+// RouterID returns the address that names a router.
+func RouterID(n topology.NodeID) netip.Addr { return address(routerNet, int(n)+1) }
+
+// Source returns the address of the interface that sends on an arc.
+func Source(a topology.Arc) netip.Addr { return address(linkNet, 4*int(a.Link())+1+int(a&1)) }
+
+// ArcFrom is the inverse of Source.
+func ArcFrom(addr netip.Addr) (topology.Arc, bool) {
+	if !addr.Is4() {
+		return 0, false
+	}
+	b := addr.As4()
+	arc := topology.LinkID((int(b[2])<<8|int(b[3]))/4).Forward() + topology.Arc(^b[3]&1)
+	return arc, Source(arc) == addr
+}
+
+// sourceMAC is not the veth's own address, so the kernel takes no frame for itself.
+func sourceMAC(a topology.Arc) [6]byte {
+	ip := Source(a).As4()
+	return [6]byte{0x02, 0, ip[0], ip[1], ip[2], ip[3]}
+}
+
+// TunnelOf returns the tunnel ID of the lab's LSP with the given index.
+func TunnelOf(lsp int) dataplane.Tunnel { return dataplane.Tunnel(lsp + 1) }
+
+// LSPOf is the inverse of TunnelOf.
+func LSPOf(tunnelID uint16) int { return int(tunnelID) - 1 }
+
+// PathOf reads the route that a probe recorded.
+func PathOf(route []uint16) topology.Path {
+	path := make(topology.Path, len(route))
+	for i, id := range route {
+		path[i] = topology.Arc(id)
+	}
+	return path
+}

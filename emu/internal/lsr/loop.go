@@ -1,0 +1,123 @@
+package lsr
+
+import (
+	"bytes"
+	"time"
+
+	"mplslab/bfd"
+	"mplslab/dataplane"
+	"mplslab/emu/internal/event"
+	"mplslab/rsvp/wire"
+)
+
+func (r *router) run() error {
+	if err := r.carrier.list(); err != nil {
+		return err
+	}
+	// The first round has nothing overdue, and commands may have come with the configuration.
+	ready := readiness{control: true}
+	for {
+		if err := r.round(ready); err != nil {
+			return err
+		}
+		due := r.deadline()
+		var err error
+		if ready, err = r.waiter.wait(due, r.socket.Fd(), r.carrier.fd, r.control.pollFd()); err != nil {
+			return err
+		}
+		if !due.IsZero() {
+			r.owe(event.At(due))
+		}
+	}
+}
+
+// round does everything that is due, the most urgent first.
+func (r *router) round(ready readiness) error {
+	if ready.carrier {
+		if err := r.carrier.read(); err != nil {
+			return err
+		}
+	}
+	before := dataplane.Now()
+	drained, err := r.readFrames()
+	if err != nil {
+		return err
+	}
+	if drained { // or else the packet that keeps a session up may still be in the socket
+		r.expireSessions(before)
+	}
+	if ready.control {
+		if err := r.readCommands(); err != nil {
+			return err
+		}
+	}
+	r.signal()
+	r.speaker.Tick()
+	r.sendBFD()
+	r.drainSpeaker()
+
+	refused, overflowed, err := r.socket.Write(r.plane.Due(dataplane.Now()))
+	if err != nil {
+		return err
+	}
+	r.log.Overflows += overflowed
+	r.drop(dropLinkDown, uint64(refused))
+	r.settleLateness()
+	return r.report()
+}
+
+// deadline returns when the next round is due, or the zero time.
+func (r *router) deadline() time.Time {
+	if len(r.backlog) > 0 {
+		return dataplane.Now()
+	}
+	first := earlier(earlier(r.plane.Deadline(), r.speaker.Deadline()), r.reportAt)
+	for i := range r.links {
+		first = earlier(first, r.links[i].session.Deadline())
+	}
+	return first
+}
+
+func earlier(a, b time.Time) time.Time {
+	if a.IsZero() || !b.IsZero() && b.Before(a) {
+		return b
+	}
+	return a
+}
+
+// readFrames handles one batch, and reports whether that emptied the socket.
+func (r *router) readFrames() (drained bool, err error) {
+	frames, more, err := r.socket.Read()
+	for _, f := range frames {
+		r.owe(event.At(f.At))
+		if r.cfg.Capture {
+			r.log.Frames = append(r.log.Frames, Frame{r.links[f.Port].Arc.Reverse(), event.At(f.At), bytes.Clone(f.Data)})
+		}
+		// The next link's delay runs from the frame's arrival, so that the time
+		// this process took to wake is not added to it.
+		d, local := r.plane.Receive(f.At, f)
+		switch {
+		case !local:
+		case d.Protocol == wire.Protocol:
+			r.speaker.Receive(f.Port, d.Payload)
+		case d.DstPort == bfd.Port:
+			r.receiveBFD(f, d)
+		default:
+			r.drop(string(dataplane.DropProtocol), 1)
+		}
+	}
+	return !more, err
+}
+
+func (r *router) readCommands() error {
+	if err := r.control.fill(); err != nil {
+		return err
+	}
+	for {
+		c, err := r.control.next()
+		if c == nil {
+			return err
+		}
+		r.obey(c)
+	}
+}
