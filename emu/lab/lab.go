@@ -13,19 +13,20 @@ import (
 // Lab is a lab file with its topology read, its names resolved and its
 // defaults filled in. It is plain data.
 type Lab struct {
-	Name    string
-	Graph   topology.Graph
-	BFD     BFD
-	Timers  Timers
-	RSVP    RSVP
-	Router  Router
-	Classes []controlplane.Class
-	Rules   []rules.Table
-	LSPs    []controlplane.Request
-	Probes  Probes
-	Faults  []Fault
-	Repeat  int // valid trials for each fault
-	Expect  []Expectation
+	Name        string
+	Description string // one line; may be empty
+	Graph       topology.Graph
+	BFD         BFD
+	Timers      Timers
+	RSVP        RSVP
+	Router      Router
+	Classes     []controlplane.Class
+	Rules       []rules.Table
+	LSPs        []controlplane.Request
+	Probes      Probes
+	Faults      []Fault
+	Repeat      int // valid trials for each fault
+	Expect      []Expectation
 	// Tolerance is how late a process may run before its trial counts as disturbed.
 	Tolerance time.Duration
 	Seed      uint64

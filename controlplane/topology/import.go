@@ -1,0 +1,100 @@
+package topology
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"time"
+
+	"mplslab/controlplane/bandwidth"
+)
+
+// Imported is what a topology file holds.
+type Imported struct {
+	Graph     Graph
+	SelfLoops int      // links from a node to itself, which Graph leaves out
+	Demands   []Demand // as listed, zero and same-node ones included
+	Notes     []string // what was assumed, a sentence each
+}
+
+// Demand is one entry of a traffic matrix.
+type Demand struct {
+	From, To NodeID
+	Rate     bandwidth.Rate
+}
+
+// Defaults are for links of which a file says too little.
+type Defaults struct {
+	Capacity bandwidth.Rate // where the file's is zero or missing
+	// Delay, unless nil, is for links that state no delay. It comes before
+	// the file's lengths and coordinates.
+	Delay *time.Duration
+}
+
+// Error is a fault in a topology file.
+type Error struct {
+	Line        int // 0 if the fault is in no one line
+	Cause, Cure string
+}
+
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return e.Cause + "; " + e.Cure
+	}
+	return fmt.Sprintf("line %d: %s; %s", e.Line, e.Cause, e.Cure)
+}
+
+func errorAt(line int, cure, cause string, args ...any) error {
+	return &Error{Line: line, Cause: fmt.Sprintf(cause, args...), Cure: cure}
+}
+
+const formatsRead = "the topology formats that are read are SNDlib native and node-link JSON"
+
+// ErrUnknownFormat means that a text does not look like a topology file at all.
+var ErrUnknownFormat = errors.New("this is not a topology file; " + formatsRead)
+
+// A format with no reader is listed so that the error can name it.
+type format struct {
+	name    string
+	matches func(text string) bool
+	read    func(text string) (*records, error)
+}
+
+// preamble is the blank lines and comments that a file may open with.
+const preamble = `\A(?:\s|#.*\n)*`
+
+func pattern(expr string) func(string) bool { return regexp.MustCompile(expr).MatchString }
+
+var formats = []format{
+	{"node-link JSON", isNodeLink, readNodeLink},
+	{"GraphML", pattern(`(?s)\A\s*(?:<.*)?<graphml`), nil},
+	{"SNDlib XML", pattern(`(?s)\A\s*<.*<networkStructure`), nil},
+	{"XML", pattern(`\A\s*<[?!a-zA-Z]`), nil},
+	{"SNDlib native", isSNDlib, readSNDlib},
+	{"GML", pattern(preamble + `(?:(?:Creator|Version)\s.*\n\s*)*graph\s*\[`), nil},
+	{"Graphviz DOT", pattern(preamble + `(?:strict\s+)?(?:di)?graph\b[^:\n]*\{`), nil},
+	{"Repetita", pattern(preamble + `(?:NODES|DEMANDS) \d+\s`), nil},
+	{"containerlab", pattern(`(?ms)^topology:.*^[ \t-]+\{?\s*endpoints:`), nil},
+	{"a plain edge list", pattern(preamble + `(?:\w[\w.-]*(?:[ \t,;]+[\w.-]+){1,4}[ \t]*(?:\n|\z)){2}`), nil},
+}
+
+// Import reads the text of a topology file, in UTF-8, and tells its format
+// from its content. The error is [ErrUnknownFormat] or an [*Error].
+func Import(text string, defaults Defaults) (*Imported, error) {
+	text = strings.TrimPrefix(text, "\ufeff")
+	for _, f := range formats {
+		if !f.matches(text) {
+			continue
+		}
+		if f.read == nil {
+			return nil, errorAt(0, formatsRead, "this looks like %s, which is not supported", f.name)
+		}
+		file, err := f.read(text)
+		if err != nil {
+			return nil, err
+		}
+		return file.build(defaults)
+	}
+	return nil, ErrUnknownFormat
+}

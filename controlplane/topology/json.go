@@ -1,0 +1,144 @@
+package topology
+
+import (
+	"encoding/json"
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+type jsonKind int
+
+const (
+	jsonNull jsonKind = iota
+	jsonBool
+	jsonNumber
+	jsonString
+	jsonArray
+	jsonObject
+)
+
+// jsonValue keeps what encoding/json's own trees lose: lines, the order of
+// members, repeated keys and the digits of long ids.
+type jsonValue struct {
+	kind  jsonKind
+	line  int
+	key   string // if it is a member of an object
+	text  string
+	items []*jsonValue
+}
+
+var stringOrNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
+
+// withoutNonFinite mends what Python writes although JSON forbids it. NaN
+// stands for a missing value there; an infinity is refused where it is used.
+func withoutNonFinite(text string) string {
+	if !strings.Contains(text, "NaN") && !strings.Contains(text, "Infinity") {
+		return text
+	}
+	return stringOrNonFinite.ReplaceAllStringFunc(text, func(found string) string {
+		switch found[0] {
+		case '"':
+			return found
+		case 'N':
+			return "null"
+		}
+		return `"` + found + `"`
+	})
+}
+
+func parseJSON(text string) (*jsonValue, error) {
+	text = withoutNonFinite(text)
+	// This pass bounds the depth, and its offsets are exact where Token's are not.
+	var syntax *json.SyntaxError
+	if err := json.Unmarshal([]byte(text), new(json.RawMessage)); errors.As(err, &syntax) {
+		line := 1 + strings.Count(text[:max(syntax.Offset-1, 0)], "\n")
+		return nil, errorAt(line, "check the commas, quotes and brackets, and that the file is whole", "this is not valid JSON: %v", err)
+	}
+	p := jsonParser{decoder: json.NewDecoder(strings.NewReader(text)), text: text, line: 1}
+	p.decoder.UseNumber()
+	return p.value()
+}
+
+type jsonParser struct {
+	decoder *json.Decoder
+	text    string
+	offset  int64
+	line    int
+}
+
+func (p *jsonParser) token() (json.Token, error) {
+	t, err := p.decoder.Token()
+	if err != nil {
+		return nil, errorAt(p.line, "check the commas, quotes and brackets", "this is not valid JSON: %v", err)
+	}
+	end := p.decoder.InputOffset()
+	p.line += strings.Count(p.text[p.offset:end], "\n")
+	p.offset = end
+	return t, nil
+}
+
+func (p *jsonParser) value() (*jsonValue, error) {
+	t, err := p.token()
+	if err != nil {
+		return nil, err
+	}
+	v := &jsonValue{line: p.line, text: "null"}
+	switch t := t.(type) {
+	case bool:
+		v.kind, v.text = jsonBool, strconv.FormatBool(t)
+	case json.Number:
+		v.kind, v.text = jsonNumber, t.String()
+	case string:
+		v.kind, v.text = jsonString, t
+	case json.Delim:
+		v.kind, v.text = jsonArray, "[...]"
+		if t == '{' {
+			v.kind, v.text = jsonObject, "{...}"
+		}
+		err = p.items(v)
+	}
+	return v, err
+}
+
+func (p *jsonParser) items(v *jsonValue) error {
+	seen := map[string]bool{}
+	for p.decoder.More() {
+		var key string
+		if v.kind == jsonObject {
+			t, err := p.token()
+			if err != nil {
+				return err
+			}
+			key, _ = t.(string)
+			if seen[key] {
+				return errorAt(p.line, "keep one of them", "the key %q is given twice", key)
+			}
+			seen[key] = true
+		}
+		item, err := p.value()
+		if err != nil {
+			return err
+		}
+		item.key = key
+		v.items = append(v.items, item)
+	}
+	_, err := p.token()
+	return err
+}
+
+// member returns the first of the named members that has a value, or nil.
+func (v *jsonValue) member(keys ...string) *jsonValue {
+	if v == nil || v.kind != jsonObject {
+		return nil
+	}
+	for _, key := range keys {
+		for _, m := range v.items {
+			if strings.EqualFold(strings.TrimSpace(m.key), key) && m.kind != jsonNull && m.text != "" {
+				return m
+			}
+		}
+	}
+	return nil
+}

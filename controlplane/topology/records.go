@@ -1,0 +1,321 @@
+package topology
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"mplslab/controlplane/bandwidth"
+)
+
+// records is a file as its format lists it. A reader only fills it in, so
+// that every format gets the same reading of loops, duplicates and gaps.
+type records struct {
+	nodes    []nodeRecord
+	links    []linkRecord
+	demands  []demandRecord
+	directed bool
+	notes    []string
+}
+
+type optional[T comparable] struct {
+	value T
+	given bool
+}
+
+func some[T comparable](v T) optional[T] { return optional[T]{v, true} }
+
+type nodeRecord struct {
+	line     int
+	id, name string
+	at       optional[point]
+}
+
+// ends are the ids of a link's or a demand's nodes.
+type ends struct{ from, to string }
+
+type linkRecord struct {
+	line int
+	name string
+	ends
+	properties
+	srlgs []string
+}
+
+// properties must agree between the two directions of a link.
+type properties struct {
+	capacity           bandwidth.Rate
+	delay              optional[time.Duration]
+	km                 optional[float64]
+	metric             int
+	failureProbability float64
+}
+
+type demandRecord struct {
+	line int
+	ends
+	rate bandwidth.Rate
+}
+
+func (r *records) note(format string, args ...any) {
+	r.notes = append(r.notes, fmt.Sprintf(format, args...))
+}
+
+func (r *records) build(defaults Defaults) (*Imported, error) {
+	ids, err := r.indexNodes()
+	if err != nil {
+		return nil, err
+	}
+	if r.directed {
+		r.pairDirections()
+	}
+	out := &Imported{Graph: Graph{Nodes: r.nameNodes()}}
+	var kept []linkRecord
+	for _, l := range r.links {
+		a, b, err := l.resolve(ids, l.line, "link")
+		if err != nil {
+			return nil, err
+		}
+		if a == b {
+			out.SelfLoops++
+			continue
+		}
+		kept = append(kept, l)
+		out.Graph.Links = append(out.Graph.Links, Link{
+			Name: l.name, A: a, B: b, Capacity: l.capacity,
+			Metric: max(l.metric, 1), SRLGs: l.srlgs, FailureProbability: l.failureProbability,
+		})
+	}
+	r.links = kept
+	if out.SelfLoops > 0 {
+		r.note("Links from a router to itself are left out (%d in the file).", out.SelfLoops)
+	}
+	for _, d := range r.demands {
+		from, to, err := d.resolve(ids, d.line, "demand")
+		if err != nil {
+			return nil, err
+		}
+		out.Demands = append(out.Demands, Demand{from, to, d.rate})
+	}
+	r.nameLinks(&out.Graph)
+	r.fillCapacities(out.Graph.Links, defaults.Capacity)
+	if err := r.fillDelays(out.Graph.Links, defaults.Delay); err != nil {
+		return nil, err
+	}
+	out.Notes = r.notes
+	return out, nil
+}
+
+func (e ends) resolve(ids map[string]NodeID, line int, what string) (from, to NodeID, err error) {
+	for _, id := range []string{e.from, e.to} {
+		if _, ok := ids[id]; !ok {
+			return 0, 0, errorAt(line, "add it to the file's nodes, or correct the id", "a %s names the unknown node %q", what, id)
+		}
+	}
+	return ids[e.from], ids[e.to], nil
+}
+
+// indexNodes drops records that only repeat an earlier one.
+func (r *records) indexNodes() (map[string]NodeID, error) {
+	ids := make(map[string]NodeID, len(r.nodes))
+	var kept []nodeRecord
+	for _, n := range r.nodes {
+		i, seen := ids[n.id]
+		if !seen {
+			ids[n.id] = NodeID(len(kept))
+			kept = append(kept, n)
+		} else if first := kept[i]; first.name != n.name || first.at != n.at {
+			return nil, errorAt(n.line, "give each node its own id", "node %q differs from the one with that id on line %d", n.id, first.line)
+		}
+	}
+	if repeats := len(r.nodes) - len(kept); repeats > 0 {
+		r.note("A node that is listed again is one router (%d repeated in the file).", repeats)
+	}
+	r.nodes = kept
+	return ids, nil
+}
+
+// nameNodes renames every holder of a shared name, so that the bare name can
+// never be taken for the wrong one.
+func (r *records) nameNodes() []Node {
+	uses := map[string]int{}
+	numeric := 0
+	for _, n := range r.nodes {
+		name := cmp.Or(n.name, n.id)
+		uses[name]++
+		if decimal.MatchString(name) {
+			numeric++
+		}
+	}
+	if numeric > 0 {
+		r.note("%d of %d routers have only a number in the file, and it is their name.", numeric, len(r.nodes))
+	}
+	nodes := make([]Node, len(r.nodes))
+	var renamed []string
+	for i, n := range r.nodes {
+		name := cmp.Or(n.name, n.id)
+		if uses[name] > 1 {
+			name = unusedName(name+"#"+n.id, uses)
+			renamed = append(renamed, name)
+		}
+		nodes[i].Name = name
+	}
+	if len(renamed) > 0 {
+		r.note("%d routers share their names, so their ids are added, as in %q.", len(renamed), renamed[0])
+	}
+	return nodes
+}
+
+func unusedName(name string, uses map[string]int) string {
+	for uses[name] > 0 {
+		name += "+"
+	}
+	uses[name]++
+	return name
+}
+
+// nameLinks gives a name of its own to every link that a fault could not
+// otherwise single out.
+func (r *records) nameLinks(g *Graph) {
+	pair := func(l Link) [2]NodeID { return [2]NodeID{min(l.A, l.B), max(l.A, l.B)} }
+	between, uses := map[[2]NodeID]int{}, map[string]int{}
+	for _, l := range g.Links {
+		between[pair(l)]++
+		uses[l.Name]++
+	}
+	serial := map[string]int{}
+	var renamed, parallel []string
+	for i, l := range g.Links {
+		shared := l.Name != "" && uses[l.Name] > 1
+		if shared || l.Name == "" && between[pair(l)] > 1 {
+			stem := cmp.Or(l.Name, g.Nodes[min(l.A, l.B)].Name+"-"+g.Nodes[max(l.A, l.B)].Name)
+			serial[stem]++
+			g.Links[i].Name = unusedName(stem+"#"+strconv.Itoa(serial[stem]), uses)
+		}
+		if shared {
+			renamed = append(renamed, g.Links[i].Name)
+		}
+		if between[pair(l)] > 1 {
+			parallel = append(parallel, g.Links[i].Name)
+		}
+	}
+	if len(renamed) > 0 {
+		r.note("%d links share their names, so they are numbered, as in %q.", len(renamed), renamed[0])
+	}
+	if len(parallel) > 0 {
+		r.note("%d links, such as %q, run parallel to another; each is a link of its own and fails alone.", len(parallel), parallel[0])
+	}
+}
+
+// pairDirections makes one link of a record and its reverse. Twins that agree
+// are paired first, so that parallel links are not crossed.
+func (r *records) pairDirections() {
+	type key struct {
+		ends
+		properties
+	}
+	paired, dropped := make([]bool, len(r.links)), make([]bool, len(r.links))
+	pass := func(shared func(linkRecord) properties) (pairs int) {
+		waiting := map[key][]int{}
+		for i, l := range r.links {
+			if paired[i] || l.from == l.to {
+				continue
+			}
+			own, reverse := key{l.ends, shared(l)}, key{ends{l.to, l.from}, shared(l)}
+			if len(waiting[reverse]) == 0 {
+				waiting[own] = append(waiting[own], i)
+				continue
+			}
+			first := waiting[reverse][0]
+			waiting[reverse] = waiting[reverse][1:]
+			paired[first], paired[i], dropped[i] = true, true, true
+			r.links[first].absorb(l)
+			pairs++
+		}
+		return pairs
+	}
+	pass(func(l linkRecord) properties { return l.properties })
+	if unequal := pass(func(linkRecord) properties { return properties{} }); unequal > 0 {
+		r.note("Where the two directions of a link differ (%d in the file), both take the value listed first.", unequal)
+	}
+	var kept []linkRecord
+	single := 0
+	for i, l := range r.links {
+		if !dropped[i] {
+			kept = append(kept, l)
+		}
+		if !paired[i] && l.from != l.to {
+			single++
+		}
+	}
+	if single > 0 {
+		r.note("Links listed in one direction only (%d in the file) carry both.", single)
+	}
+	r.links = kept
+}
+
+// absorb takes from the reverse direction whatever this one leaves out.
+func (l *linkRecord) absorb(reverse linkRecord) {
+	l.name = cmp.Or(l.name, reverse.name)
+	l.capacity = cmp.Or(l.capacity, reverse.capacity)
+	l.delay = cmp.Or(l.delay, reverse.delay)
+	l.km = cmp.Or(l.km, reverse.km)
+	l.metric = cmp.Or(l.metric, reverse.metric)
+	l.failureProbability = cmp.Or(l.failureProbability, reverse.failureProbability)
+	for _, group := range reverse.srlgs {
+		if !slices.Contains(l.srlgs, group) {
+			l.srlgs = append(l.srlgs, group)
+		}
+	}
+}
+
+func (r *records) fillCapacities(links []Link, fallback bandwidth.Rate) {
+	// No link is this fast: the file counts in bit/s or in some unit of its own.
+	const implausible = 100_000 * bandwidth.Gbps
+	otherUnit := slices.ContainsFunc(links, func(l Link) bool { return l.Capacity >= implausible })
+	missing := 0
+	for i := range links {
+		if otherUnit || links[i].Capacity == 0 {
+			links[i].Capacity = fallback
+			missing++
+		}
+	}
+	if otherUnit {
+		r.note("The file's capacities are too large to be Mbit/s and are not used; every link takes %v.", fallback)
+	} else if missing > 0 {
+		r.note("%d of %d links have no capacity in the file and take %v.", missing, len(links), fallback)
+	}
+}
+
+// decimal is stricter than strconv, which also reads "NaN", "1_0" and "0x1p4".
+var decimal = regexp.MustCompile(`^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$`)
+
+func parseNumber(text string, line int, what string) (float64, error) {
+	trimmed := strings.TrimSpace(text)
+	n, err := strconv.ParseFloat(trimmed, 64)
+	if err != nil || !decimal.MatchString(trimmed) {
+		return 0, errorAt(line, "write a plain number, with a point for decimals", "%s %q is not a number", what, text)
+	}
+	return n, nil
+}
+
+func parseAmount(text string, line int, what string, limit float64) (float64, error) {
+	n, err := parseNumber(text, line, what)
+	if err == nil && (n < 0 || n > limit) {
+		err = errorAt(line, fmt.Sprintf("give 0 to %g", limit), "%s %q is out of range", what, text)
+	}
+	return n, err
+}
+
+func parseRate(text string, line int, what string, unit bandwidth.Rate) (bandwidth.Rate, error) {
+	n, err := parseAmount(text, line, what, 9e18/float64(unit))
+	if err != nil {
+		return 0, err
+	}
+	return bandwidth.Rate(math.Round(n * float64(unit))), nil
+}

@@ -1,0 +1,158 @@
+package lab
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+
+	"mplslab/controlplane/topology"
+	"mplslab/labs"
+)
+
+// Load reads a lab. The source is a lab file, a bare topology file or, if no
+// file has that name, a built-in lab. A bare topology gets made-up LSPs and a
+// campaign, which [Lab.Notes] states.
+//
+// Each override is "key.path=value", as for --set, and they apply in order.
+// The error is an [*Error], or several of them joined.
+func Load(source string, overrides ...string) (*Lab, error) {
+	data, err := readFile(source)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.EISDIR) {
+		if builtIn, ok := labs.Read(source); ok {
+			data, err = builtIn, nil
+		}
+	}
+	switch at := (place{file: source}); {
+	case source == "":
+		return nil, place{file: `""`}.error(sourceCure(source), "no lab is named")
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, at.error(sourceCure(source), "there is no such file or built-in lab")
+	case err != nil:
+		return nil, at.error("name a lab file or a topology file that can be read", "cannot read it: %v", err)
+	}
+	return parse(source, data, overrides)
+}
+
+func sourceCure(source string) string {
+	if best, ok := nearestFile(source); ok {
+		return fmt.Sprintf("did you mean %q?", best)
+	}
+	if best, ok := nearest(stem(source), labs.Names()); ok {
+		return fmt.Sprintf("did you mean the built-in lab %q?", best)
+	}
+	return "name a lab file, a topology file, or one of the built-in labs " + quoteAll(labs.Names())
+}
+
+func nearestFile(path string) (string, bool) {
+	dir, base := filepath.Dir(path), filepath.Base(path)
+	entries, _ := os.ReadDir(dir) // a folder that cannot be listed has nothing to suggest
+	var files []string
+	for _, e := range entries {
+		if e.IsDir() || e.Name() == base {
+			continue
+		}
+		if stem(e.Name()) == base {
+			return filepath.Join(dir, e.Name()), true
+		}
+		files = append(files, e.Name())
+	}
+	best, ok := nearest(base, files)
+	return filepath.Join(dir, best), ok
+}
+
+func stem(path string) string {
+	base := filepath.Base(path)
+	return strings.ToValidUTF8(cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base), "?")
+}
+
+func parse(file string, data []byte, args []string) (*Lab, error) {
+	overrides := make([]override, len(args))
+	for i, arg := range args {
+		var err error
+		if overrides[i], err = parseOverride(arg); err != nil {
+			return nil, err
+		}
+	}
+	r := &reader{lab: Lab{Name: stem(file)}, dir: filepath.Dir(file)}
+	text, err := r.decode(file, data)
+	if err != nil {
+		return nil, err
+	}
+	// The defaults are not known yet, so this only asks what kind of file it is.
+	if _, unknown := topology.Import(text, topology.Defaults{}); errors.Is(unknown, topology.ErrUnknownFormat) {
+		err = r.labFile(file, text, overrides)
+	} else {
+		err = r.bareTopology(file, text, overrides)
+	}
+	if err = cmp.Or(err, r.err()); err != nil {
+		return nil, err
+	}
+	r.noteIdleCampaign()
+	return &r.lab, nil
+}
+
+func applyAll(root *value, overrides []override) (_ *value, err error) {
+	for _, o := range overrides {
+		if root, err = o.apply(root); err != nil {
+			return nil, err
+		}
+	}
+	return root, nil
+}
+
+var labShape = shape{
+	what: "the lab",
+	keys: []string{
+		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "router", "bandwidth",
+		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance",
+	},
+	unsupported: map[string]string{"hosts": "Linux hosts", "study": "flow-level studies", "plan": "offline plans"},
+}
+
+func (r *reader) labFile(file, text string, overrides []override) error {
+	root, err := parseYAML(file, text, true)
+	if err != nil {
+		return err
+	}
+	if root.null && len(overrides) == 0 {
+		return place{file: file}.error("start from a built-in lab: mplslab labs triangle", "the file is empty")
+	}
+	if root.kind != mapping && !root.null {
+		return root.error("a lab file is a YAML map with a topology key, and "+root.wrap(topology.ErrUnknownFormat).Cure,
+			"this is neither a lab file nor a topology file")
+	}
+	if root, err = applyAll(root, overrides); err != nil {
+		return err
+	}
+	if top, ok := r.open(root); ok {
+		r.network(r.required(top, "topology"), nil)
+		r.sections(top)
+	}
+	return nil
+}
+
+// open checks the version before the keys, since a later one may have others.
+func (r *reader) open(root *value) (object, bool) {
+	f := field{"version", root.get("version")}
+	if version := whole(r, f, 1, 0, math.MaxInt32); version != 1 {
+		r.report(f.error("this mplslab reads version 1", "version %q is not supported", f.text))
+		return object{}, false
+	}
+	return r.object(root, labShape), true
+}
+
+// sections reads all but the topology, each after those that it refers to.
+func (r *reader) sections(top object) {
+	r.settings(top)
+	r.readClasses(top.field("classes"))
+	r.readRules(top.field("rules"))
+	r.readLSPs(top.field("lsps"))
+	r.readFaults(top.field("faults"))
+	r.readExpectations(top.field("expect"))
+}

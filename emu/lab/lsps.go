@@ -1,0 +1,101 @@
+package lab
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"mplslab/controlplane"
+	"mplslab/controlplane/topology"
+)
+
+// maxLSPs is what RSVP-TE's 16-bit tunnel ID can number.
+const maxLSPs = 65535
+
+var lspShape = shape{
+	what:        "an LSP",
+	keys:        []string{"name", "from", "to", "class", "bandwidth", "path", "scheme", "require_protection"},
+	unsupported: map[string]string{"max_delay": "offline plans"},
+}
+
+func (r *reader) readLSPs(f field) {
+	items := r.list(f)
+	r.lsps.partial = f.given() && !f.null && f.kind != list
+	if len(items) > maxLSPs {
+		r.report(items[maxLSPs].error(fmt.Sprintf("use at most %d", maxLSPs), "the lab has %d LSPs", len(items)))
+		r.lsps.partial = true
+		return
+	}
+	for _, v := range items {
+		r.lab.LSPs = append(r.lab.LSPs, r.lsp(r.object(v, lspShape)))
+	}
+}
+
+func (r *reader) lsp(o object) controlplane.Request {
+	lsp := controlplane.Request{
+		Name:              r.define(&r.lsps, "LSP", r.required(o, "name"), len(r.lab.LSPs)),
+		Bandwidth:         r.rate(o.field("bandwidth"), 0, 0),
+		RequireProtection: r.boolean(o.field("require_protection"), false),
+	}
+	lsp.Class, _ = r.class(o.field("class"))
+	if text, ok := r.text(o.field("scheme")); ok {
+		var err error
+		if lsp.Scheme, err = controlplane.ParseScheme(text); err != nil {
+			r.report(o.field("scheme").wrap(err))
+		}
+	}
+	var hasFrom, hasTo bool
+	lsp.From, hasFrom = r.node(r.required(o, "from"))
+	lsp.To, hasTo = r.node(r.required(o, "to"))
+	switch path := o.field("path"); {
+	case !hasFrom || !hasTo:
+	case lsp.From == lsp.To:
+		r.report(blame(o.field("to"), o.field("from")).error("give it two different ends", "the LSP %q starts and ends at %q", lsp.Name, r.nodeName(lsp.To)))
+	case path.given():
+		lsp.Path = r.path(o, lsp)
+	}
+	return lsp
+}
+
+// path is nil for an empty list, which is how an override hands the choice back to CSPF.
+func (r *reader) path(o object, lsp controlplane.Request) topology.Path {
+	f := o.field("path")
+	hops := r.list(f)
+	if len(hops) == 0 {
+		return nil
+	}
+	nodes := make([]topology.NodeID, len(hops))
+	seen := map[topology.NodeID]bool{}
+	for i, hop := range hops {
+		var ok bool
+		if nodes[i], ok = r.node(field{"a hop of the path", hop}); !ok {
+			return nil
+		}
+		if seen[nodes[i]] {
+			r.report(hop.error("name each router once", "the path passes %q twice", hop.text))
+			return nil
+		}
+		seen[nodes[i]] = true
+	}
+	if first, last := nodes[0], nodes[len(nodes)-1]; first != lsp.From || last != lsp.To {
+		r.report(blame(f, o.field("from"), o.field("to")).error(
+			fmt.Sprintf("list every router from %q to %q, both included", r.nodeName(lsp.From), r.nodeName(lsp.To)),
+			"the path runs from %q to %q", r.nodeName(first), r.nodeName(last)))
+		return nil
+	}
+	var path topology.Path
+	links := r.lab.Graph.Links
+	for i := 1; i < len(nodes); i++ {
+		arcs := r.between(nodes[i-1], nodes[i], hops[i].place)
+		if len(arcs) == 0 {
+			return nil
+		}
+		if len(arcs) > 1 {
+			r.noteOnce("Where a stated path has parallel links to choose from, it takes the first of those with the lowest metric.")
+		}
+		path = append(path, slices.MinFunc(arcs, func(a, b topology.Arc) int {
+			return cmp.Compare(links[a.Link()].Metric, links[b.Link()].Metric)
+		}))
+	}
+	return path
+}

@@ -1,0 +1,229 @@
+package lab
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/topology"
+)
+
+const (
+	maxLinks        = 16384
+	maxKm           = 100_000
+	defaultCapacity = 10 * bandwidth.Gbps
+)
+
+var (
+	topologyShape = shape{what: "topology", keys: []string{"file", "defaults", "links"}}
+	defaultsShape = shape{what: "topology.defaults", keys: []string{"capacity", "delay"}}
+	linkShape     = shape{what: "a link", keys: []string{
+		"a", "b", "name", "delay", "length", "capacity", "metric", "srlg", "failure_probability",
+	}}
+
+	// The limit catches 2m for 2ms.
+	delaySpan = span{most: 10 * time.Second}
+)
+
+// topologyFile is a file's name, for messages, and its text.
+type topologyFile struct{ name, text string }
+
+// network reads the topology key. A bare topology comes with its file.
+func (r *reader) network(f field, file *topologyFile) {
+	before := len(r.errors)
+	defer func() { r.nodes.partial, r.links.partial = !r.graphRead, !r.graphRead }()
+	if !f.given() {
+		return
+	}
+	o := r.object(f.value, topologyShape)
+	d := r.object(o.fields["defaults"], defaultsShape)
+	defaults := topology.Defaults{Capacity: r.rate(d.field("capacity"), defaultCapacity, 1)}
+	if delay := d.field("delay"); delay.given() {
+		defaults.Delay = new(r.duration(delay, 0, delaySpan))
+	}
+	if name := o.field("file"); name.given() {
+		file = r.openTopology(name)
+	}
+	if file != nil {
+		r.importFile(file, defaults)
+	}
+	g := &r.lab.Graph
+	importedNodes, importedLinks := len(g.Nodes), len(g.Links)
+	for _, v := range r.list(o.field("links")) {
+		r.inlineLink(r.object(v, linkShape), defaults)
+	}
+
+	switch {
+	case len(r.errors) > before || r.full():
+	case len(g.Links) == 0:
+		r.report(f.error("give it links, like {a: A, b: B}, or a file that has some", "the topology has no links"))
+	case len(g.Links) > maxLinks:
+		r.report(f.error(fmt.Sprintf("use at most %d", maxLinks), "the topology has %d links", len(g.Links)))
+	default:
+		r.graphRead = true
+		r.arcs = map[[2]topology.NodeID][]topology.Arc{}
+		for a := range topology.Arc(2 * len(g.Links)) {
+			ends := [2]topology.NodeID{g.From(a), g.To(a)}
+			r.arcs[ends] = append(r.arcs[ends], a)
+		}
+		r.noteAdditions(importedNodes, importedLinks)
+		r.noteIslands()
+	}
+}
+
+func (r *reader) openTopology(f field) *topologyFile {
+	name, ok := r.text(f)
+	if !ok {
+		return nil
+	}
+	path := name
+	if !filepath.IsAbs(name) {
+		path = filepath.Join(r.dir, name)
+	}
+	data, err := readFile(path)
+	if f.overridden() && errors.Is(err, fs.ErrNotExist) {
+		// A path on the command line may as well start from the working directory.
+		if here, hereErr := readFile(name); hereErr == nil {
+			path, data, err = name, here, nil
+		}
+	}
+	if err != nil {
+		cure := "give its path, relative to the lab file"
+		if best, ok := nearestFile(path); ok && errors.Is(err, fs.ErrNotExist) {
+			cure = fmt.Sprintf("did you mean %q?", filepath.Join(filepath.Dir(name), filepath.Base(best)))
+		}
+		r.report(f.error(cure, "cannot read the topology file %q: %v", path, err))
+		return nil
+	}
+	text, err := r.decode(path, data)
+	if e := (*Error)(nil); errors.As(err, &e) {
+		r.report(e)
+		return nil
+	}
+	return &topologyFile{path, text}
+}
+
+func (r *reader) importFile(file *topologyFile, defaults topology.Defaults) {
+	at := place{file: file.name}
+	imported, err := topology.Import(file.text, defaults)
+	if e := (*topology.Error)(nil); errors.As(err, &e) {
+		r.report(&Error{File: file.name, Line: e.Line, Cause: e.Cause, Cure: e.Cure})
+		return
+	} else if err != nil {
+		r.report(at.wrap(err))
+		return
+	}
+	r.lab.Graph, r.demands = imported.Graph, imported.Demands
+	r.lab.Notes = append(r.lab.Notes, imported.Notes...)
+	for i, n := range imported.Graph.Nodes {
+		r.nodes.add(n.Name, at, i)
+	}
+	for i, l := range imported.Graph.Links {
+		if l.Name != "" {
+			r.links.add(l.Name, at, i)
+		}
+	}
+}
+
+// end returns the router at one end of a link, which defines it if it is new.
+func (r *reader) end(f field) (topology.NodeID, bool) {
+	name, ok := r.text(f)
+	if _, known := r.nodes.index[name]; ok && !known {
+		r.nodes.add(name, f.place, len(r.lab.Graph.Nodes))
+		r.lab.Graph.Nodes = append(r.lab.Graph.Nodes, topology.Node{Name: name})
+	}
+	return topology.NodeID(r.nodes.index[name]), ok
+}
+
+func (r *reader) inlineLink(o object, defaults topology.Defaults) {
+	a, hasA := r.end(r.required(o, "a"))
+	b, hasB := r.end(r.required(o, "b"))
+	if hasA && hasB && a == b {
+		r.report(blame(o.field("b"), o.field("a")).error("give it two different ends", "a link joins %q to itself", r.nodeName(a)))
+	}
+	l := topology.Link{
+		A: a, B: b,
+		Capacity:           r.rate(o.field("capacity"), defaults.Capacity, 1),
+		Metric:             whole(r, o.field("metric"), 1, 1, math.MaxInt32),
+		FailureProbability: r.amount(o.field("failure_probability"), 1, ""),
+	}
+	if name := o.field("name"); name.given() {
+		l.Name = r.define(&r.links, "link", name, len(r.lab.Graph.Links))
+	}
+	if length := o.field("length"); length.given() {
+		l.Delay = topology.FibreDelay(r.amount(length, maxKm, "km"))
+		if defaults.Delay != nil && !o.field("delay").given() {
+			r.noteOnce("Links that give their own length take their delay from it, and not from topology.defaults.delay.")
+		}
+	} else if defaults.Delay != nil {
+		l.Delay = *defaults.Delay
+	}
+	l.Delay = r.duration(o.field("delay"), l.Delay, delaySpan)
+
+	groups := []*value{o.fields["srlg"]}
+	if f := o.field("srlg"); f.given() && (f.kind == list || f.kind == scalar && f.text == "") {
+		groups = f.items
+	}
+	for _, v := range groups {
+		if name, ok := r.text(field{"srlg", v}); ok && !slices.Contains(l.SRLGs, name) {
+			l.SRLGs = append(l.SRLGs, name)
+		}
+	}
+	r.lab.Graph.Links = append(r.lab.Graph.Links, l)
+}
+
+func (r *reader) nodeName(n topology.NodeID) string { return r.lab.Graph.Nodes[n].Name }
+
+func (r *reader) node(f field) (topology.NodeID, bool) {
+	i, ok := r.lookUp(&r.nodes, "node", "topology", f)
+	return topology.NodeID(i), ok && r.graphRead
+}
+
+// between returns the arcs from one router to another, and reports it if there are none.
+func (r *reader) between(from, to topology.NodeID, at place) []topology.Arc {
+	arcs := r.arcs[[2]topology.NodeID{from, to}]
+	if len(arcs) > 0 || r.full() {
+		return arcs
+	}
+	var neighbours []string
+	for _, a := range r.lab.Graph.Outgoing()[from] {
+		if name := r.nodeName(r.lab.Graph.To(a)); !slices.Contains(neighbours, name) {
+			neighbours = append(neighbours, name)
+		}
+	}
+	cure := "add one under topology.links"
+	if len(neighbours) > 0 {
+		cure = fmt.Sprintf("%q is linked to %s", r.nodeName(from), quoteAll(neighbours))
+	}
+	r.report(at.error(cure, "there is no link between %q and %q", r.nodeName(from), r.nodeName(to)))
+	return nil
+}
+
+// noteAdditions is for the user who meant to change one of the file's links,
+// or misspelt one of its routers.
+func (r *reader) noteAdditions(importedNodes, importedLinks int) {
+	if importedNodes == 0 {
+		return
+	}
+	if added := r.nodes.all[importedNodes:]; len(added) > 0 {
+		r.note("Inline links add routers that the file does not have: %s.", quoteAll(added))
+	}
+	for _, l := range r.lab.Graph.Links[importedLinks:] {
+		if first := r.arcs[[2]topology.NodeID{l.A, l.B}][0]; int(first.Link()) < importedLinks {
+			r.note("Inline links add to the file's and replace none, so %q and %q have parallel links.", r.nodeName(l.A), r.nodeName(l.B))
+			return
+		}
+	}
+}
+
+func (r *reader) noteIslands() {
+	if parts := r.lab.Graph.Components(); len(parts) > 1 {
+		r.note("The network is in %d unconnected parts, and no LSP can cross between them: %q cannot reach %q, for one.",
+			len(parts), r.nodeName(parts[0][0]), r.nodeName(parts[1][0]))
+	}
+}

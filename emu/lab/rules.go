@@ -1,0 +1,111 @@
+package lab
+
+import (
+	"fmt"
+
+	"mplslab/controlplane"
+	"mplslab/controlplane/rules"
+)
+
+var (
+	classShape = shape{what: "a class", keys: []string{"name", "ct", "dscp", "guaranteed"},
+		unsupported: map[string]string{"share": "flow-level studies"}}
+	tableShape = shape{what: "a rule table", keys: []string{"table", "rows"}}
+	rowShape   = shape{what: "a row", keys: []string{"when", "then"}}
+	cellShape  = shape{what: "a cell", keys: []string{"use", "goto"},
+		unsupported: map[string]string{"add": "stage C cells", "where": "stage C cells"}}
+)
+
+func (r *reader) readClasses(f field) {
+	r.classes.partial = f.given() && !f.null && f.kind != list
+	for i, v := range r.list(f) {
+		o := r.object(v, classShape)
+		r.lab.Classes = append(r.lab.Classes, controlplane.Class{
+			Name:       r.define(&r.classes, "class", r.required(o, "name"), i),
+			Type:       whole(r, o.field("ct"), 0, 0, 7),
+			DSCP:       whole[uint8](r, o.field("dscp"), 0, 0, 63),
+			Guaranteed: r.boolean(o.field("guaranteed"), true),
+		})
+	}
+}
+
+func (r *reader) class(f field) (controlplane.Class, bool) {
+	if i, ok := r.lookUp(&r.classes, "class", "classes", f); ok {
+		return r.lab.Classes[i], true
+	}
+	return controlplane.Class{Guaranteed: true}, false
+}
+
+func (r *reader) readRules(f field) {
+	defined := map[string]place{}
+	for _, v := range r.list(f) {
+		o := r.object(v, tableShape)
+		title := r.required(o, "table")
+		text, ok := r.text(title)
+		if !ok {
+			continue
+		}
+		stage, number, err := rules.ParseTableName(text)
+		if err != nil {
+			r.report(title.wrap(err))
+			continue
+		}
+		name := fmt.Sprintf("%s.%d", stage, number)
+		if first, twice := defined[name]; twice {
+			r.report(title.error("join their rows, or give each its own number", "the table %q is defined twice (first at %v)", text, first))
+		}
+		defined[name] = title.place
+		table := rules.Table{Stage: stage, Number: number}
+		for _, row := range r.list(r.required(o, "rows")) {
+			table.Rows = append(table.Rows, r.row(r.object(row, rowShape), stage))
+		}
+		r.lab.Rules = append(r.lab.Rules, table)
+	}
+}
+
+func (r *reader) row(o object, stage rules.Stage) rules.Row {
+	row := rules.Row{Cells: map[string]rules.Cell{}}
+	if when, ok := r.text(o.field("when")); ok {
+		row.When = when
+		if err := rules.CheckCondition(when); err != nil {
+			r.report(o.field("when").wrap(err))
+		}
+	}
+	then := r.required(o, "then")
+	if !then.given() {
+		return row
+	}
+	if then.kind != mapping && !then.null {
+		r.report(then.error("give a choice for each class, like {EF: one-to-one, BE: reroute}", "then is %s, not a map", then.describe()))
+	}
+	for _, e := range then.entries {
+		r.class(field{"class", &value{place: e.place, text: e.key}})
+		if cell := r.cell(e.value, stage); cell != (rules.Cell{}) {
+			row.Cells[e.key] = cell
+		}
+	}
+	return row
+}
+
+// cell may be empty: the row then ends the table's search and chooses nothing.
+func (r *reader) cell(v *value, stage rules.Stage) (cell rules.Cell) {
+	use, jump := field{"a cell", v}, field{}
+	if v.kind == mapping || v.null {
+		o := r.object(v, cellShape)
+		use, jump = o.field("use"), o.field("goto")
+	}
+	cell.Use, _ = r.text(use)
+	if text, ok := r.text(jump); ok {
+		var err error
+		if cell.Goto, err = rules.ParseStage(text); err != nil {
+			r.report(jump.wrap(err))
+			return rules.Cell{}
+		}
+	}
+	if cell != (rules.Cell{}) {
+		if err := rules.CheckCell(stage, cell); err != nil {
+			r.report(blame(field{value: v}, use, jump).wrap(err))
+		}
+	}
+	return cell
+}

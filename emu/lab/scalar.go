@@ -1,0 +1,166 @@
+package lab
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"mplslab/controlplane/bandwidth"
+)
+
+// text returns a scalar as it was written.
+func (r *reader) text(f field) (string, bool) {
+	switch {
+	case !f.given():
+		return "", false
+	case f.kind != scalar:
+		r.report(f.error("give one value, in quotes if it holds brackets or a colon", "%s is %s", f.key, f.describe()))
+	case f.text == "":
+		r.report(f.error("give it a value", "%s is empty", f.key))
+	default:
+		return f.text, true
+	}
+	return "", false
+}
+
+// word returns a scalar that is not a name, so that case and padding do not count.
+func (r *reader) word(f field) (string, bool) {
+	text, ok := r.text(f)
+	return strings.ToLower(strings.TrimSpace(text)), ok
+}
+
+// keyword returns one of known, and the first of them by default.
+func keyword[T ~string](r *reader, f field, known []T, unsupported ...string) T {
+	word, ok := r.word(f)
+	if !ok {
+		return known[0]
+	}
+	spelt := make([]string, len(known))
+	for i, k := range known {
+		spelt[i] = string(k)
+		if strings.ReplaceAll(word, "_", "-") == strings.ReplaceAll(spelt[i], "_", "-") {
+			return k
+		}
+	}
+	if slices.Contains(unsupported, word) {
+		r.report(f.error("use one of "+quoteAll(spelt), "%s %q is not supported", f.key, f.text))
+	} else {
+		r.report(f.error(suggest(word, spelt), "unknown %s %q", f.key, f.text))
+	}
+	return known[0]
+}
+
+func (r *reader) boolean(f field, fallback bool) bool {
+	switch word, ok := r.word(f); {
+	case !ok:
+	case word == "true", word == "yes", word == "on":
+		return true
+	case word == "false", word == "no", word == "off":
+		return false
+	default:
+		r.report(f.error("write true or false", "%s is %q", f.key, f.text))
+	}
+	return fallback
+}
+
+// Programs that write JSON often give 3 as 3.0. More zeros may be thousands.
+var wholeNumber = regexp.MustCompile(`^\+?(?:(\d+)(?:\.00?)?|0x([0-9a-f]+))$`)
+
+// whole reads a leading zero as decimal, as YAML 1.2 does.
+func whole[T int | uint8 | uint64](r *reader, f field, fallback, least, most T) T {
+	word, ok := r.word(f)
+	if !ok {
+		return fallback
+	}
+	if parts := wholeNumber.FindStringSubmatch(word); parts != nil {
+		base := 10
+		if parts[2] != "" {
+			base = 16
+		}
+		if n, err := strconv.ParseUint(parts[1]+parts[2], base, 64); err == nil && n >= uint64(least) && n <= uint64(most) {
+			return T(n)
+		}
+	}
+	r.report(f.error(fmt.Sprintf("give a whole number from %d to %d", least, most), "%s cannot be %q", f.key, f.text))
+	return fallback
+}
+
+var decimal = regexp.MustCompile(`^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$`)
+
+// amount reads a number from 0 to most, which may be followed by its unit.
+func (r *reader) amount(f field, most float64, unit string) float64 {
+	word, ok := r.word(f)
+	if !ok {
+		return 0
+	}
+	word = strings.TrimSpace(strings.TrimSuffix(word, unit))
+	n, err := strconv.ParseFloat(word, 64)
+	if err != nil || !decimal.MatchString(word) || n < 0 || n > most {
+		r.report(f.error(strings.TrimSpace(fmt.Sprintf("give a number from 0 to %g %s", most, unit)), "%s cannot be %q", f.key, f.text))
+		return 0
+	}
+	return n
+}
+
+// maxRate is far above any link, and catches a bare number that was meant as bit/s.
+const maxRate = 100_000 * bandwidth.Gbps
+
+func (r *reader) rate(f field, fallback, least bandwidth.Rate) bandwidth.Rate {
+	text, ok := r.text(f)
+	if !ok {
+		return fallback
+	}
+	rate, err := bandwidth.Parse(text)
+	switch {
+	case err != nil:
+		r.report(f.wrap(err))
+	case rate < least || rate >= maxRate:
+		r.report(f.error(fmt.Sprintf("give at least %v and less than %v (a bare number is Mbit/s)", least, maxRate), "%s %q is out of range", f.key, text))
+	default:
+		return rate
+	}
+	return fallback
+}
+
+// span is the durations that a key allows.
+type span struct {
+	least, most time.Duration
+	grain       time.Duration // of the protocol field that carries it, if any
+}
+
+var (
+	numberAndUnit = regexp.MustCompile(`^([+-]?[\d.]+)[\s\p{Zs}]*(\pL+)$`)
+	unitSpellings = map[string]string{"usec": "us", "msec": "ms", "sec": "s", "min": "m"}
+)
+
+func (r *reader) duration(f field, fallback time.Duration, s span) time.Duration {
+	word, ok := r.word(f)
+	if !ok {
+		return fallback
+	}
+	if parts := numberAndUnit.FindStringSubmatch(word); parts != nil {
+		word = parts[1] + cmp.Or(unitSpellings[parts[2]], parts[2])
+	} else if n, err := strconv.ParseFloat(word, 64); err == nil && n == 0 {
+		word = "0"
+	}
+	d, err := time.ParseDuration(word)
+	switch {
+	case err != nil && decimal.MatchString(word):
+		r.report(f.error(fmt.Sprintf("add one, as in %sms", word), "%s %q has no unit", f.key, f.text))
+	case err != nil, strings.HasSuffix(f.text, "M"): // 10M is a bandwidth, not ten minutes
+		r.report(f.error("write it like 3.3ms, 500us or 1 s", "%s %q is not a duration", f.key, f.text))
+	case d < s.least || d > s.most:
+		r.report(f.error(fmt.Sprintf("give %s to %s", brief(s.least), brief(s.most)), "%s %q is out of range", f.key, f.text))
+	case s.grain > 0 && d%s.grain != 0:
+		r.report(f.error(fmt.Sprintf("give a multiple of %v", s.grain), "%s %q is finer than the protocol can carry", f.key, f.text))
+	default:
+		return d
+	}
+	return fallback
+}
+
+func brief(d time.Duration) string { return strings.Replace(d.String(), "h0m0s", "h", 1) }

@@ -1,0 +1,235 @@
+package lab
+
+import (
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"go.yaml.in/yaml/v3"
+)
+
+type kind int
+
+const (
+	scalar kind = iota
+	list
+	mapping
+)
+
+// value is a YAML node with aliases and merge keys resolved. A scalar keeps
+// the text that was written, since only its key says whether 007 is a number.
+// Aliases share values, so a value is never changed once it is built.
+type value struct {
+	place
+	kind    kind
+	text    string
+	null    bool // empty, ~ or null, without quotes
+	items   []*value
+	entries []entry
+	size    int // of the tree below, with every alias written out
+}
+
+type entry struct {
+	place
+	key   string
+	value *value
+}
+
+// maxValues leaves room for the largest lab that the other limits allow.
+const maxValues = 4 << 20
+
+// treeBuilder turns one document into values.
+type treeBuilder struct {
+	file     string
+	numbered bool // whether lines mean anything to the user; in an override they do not
+	source   string
+	lines    [][]rune
+	anchored map[*yaml.Node]*value // nil while the node is being built
+}
+
+func parseYAML(file, source string, numbered bool) (*value, error) {
+	b := &treeBuilder{file: file, numbered: numbered, source: source, anchored: map[*yaml.Node]*value{}}
+	if strings.Contains(source, "!") {
+		for line := range strings.Lines(source) {
+			b.lines = append(b.lines, []rune(line))
+		}
+	}
+	root := &value{place: b.at(1), null: true}
+	found := false
+	for decoder := yaml.NewDecoder(strings.NewReader(source)); ; {
+		var doc yaml.Node
+		err := decoder.Decode(&doc)
+		if errors.Is(err, io.EOF) {
+			return root, nil
+		} else if err != nil {
+			return nil, b.syntaxError(err)
+		}
+		v, err := b.build(doc.Content[0])
+		switch {
+		case err != nil:
+			return nil, err
+		case v.null && v.text == "": // a stray --- holds nothing that could be lost
+		case found:
+			return nil, b.at(doc.Line).error("keep one lab in each file", "a second YAML document starts here")
+		default:
+			root, found = v, true
+		}
+	}
+}
+
+func (b *treeBuilder) at(line int) place {
+	if !b.numbered {
+		line = 0
+	}
+	return place{b.file, line}
+}
+
+var (
+	yamlMessage   = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)$`)
+	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced`)
+)
+
+func (b *treeBuilder) syntaxError(err error) error {
+	cause, line := err.Error(), 1
+	if parts := yamlMessage.FindStringSubmatch(cause); parts != nil {
+		cause = parts[2]
+		if n, err := strconv.Atoi(parts[1]); err == nil {
+			line = n
+		}
+	}
+	lineOf := func(offset int) int { return 1 + strings.Count(b.source[:max(offset, 0)], "\n") }
+	cure := "check the indentation, brackets and quotes from this line on, and quote text that holds punctuation"
+	if anchor := unknownAnchor.FindStringSubmatch(cause); anchor != nil {
+		line, cure = lineOf(strings.Index(b.source, "*"+anchor[1])), "define the anchor further up, or quote text that starts with *"
+	} else if strings.Contains(cause, "control characters") {
+		line = lineOf(strings.IndexFunc(b.source, func(c rune) bool { return unicode.IsControl(c) && c != '\n' && c != '\t' }))
+		cure = "remove the character"
+	} else if tab := tabIndent.FindStringIndex(b.source); tab != nil && (strings.Contains(cause, "tab") || strings.Contains(cause, "cannot start any token")) {
+		line, cure = lineOf(tab[0]), "indent with spaces, not tabs"
+	}
+	return b.at(line).error(cure, "this is not valid YAML: %s", cause)
+}
+
+var tabIndent = regexp.MustCompile(`(?m)^ *\t`)
+
+// tagged also finds a lone !, which the parser drops without a trace: the
+// condition "! guaranteed" would be read as its opposite.
+func (b *treeBuilder) tagged(n *yaml.Node) bool {
+	if n.Style&yaml.TaggedStyle != 0 {
+		return !slices.Contains([]string{"!!str", "!!int", "!!float", "!!bool", "!!null", "!!seq", "!!map", "!!merge"}, n.Tag)
+	}
+	if n.Kind != yaml.ScalarNode || n.Line < 1 || n.Line > len(b.lines) || n.Column < 1 || n.Column > len(b.lines[n.Line-1]) {
+		return false
+	}
+	rest := b.lines[n.Line-1][n.Column-1:]
+	if n.Anchor != "" && rest[0] == '&' {
+		rest = rest[min(1+len(n.Anchor), len(rest)):]
+		for len(rest) > 0 && unicode.IsSpace(rest[0]) {
+			rest = rest[1:]
+		}
+	}
+	return len(rest) > 0 && rest[0] == '!'
+}
+
+func (b *treeBuilder) build(n *yaml.Node) (*value, error) {
+	v := &value{place: b.at(n.Line), size: 1}
+	if n.Kind == yaml.AliasNode {
+		target, seen := b.anchored[n.Alias]
+		if !seen || target == nil {
+			return nil, v.error("refer to an anchor that is complete and in this document", "the alias %q cannot be expanded", "*"+n.Value)
+		}
+		return target, nil
+	}
+	if b.tagged(n) {
+		return nil, v.error("put the text in quotes", "YAML takes a leading ! for a tag")
+	}
+	if n.Anchor != "" {
+		b.anchored[n] = nil
+		defer func() { b.anchored[n] = v }()
+	}
+	if n.Kind == yaml.ScalarNode {
+		v.text, v.null = n.Value, n.ShortTag() == "!!null"
+		return v, nil
+	}
+	for _, child := range n.Content {
+		item, err := b.build(child)
+		if err != nil {
+			return nil, err
+		}
+		if v.size += item.size; v.size > maxValues {
+			return nil, b.at(child.Line).error("use fewer aliases inside aliases", "the lab expands to more than %d values", maxValues)
+		}
+		v.items = append(v.items, item)
+	}
+	if n.Kind == yaml.SequenceNode {
+		v.kind = list
+		return v, nil
+	}
+	return v, b.pair(v, n)
+}
+
+// pair turns the keys and values in v.items into entries. A map's own keys
+// come before merged ones, and earlier merges before later ones.
+func (b *treeBuilder) pair(v *value, n *yaml.Node) error {
+	items := v.items
+	v.kind, v.items = mapping, nil
+	seen := map[string]place{}
+	var merged []*value
+	for i := 0; i+1 < len(items); i += 2 {
+		key, item, at := items[i], items[i+1], b.at(n.Content[i].Line)
+		if key.kind != scalar {
+			return at.error("write a plain word before the colon", "a key is a list or a map")
+		}
+		if first, twice := seen[key.text]; twice {
+			return at.error("keep one of them", "the key %q is given twice (first at %v)", key.text, first)
+		}
+		seen[key.text] = at
+		switch {
+		case n.Content[i].ShortTag() != "!!merge":
+			v.entries = append(v.entries, entry{at, key.text, item})
+		case item.kind == list:
+			merged = item.items
+		default:
+			merged = []*value{item}
+		}
+	}
+	for _, m := range merged {
+		if m.kind != mapping {
+			return seen["<<"].error("write <<: *anchor, where the anchor is on a map", "only maps can be merged")
+		}
+		for _, e := range m.entries {
+			if _, shadowed := seen[e.key]; !shadowed {
+				seen[e.key] = e.place
+				v.entries = append(v.entries, e)
+			}
+		}
+	}
+	return nil
+}
+
+// get returns the value of a keyword key, or nil.
+func (v *value) get(key string) *value {
+	for _, e := range v.entries {
+		if strings.EqualFold(e.key, key) {
+			return e.value
+		}
+	}
+	return nil
+}
+
+// describe names a value in a message.
+func (v *value) describe() string {
+	switch {
+	case v.kind == list:
+		return "a list"
+	case v.kind == mapping:
+		return "a map"
+	case v.text == "":
+		return "empty"
+	}
+	return strconv.Quote(v.text)
+}
