@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"sort"
-	"strconv"
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/internal/route"
@@ -45,14 +44,14 @@ func (c *Controller) whyNoRoom(r Request) string {
 		return cmp.Compare(c.ledger.free(a), c.ledger.free(b))
 	})
 	return fmt.Sprintf("no path from %s to %s has room for %s: on the widest, %s",
-		c.name(r.From), c.name(r.To), megabits(r.Bandwidth), c.room(bottleneck))
+		c.name(r.From), c.name(r.To), r.Bandwidth, c.room(bottleneck))
 }
 
 // whyPinnedIsFull returns nothing if the pinned path has room.
 func (c *Controller) whyPinnedIsFull(r Request) string {
 	for _, a := range r.Path {
 		if c.ledger.free(a) < r.Bandwidth {
-			return fmt.Sprintf("the pinned path has no room for %s: %s", megabits(r.Bandwidth), c.room(a))
+			return fmt.Sprintf("the pinned path has no room for %s: %s", r.Bandwidth, c.room(a))
 		}
 	}
 	return ""
@@ -73,7 +72,7 @@ func (c *Controller) whyBare(r Request, s scheme.Scheme, plan scheme.Plan) strin
 	case around == nil:
 		cause = fmt.Sprintf("every path from %s to %s uses that link", c.name(r.From), c.name(r.To))
 	case !slices.ContainsFunc(unlimited.Bare, func(hop int) bool { return unlimited.Working[hop] == arc }):
-		cause = "no backup round it has room for " + megabits(r.Bandwidth)
+		cause = "no backup round it has room for " + r.Bandwidth.String()
 	}
 	if len(plan.Bare) > 1 {
 		cause += fmt.Sprintf(" (%d of the %d hops have no backup)", len(plan.Bare), len(plan.Working))
@@ -82,7 +81,7 @@ func (c *Controller) whyBare(r Request, s scheme.Scheme, plan scheme.Plan) strin
 }
 
 func (c *Controller) room(a topology.Arc) string {
-	return fmt.Sprintf("%s has %s free of %s", c.describe(a), megabits(c.ledger.free(a)), megabits(c.ledger.capacity[a]))
+	return fmt.Sprintf("%s has %s free of %s", c.describe(a), c.ledger.free(a), c.ledger.capacity[a])
 }
 
 func (c *Controller) name(n topology.NodeID) string { return c.graph.Nodes[n].Name }
@@ -93,8 +92,4 @@ func (c *Controller) describe(a topology.Arc) string {
 		return fmt.Sprintf("link %s (%s)", name, ends)
 	}
 	return "link " + ends
-}
-
-func megabits(r bandwidth.Rate) string {
-	return strconv.FormatFloat(r.Megabits(), 'f', -1, 64) + " Mbit/s"
 }

@@ -45,7 +45,7 @@ func (c *Controller) checkRequest(r Request) error {
 	case r.From == r.To:
 		return fmt.Errorf("the ingress and the egress are both %s; an LSP needs two routers", c.name(r.From))
 	case r.Bandwidth < 0:
-		return fmt.Errorf("the bandwidth, %s, is negative", megabits(r.Bandwidth))
+		return fmt.Errorf("the bandwidth, %s, is negative", r.Bandwidth)
 	case len(r.Path) > route.MaxHops:
 		return fmt.Errorf("the pinned path has %d hops, and the limit is %d", len(r.Path), route.MaxHops)
 	case len(r.Path) > 0:

@@ -28,10 +28,9 @@ func (f *Facts) Set(name, value string) error {
 	case "to":
 		f.To = &value
 	case "bandwidth":
-		megabits, err := strconv.ParseFloat(value, 64)
-		rate := bandwidth.Rate(megabits * float64(bandwidth.Mbps))
+		rate, err := bandwidth.Parse(value)
 		if err != nil {
-			return fmt.Errorf("bandwidth: %w", err)
+			return err
 		}
 		f.Bandwidth = &rate
 	case "guaranteed":
