@@ -50,6 +50,10 @@ type pollSequence struct {
 	first, last time.Time // when Poll bits were sent
 	// quietUntil keeps a late Final from ending the next sequence (section 6.8.3, choice 2).
 	quietUntil time.Time
+	// trailing counts the packets still to go at the old interval after the
+	// Final. If the Poll overtook an older packet, the peer is back on its
+	// short detection time, and only another packet corrects that.
+	trailing uint8
 }
 
 // NewSession returns a session in state Down. The discriminator must be
@@ -115,8 +119,8 @@ func (s *Session) Receive(at time.Time, p Packet, ttl uint8) error {
 	}
 	s.remote = p
 	if p.Final && s.poll.active && !s.poll.first.IsZero() {
-		s.poll = pollSequence{quietUntil: s.poll.last.Add(at.Sub(s.poll.first))}
-		s.effective = s.advertised
+		s.poll = pollSequence{quietUntil: s.poll.last.Add(at.Sub(s.poll.first)), trailing: s.timers.Multiplier}
+		s.effective.rx = s.advertised.rx
 	}
 	if s.state == AdminDown {
 		return errAdminDown
@@ -171,6 +175,11 @@ func (s *Session) Transmit(now time.Time) (Packet, bool) {
 	// A Final alone goes outside the schedule, and so cannot starve a Poll.
 	if !s.final || s.lastSent.IsZero() {
 		s.lastSent, s.jitter = now, s.drawJitter()
+		if s.poll.trailing > 0 {
+			if s.poll.trailing--; s.poll.trailing == 0 {
+				s.effective.tx = s.advertised.tx
+			}
+		}
 	}
 	s.announce = s.announce && s.final && s.poll.active
 	s.final = false
