@@ -43,7 +43,7 @@ type Plane struct {
 	decoded []gopacket.LayerType
 	eth     layers.Ethernet
 	stack   labelStack
-	ip      layers.IPv4
+	ip      ipLayer
 	udp     layers.UDP
 	scratch []byte
 }

@@ -2,8 +2,10 @@ package dataplane
 
 import (
 	"encoding/binary"
+	"errors"
 	"net/netip"
 
+	"github.com/google/gopacket"
 	"github.com/google/gopacket/layers"
 )
 
@@ -31,6 +33,32 @@ const (
 	alertOptLen   = 4
 	ipVersionBits = 4 << 4
 )
+
+// ipLayer is gopacket's IPv4, made to stop at a tunnel: a parser has one layer of
+// each type, so inner headers would overwrite the outer ones.
+type ipLayer struct {
+	layers.IPv4
+}
+
+var errBadIP = errors.New("IP version is not 4, or UDP has no header")
+
+// DecodeFromBytes adds two checks that gopacket leaves out.
+func (l *ipLayer) DecodeFromBytes(data []byte, df gopacket.DecodeFeedback) error {
+	if err := l.IPv4.DecodeFromBytes(data, df); err != nil {
+		return err
+	}
+	if l.Version != 4 || l.Protocol == layers.IPProtocolUDP && len(l.Payload) == 0 {
+		return errBadIP
+	}
+	return nil
+}
+
+func (l *ipLayer) NextLayerType() gopacket.LayerType {
+	if l.Protocol != layers.IPProtocolUDP {
+		return gopacket.LayerTypePayload
+	}
+	return l.IPv4.NextLayerType()
+}
 
 // appendTo appends the datagram with its headers and checksums.
 func (d *Datagram) appendTo(b []byte) []byte {

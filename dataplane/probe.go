@@ -137,7 +137,8 @@ func (p *Plane) sendProbe(now time.Time, s *source) {
 		p.drops[DropNoRoute]++
 		return
 	}
-	b := append(p.payload[:0], probeMagic...)
+	b := p.payload[:0]
+	b = append(b, probeMagic...)
 	b = binary.BigEndian.AppendUint32(b, uint32(s.ID))
 	b = binary.BigEndian.AppendUint32(b, uint32(len(s.log.Sent)))
 	b = binary.BigEndian.AppendUint64(b, uint64(now.UnixNano()))
@@ -171,8 +172,11 @@ func recordLink(udp []byte, link uint16) {
 	if len(slot) < 2 {
 		return
 	}
-	sum := rewriteWord(slot, link, binary.BigEndian.Uint16(udp[udpSumOffset:]))
-	setUDPChecksum(udp, rewriteWord(probe[probeCountOffset:], count+1, sum))
+	old := binary.BigEndian.Uint16(udp[udpSumOffset:])
+	sum := rewriteWord(probe[probeCountOffset:], count+1, rewriteWord(slot, link, old))
+	if old != 0 { // zero means that there is none
+		setUDPChecksum(udp, sum)
+	}
 }
 
 func (p *Plane) recordArrival(at time.Time, probe []byte) {

@@ -1,0 +1,74 @@
+package dataplane
+
+import (
+	"math"
+	"testing"
+	"time"
+)
+
+// workloads return a function that takes one frame through a router.
+var workloads = []struct {
+	name  string
+	build func() func()
+}{
+	{"swap", receiving(frame(ipPacket(probeDatagram(0, epoch, 8, 1)), shim{swapped, 0, 9}))},
+	{"push", receiving(frame(ipPacket(probeDatagram(0, epoch, 8, 1)), shim{pushed, 0, 9}))},
+	{"pop", receiving(frame(ipPacket(probeDatagram(0, epoch, 8, 1)), shim{popped, 0, 9}))},
+	{"drop", receiving(frame(ipPacket(udpTo(there, 64)), shim{unknown, 0, 9}))},
+	{"receive probe", receiving(frame(ipPacket(probeDatagram(0, epoch, 8, 1))))},
+	{"receive BFD", receiving(frame(ipPacket(udpTo(here, 255))))},
+	{"receive RSVP", receiving(frame(ipPacket(Datagram{Src: there, Dst: there, Protocol: 46, RouterAlert: true, Payload: make([]byte, 200)})))},
+	{"send probe", func() func() {
+		p, table := newPlane(there, 1, 5*ms)
+		table.SetTunnel(1, via(0, 100))
+		p.SetFlows(epoch, flow(math.MaxInt32))
+		return func() { p.Due(p.Deadline()) }
+	}},
+	{"send control", func() func() {
+		p, _ := newPlane(here, 1, 5*ms)
+		d, now := udpTo(there, 255), epoch
+		return func() {
+			now = now.Add(time.Millisecond)
+			p.Send(now, 0, d)
+			p.Due(now)
+		}
+	}},
+}
+
+func receiving(data []byte) func() func() {
+	return func() func() {
+		p, _ := transitPlane()
+		return func() {
+			p.Receive(epoch, Frame{At: epoch, Data: data})
+			p.Due(epoch)
+		}
+	}
+}
+
+func TestNoFrameAllocates(t *testing.T) {
+	for _, w := range workloads {
+		step := w.build()
+		// One long run, as AllocsPerRun rounds its mean down. With the run that
+		// warms up, it stays within the room that a flow's log starts with.
+		allocs := testing.AllocsPerRun(1, func() {
+			for range logRoom / 2 {
+				step()
+			}
+		})
+		if allocs != 0 {
+			t.Errorf("%s: %v allocations in %d frames", w.name, allocs, logRoom/2)
+		}
+	}
+}
+
+func BenchmarkFrame(b *testing.B) {
+	for _, w := range workloads {
+		b.Run(w.name, func(b *testing.B) {
+			step := w.build()
+			b.ReportAllocs()
+			for b.Loop() {
+				step()
+			}
+		})
+	}
+}
