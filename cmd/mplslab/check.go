@@ -1,0 +1,40 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"mplslab/emu"
+	"mplslab/emu/report"
+	"mplslab/emu/result"
+)
+
+type checked struct {
+	Format  int            `json:"format"`
+	Lab     string         `json:"lab"`
+	Routers int            `json:"routers"`
+	Links   int            `json:"links"`
+	Notes   []string       `json:"notes"`
+	LSPs    []result.LSP   `json:"lsps"`
+	Faults  []result.Fault `json:"faults"`
+}
+
+func (a *app) checkCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "check LAB", Short: "Validate a lab and show where its LSPs would go, without privileges"}
+	source := takeLab(cmd)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		l, err := source.load(args[0])
+		if err != nil {
+			return err
+		}
+		r, err := emu.Check(l)
+		if err != nil {
+			return err
+		}
+		document := checked{r.Format, r.Lab, r.Routers, r.Links, r.Notes, r.LSPs, []result.Fault{}}
+		for _, t := range r.Faults {
+			document.Faults = append(document.Faults, t.Fault)
+		}
+		return show(a, report.Plan(r), document)
+	}
+	return cmd
+}

@@ -1,0 +1,125 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"mplslab/controlplane"
+	"mplslab/controlplane/rules"
+	"mplslab/emu"
+	"mplslab/emu/report"
+	"mplslab/emu/result"
+)
+
+type explanation struct {
+	Format int          `json:"format"`
+	Scheme string       `json:"scheme"`
+	Steps  []rules.Step `json:"steps"`
+}
+
+func (a *app) explainCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "explain LAB",
+		Short: "Show which rule cells fire for a class or an LSP, and the scheme chosen",
+		Example: `  mplslab explain cost239 --class AF --given hops=3 --given load=0.2
+  mplslab explain triangle --lsp voice`,
+	}
+	source := takeLab(cmd)
+	class := cmd.Flags().String("class", "", "explain a request of class `NAME`")
+	given := cmd.Flags().StringArray("given", nil, "give a variable of the rules, as `name=value` (repeatable)")
+	lsp := cmd.Flags().String("lsp", "", "explain the lab's LSP `NAME`")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		l, err := source.load(args[0])
+		if err != nil {
+			return err
+		}
+		var d rules.Decision
+		switch flags := cmd.Flags(); {
+		case flags.Changed("lsp") && (flags.Changed("class") || flags.Changed("given")):
+			err = errors.New("an LSP has its own class and variables; use --lsp alone, or --class with --given")
+		case flags.Changed("lsp"):
+			d, err = explainLSP(l, *lsp)
+		default:
+			d, err = explainClass(l, *class, *given)
+		}
+		if err != nil {
+			return err
+		}
+		return show(a, report.Decision(d.Scheme, d.Steps), explanation{result.Format, d.Scheme, append([]rules.Step{}, d.Steps...)})
+	}
+	return cmd
+}
+
+func explainClass(l *emu.Lab, name string, given []string) (rules.Decision, error) {
+	class := controlplane.Class{Guaranteed: true}
+	names := make([]string, len(l.Classes))
+	for i, c := range l.Classes {
+		names[i] = c.Name
+	}
+	switch i := slices.Index(names, name); {
+	case i >= 0:
+		class = l.Classes[i]
+	case name != "":
+		return rules.Decision{}, fmt.Errorf("the lab has no class %q; %s", name, choices(names))
+	case len(names) > 0:
+		return rules.Decision{}, fmt.Errorf("say what to explain, with --lsp or --class; %s", choices(names))
+	}
+	facts := rules.Facts{Guaranteed: &class.Guaranteed}
+	for _, g := range given {
+		variable, value, ok := strings.Cut(g, "=")
+		if !ok {
+			return rules.Decision{}, fmt.Errorf("--given %q has no value; write it as in --given hops=3", g)
+		}
+		if err := facts.Set(variable, value); err != nil {
+			return rules.Decision{}, fmt.Errorf("--given %q: %w", g, err)
+		}
+	}
+	set, err := rules.Compile(l.Rules)
+	if err != nil {
+		return rules.Decision{}, err
+	}
+	return set.Decide(class.Name, facts)
+}
+
+// explainLSP places the LSPs before it too, since they make the load that its rules see.
+func explainLSP(l *emu.Lab, name string) (rules.Decision, error) {
+	names := make([]string, len(l.LSPs))
+	for i, r := range l.LSPs {
+		names[i] = r.Name
+	}
+	index := slices.Index(names, name)
+	if index < 0 {
+		return rules.Decision{}, fmt.Errorf("the lab has no LSP %q; %s", name, choices(names))
+	}
+	controller, err := controlplane.New(&l.Graph, l.Rules)
+	if err != nil {
+		return rules.Decision{}, err
+	}
+	var p controlplane.Placement
+	for _, request := range l.LSPs[:index+1] {
+		if p, err = controller.Place(request); err != nil {
+			return rules.Decision{}, fmt.Errorf("LSP %q: %w", request.Name, err)
+		}
+	}
+	return rules.Decision{Scheme: string(p.Scheme), Steps: p.Steps}, nil
+}
+
+func choices(names []string) string {
+	const most = 10
+	if len(names) == 0 {
+		return "it has none"
+	}
+	var shown []string
+	for _, name := range names[:min(len(names), most)] {
+		shown = append(shown, report.Name(name))
+	}
+	if len(names) > most {
+		shown = append(shown, "and others that check lists")
+	}
+	return "it has " + strings.Join(shown, ", ")
+}

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"mplslab/emu"
+	"mplslab/emu/report"
+	"mplslab/emu/result"
+)
+
+var statuses = map[result.Status]status{
+	result.Passed: statusOK, result.Failed: statusFailed, result.Noisy: statusHost,
+	result.Aborted: statusHost, result.Interrupted: statusInterrupted,
+}
+
+func (a *app) runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run LAB",
+		Short: "Build a lab, run its faults, print the result and remove the lab",
+		Example: `  mplslab run cost239
+  mplslab run cost239 --set bfd.interval=20ms --set repeat=10
+  mplslab run my-lab.yaml --out results --pcap`,
+	}
+	source := takeLab(cmd)
+	var opts emu.Options
+	cmd.Flags().StringVar(&opts.Out, "out", "", "write result.json and events.jsonl to `DIR`")
+	cmd.Flags().BoolVar(&opts.Capture, "pcap", false, "also write a capture of each link to DIR/pcap")
+	cmd.Flags().BoolVar(&opts.Overwrite, "force", false, "replace an earlier run's files in DIR")
+	realtime := realtimeFlag(cmd)
+	quiet := cmd.Flags().BoolP("quiet", "q", false, "show no progress")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		l, err := source.load(args[0])
+		if err != nil {
+			return err
+		}
+		progress := newProgress(a.log)
+		if !*quiet {
+			opts.Progress = progress.show
+		}
+		opts.NoRealtime = !*realtime
+		r, err := emu.Run(cmd.Context(), l, opts)
+		progress.erase()
+		if r == nil {
+			return err
+		}
+		if a.status = statuses[r.Status]; err != nil && a.status == statusOK { // it could not be saved
+			a.status = statusHost
+		}
+		if r.Status == result.Interrupted {
+			err = errors.New("interrupted")
+		}
+		text := ""
+		if r.Setup > 0 {
+			text = report.Run(r)
+		}
+		if a.json && r.Status == result.Noisy {
+			err = errors.Join(err, errors.New("host too noisy: some faults are short of valid trials"))
+		}
+		return errors.Join(err, show(a, text, r))
+	}
+	return cmd
+}
+
+func realtimeFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("realtime", true, "run the lab under SCHED_FIFO, if the host allows")
+}

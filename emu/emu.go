@@ -1,0 +1,76 @@
+// Package emu runs labs. [Load] reads one, and [Run] builds it from network
+// namespaces, breaks it, measures its recovery and removes it.
+//
+// The controller and the routers are copies of the calling program. Importing
+// this package makes any program, a test binary too, able to play those parts:
+// a copy takes its role while this package is initialised, and never reaches main.
+package emu
+
+import (
+	"fmt"
+	"net"
+	"os"
+
+	"mplslab/emu/internal/campaign"
+	"mplslab/emu/internal/fabric"
+	"mplslab/emu/internal/lsr"
+	"mplslab/emu/lab"
+	"mplslab/emu/result"
+)
+
+// Lab is a lab that has been read and checked.
+type Lab = lab.Lab
+
+// Result is everything that a run measured.
+type Result = result.Result
+
+// Load reads a built-in lab, a lab file or a bare topology file. Each override
+// is "key.path=value".
+func Load(source string, overrides ...string) (*Lab, error) { return lab.Load(source, overrides...) }
+
+// InputError is a fault in the lab or the options. Nothing has been built.
+type InputError struct{ Err error }
+
+func (e *InputError) Error() string { return e.Err.Error() }
+func (e *InputError) Unwrap() error { return e.Err }
+
+// Check places a lab's LSPs and lists its faults, which needs no privileges.
+// The result has no status and no trials. An error is an [*InputError].
+func Check(l *Lab) (*Result, error) {
+	plan, err := campaign.NewPlan(l)
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	return plan.Outline(), nil
+}
+
+func init() {
+	var serve func() error
+	role := fabric.AssumeRole()
+	switch role {
+	case fabric.ControllerRole:
+		serve = serveController
+	case fabric.RouterRole:
+		serve = func() error { return lsr.Serve(fabric.ControlFd) }
+	default:
+		return
+	}
+	// Initialisation is tied to the main thread, and the role should not be.
+	done := make(chan error)
+	go func() { done <- serve() }()
+	if err := <-done; err != nil {
+		fmt.Fprintf(os.Stderr, "mplslab: %s: %v\n", role, err)
+		os.Exit(1)
+	}
+	os.Exit(0)
+}
+
+func serveController() error {
+	file := os.NewFile(fabric.ControlFd, "control")
+	conn, err := net.FileConn(file)
+	if err != nil {
+		return err
+	}
+	_ = file.Close() // or the routers would inherit it
+	return campaign.Serve(conn)
+}

@@ -1,0 +1,217 @@
+// Package campaign is the controller's process: it builds a lab, signals its
+// LSPs, and runs its faults, one trial after another.
+package campaign
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sys/unix"
+
+	"mplslab/controlplane/topology"
+	"mplslab/dataplane"
+	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/fabric"
+	"mplslab/emu/internal/measure"
+	"mplslab/emu/internal/record"
+	"mplslab/emu/lab"
+	"mplslab/emu/result"
+)
+
+// Job is the one message to the controller. Closing the stream cancels it.
+type Job struct {
+	Lab     *lab.Lab
+	Started event.Instant
+	Dir     string // for the events and captures; may be empty
+	Capture bool
+}
+
+// Update is a message from the controller.
+type Update struct {
+	Stage string // what it has begun to do
+	Host  *result.Host
+
+	Setup     result.Millis
+	Latencies map[int]result.Millis // by LSP, along with Setup
+
+	Trial *result.Trial
+	Fault int // of the trial, as an index into the result's faults
+
+	Drops map[string]uint64 // so far
+	Ended bool
+	Error string
+}
+
+// Serve runs the job that comes on a connection, and answers with updates.
+// The lab is removed by the kernel when the process ends.
+func Serve(conn io.ReadWriter) error {
+	var job Job
+	decoder, encoder := json.NewDecoder(conn), json.NewEncoder(conn)
+	if err := decoder.Decode(&job); err != nil {
+		return fmt.Errorf("read the job: %w", err)
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	go func() {
+		_, _ = io.Copy(io.Discard, conn)
+		cancel()
+	}()
+	// If an update cannot be sent, the caller has gone, and the context ends.
+	update := func(u Update) { _ = encoder.Encode(u) }
+	end := Update{Ended: true}
+	if err := run(ctx, job, update); err != nil {
+		end.Error = err.Error()
+	}
+	update(end)
+	return nil
+}
+
+type campaign struct {
+	*network
+	job      Job
+	update   func(Update)
+	fabric   *fabric.Fabric
+	recorder *record.Recorder
+	random   *rand.Rand
+
+	state    firstState
+	nextFlow dataplane.FlowID
+	trials   int
+	drops    map[string]uint64
+}
+
+func run(ctx context.Context, job Job, update func(Update)) error {
+	plan, err := NewPlan(job.Lab)
+	if err != nil {
+		return err
+	}
+	c := &campaign{
+		network: newNetwork(ctx, plan), job: job, update: update,
+		recorder: record.New(job.Dir, job.Lab, job.Started), random: rand.New(rand.NewPCG(job.Lab.Seed, math.MaxUint64)),
+		state: firstState{fast: noLink}, drops: map[string]uint64{},
+	}
+	err = c.setUp()
+	for i := 0; i < len(c.cuts) && err == nil; i++ {
+		err = c.runFault(i)
+	}
+	// After a failure the last events are the ones that matter most.
+	for _, flushed := range []error{c.recorder.Events(0, c.takeEvents()), c.recorder.Frames(nil, math.MaxInt64)} {
+		if err == nil {
+			err = flushed
+		}
+	}
+	return err
+}
+
+func describeHost() *result.Host {
+	var name unix.Utsname
+	_ = unix.Uname(&name) // fails only for a bad pointer
+	return &result.Host{
+		Kernel: unix.ByteSliceToString(name.Release[:]), CPUs: runtime.NumCPU(),
+		Rootless: fabric.Rootless(), Realtime: fabric.Realtime(),
+	}
+}
+
+func (c *campaign) setUp() (err error) {
+	c.update(Update{Stage: "building the network", Host: describeHost()})
+	if c.fabric, err = fabric.Build(&c.lab.Graph); err != nil {
+		return err
+	}
+	if err := c.start(c.fabric, c.job.Capture); err != nil {
+		return err
+	}
+	if err := c.settle(c.state); err != nil {
+		return err
+	}
+	c.update(Update{Stage: "signalling the LSPs"})
+	c.signal()
+	if err := c.awaitTunnels(); err != nil {
+		return err
+	}
+	c.state.signalled = true
+	if c.state.counts, err = c.takeCounts(c.state); err != nil {
+		return err
+	}
+	latencies, err := c.survey()
+	if err != nil {
+		return err
+	}
+	ready := Update{Setup: result.MillisOf(event.Now().Sub(c.job.Started)), Latencies: map[int]result.Millis{}, Drops: c.drops}
+	for lsp, latency := range latencies {
+		ready.Latencies[lsp] = result.MillisOf(latency)
+	}
+	c.update(ready)
+	return nil
+}
+
+// awaitTunnels waits until every ingress has its working LSP. The routers
+// admit by the same sums as the controller, so none should refuse one.
+func (c *campaign) awaitTunnels() error {
+	waiting, read := map[int]bool{}, 0
+	for _, i := range c.up() {
+		waiting[i] = true
+	}
+	var refusal *event.Event
+	ok, err := c.await(event.Now().Add(c.limit), func() bool {
+		for _, e := range c.events[read:] {
+			switch {
+			case e.Kind == event.TunnelUp:
+				delete(waiting, e.LSP)
+			case e.Kind == event.Refused && waiting[e.LSP]:
+				refusal = &e
+			}
+		}
+		read = len(c.events)
+		return len(waiting) == 0 || refusal != nil
+	})
+	switch {
+	case err != nil:
+		return err
+	case refusal != nil:
+		return fmt.Errorf("the routers refused LSP %q%s: %s", c.lab.LSPs[refusal.LSP].Name, c.where(refusal.Route), refusal.Detail)
+	case !ok:
+		first := c.up()[slices.IndexFunc(c.up(), func(i int) bool { return waiting[i] })]
+		return fmt.Errorf("LSP %q did not come up; if the host is busy, lengthen bfd.interval", c.lab.LSPs[first].Name)
+	}
+	return nil
+}
+
+func (c *campaign) where(link topology.Path) string {
+	if len(link) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" on the link %q", c.lab.Graph.Names(link))
+}
+
+// spareTrials bounds the disturbed trials of one fault.
+func spareTrials(repeat int) int { return 2*repeat + 10 }
+
+func (c *campaign) runFault(fault int) error {
+	cut := c.cuts[fault]
+	c.focus(&c.state, cut.Arc.Link())
+	for valid, disturbed := 0, 0; valid < c.lab.Repeat && disturbed < spareTrials(c.lab.Repeat); {
+		recorded, err := c.trial(cut)
+		if err != nil {
+			return err
+		}
+		c.trials++
+		trial := measure.Measure(recorded)
+		trial.Number, trial.At = c.trials, result.MillisOf(recorded.Injection.From.Sub(c.job.Started))
+		if trial.Status == result.Valid {
+			valid++
+		} else {
+			disturbed++
+		}
+		c.update(Update{Trial: &trial, Fault: fault, Drops: c.drops})
+		if err := c.recorder.Events(trial.Number, recorded.Events); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,214 @@
+package campaign
+
+import (
+	"context"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"mplslab/bfd"
+	"mplslab/controlplane/topology"
+	"mplslab/dataplane"
+	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/fabric"
+	"mplslab/emu/internal/lsr"
+	"mplslab/rsvp"
+)
+
+// network is the routers of a running lab, and what they have reported.
+type network struct {
+	*Plan
+	routers []*router
+	// ctx ends, with the cause, when the run is cancelled or a router fails.
+	ctx   context.Context
+	abort context.CancelCauseFunc
+	limit time.Duration // the plan's patience
+
+	mu      sync.Mutex // for what follows, for the routers' replies, and for the plan's controller
+	changed chan struct{}
+	events  []event.Event
+	flows   map[dataplane.FlowID]int // the LSP of each flow that is running
+}
+
+type router struct {
+	node    topology.NodeID
+	arcs    []topology.Arc // by port
+	process *fabric.Process
+
+	writing  sync.Mutex
+	commands *lsr.CommandWriter
+
+	census *lsr.Census
+	log    *lsr.Log
+}
+
+func newNetwork(ctx context.Context, plan *Plan) *network {
+	n := &network{Plan: plan, limit: plan.patience(), changed: make(chan struct{}, 1)}
+	n.ctx, n.abort = context.WithCancelCause(ctx)
+	return n
+}
+
+// start starts a router in each of the fabric's namespaces.
+func (n *network) start(f *fabric.Fabric, capture bool) error {
+	l := n.lab
+	cfg := lsr.Config{
+		PopAtEgress: !l.RSVP.PenultimateHopPopping, Capture: capture, Seed: l.Seed,
+		RSVP: rsvp.Timers{
+			Refresh: l.RSVP.Refresh, Retransmit: l.RSVP.Retransmit, HoldOff: l.Timers.HoldOff, WaitToRestore: l.Timers.WaitToRestore,
+			Signalling: l.Router.Signalling, PathComputation: l.Router.PathComputation, TableUpdate: l.Router.TableUpdate,
+		},
+	}
+	for a := range topology.Arc(2 * len(l.Graph.Links)) {
+		cfg.Senders = append(cfg.Senders, l.Graph.From(a))
+	}
+	for node, arcs := range l.Graph.Outgoing() {
+		if err := context.Cause(n.ctx); err != nil {
+			return err
+		}
+		process, err := f.StartRouter(topology.NodeID(node), lsr.Environment)
+		if err != nil {
+			return err
+		}
+		r := &router{node: topology.NodeID(node), arcs: arcs, process: process, commands: lsr.NewCommandWriter(process.Conn)}
+		n.routers = append(n.routers, r)
+		go n.listen(r)
+	}
+	// Only now, so that no BFD session runs while the host is busy starting processes.
+	for _, r := range n.routers {
+		cfg.Node, cfg.Ports = r.node, nil
+		for _, a := range r.arcs {
+			link := l.Graph.Links[a.Link()]
+			cfg.Ports = append(cfg.Ports, lsr.Port{
+				Arc: a, Ifindex: fabric.Ifindex(a), Delay: link.Delay, Capacity: link.Capacity, BFD: n.bfdTimers(n.restingInterval()),
+			})
+		}
+		n.send(r, lsr.Command{Configure: &cfg})
+	}
+	return nil
+}
+
+func (n *network) bfdTimers(interval time.Duration) bfd.Timers {
+	return bfd.Timers{Interval: interval, IdleInterval: n.lab.BFD.IdleInterval, Multiplier: n.lab.BFD.Multiplier}
+}
+
+func (n *network) name(r *router) string { return n.lab.Graph.Nodes[r.node].Name }
+
+// send gives a router a command. A failure ends the network's context.
+func (n *network) send(r *router, c lsr.Command) {
+	r.writing.Lock()
+	defer r.writing.Unlock()
+	_ = r.process.Conn.SetWriteDeadline(time.Now().Add(n.limit)) // if the socket is closed, listen says why
+	var timeout interface{ Timeout() bool }
+	if err := r.commands.Write(c); errors.As(err, &timeout) && timeout.Timeout() {
+		n.abort(n.unresponsive(r))
+	}
+}
+
+func (n *network) unresponsive(r *router) error {
+	return fmt.Errorf("router %q has not answered for %v; its process may have been stopped", n.name(r), n.limit.Round(time.Second))
+}
+
+// listen takes in a router's reports until its process ends.
+func (n *network) listen(r *router) {
+	decoder := gob.NewDecoder(r.process.Conn)
+	for {
+		var report lsr.Report
+		if decoder.Decode(&report) != nil {
+			n.abort(fmt.Errorf("router %q ended unexpectedly (%s)", n.name(r), r.process.Stop()))
+			return
+		}
+		n.file(r, &report)
+		for _, q := range report.Queries {
+			n.answer(r, q)
+		}
+		select {
+		case n.changed <- struct{}{}:
+		default:
+		}
+	}
+}
+
+func (n *network) file(r *router, report *lsr.Report) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, e := range report.Events {
+		switch e.Kind {
+		case event.ProbeRoute:
+			lsp, running := n.flows[e.Flow]
+			if !running {
+				continue
+			}
+			e.LSP = lsp
+		case event.RouteReleased:
+			n.controller.Release(e.LSP)
+		default:
+		}
+		n.events = append(n.events, e)
+	}
+	if report.Census != nil {
+		r.census = report.Census
+	}
+	if report.Log != nil {
+		r.log = report.Log
+	}
+}
+
+func (n *network) note(events ...event.Event) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.events = append(n.events, events...)
+}
+
+// await waits until a condition holds, which it tests under the lock, and
+// reports whether it came to before the deadline.
+func (n *network) await(deadline event.Instant, holds func() bool) (bool, error) {
+	timer := time.NewTimer(deadline.Sub(event.Now()))
+	defer timer.Stop()
+	for expired := false; ; {
+		n.mu.Lock()
+		ok := holds()
+		n.mu.Unlock()
+		if err := context.Cause(n.ctx); ok || expired || err != nil {
+			return ok, err
+		}
+		select {
+		case <-n.ctx.Done():
+		case <-n.changed:
+		case <-timer.C:
+			expired = true
+		}
+	}
+}
+
+func (n *network) pause(d time.Duration) error {
+	select {
+	case <-n.ctx.Done():
+	case <-time.After(d):
+	}
+	return context.Cause(n.ctx)
+}
+
+// ask sends every router a request, and waits for all the replies.
+func (n *network) ask(request lsr.Command) error {
+	n.mu.Lock()
+	for _, r := range n.routers {
+		r.census, r.log = nil, nil
+	}
+	n.mu.Unlock()
+	for _, r := range n.routers {
+		n.send(r, request)
+	}
+	next := 0
+	ok, err := n.await(event.Now().Add(n.limit), func() bool {
+		for next < len(n.routers) && (n.routers[next].census != nil || n.routers[next].log != nil) {
+			next++
+		}
+		return next == len(n.routers)
+	})
+	if err == nil && !ok {
+		return n.unresponsive(n.routers[next])
+	}
+	return err
+}

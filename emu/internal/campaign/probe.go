@@ -1,0 +1,195 @@
+package campaign
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"mplslab/controlplane/topology"
+	"mplslab/dataplane"
+	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/lsr"
+	"mplslab/emu/internal/measure"
+)
+
+// probing is a set of flows, and what the routers noted while they ran.
+type probing struct {
+	flows     []measure.Flow
+	firstID   dataplane.FlowID
+	overflows map[topology.NodeID]int
+}
+
+// startProbes starts a flow of at most count probes into each LSP.
+func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *probing {
+	// No ID is used twice, so a straggler cannot pass for a later trial's probe.
+	p := &probing{firstID: c.nextFlow, overflows: map[topology.NodeID]int{}}
+	running := map[dataplane.FlowID]int{}
+	byIngress := map[topology.NodeID][]dataplane.Flow{}
+	for _, i := range lsps {
+		request, placement := &c.lab.LSPs[i], &c.placements[i]
+		p.flows = append(p.flows, measure.Flow{
+			LSP: i, Name: request.Name, Class: request.Class.Name, Scheme: string(placement.Scheme),
+			Working: placement.Working, Interval: interval,
+		})
+		byIngress[request.From] = append(byIngress[request.From], dataplane.Flow{
+			ID: c.nextFlow, Tunnel: lsr.TunnelOf(i), Egress: lsr.RouterID(request.To), DSCP: request.Class.DSCP,
+			// A detour may lead back through routers that the probe has crossed.
+			Interval: interval, Count: count, MaxLinks: min(len(placement.Working)+len(c.routers), 255),
+		})
+		running[c.nextFlow] = i
+		c.nextFlow++
+	}
+	c.mu.Lock()
+	c.flows = running
+	c.mu.Unlock()
+	for node, flows := range byIngress {
+		c.send(c.routers[node], lsr.Command{Probe: flows})
+	}
+	return p
+}
+
+func (c *campaign) stopProbes(p *probing) {
+	stopped := map[topology.NodeID]bool{}
+	for _, f := range p.flows {
+		if ingress := c.lab.LSPs[f.LSP].From; !stopped[ingress] {
+			stopped[ingress] = true
+			c.send(c.routers[ingress], lsr.Command{Silence: true})
+		}
+	}
+}
+
+// routes returns, under the lock, the route by which each flow's probes now arrive.
+func (c *campaign) routes(p *probing) map[int]topology.Path {
+	routes := map[int]topology.Path{}
+	for _, e := range c.events {
+		if e.Kind == event.ProbeRoute && e.Flow >= p.firstID {
+			routes[e.LSP] = e.Route
+		}
+	}
+	return routes
+}
+
+// onWorkingPaths is a condition for await.
+func (c *campaign) onWorkingPaths(p *probing) func() bool {
+	return func() bool {
+		routes := c.routes(p)
+		return !slices.ContainsFunc(p.flows, func(f measure.Flow) bool { return !slices.Equal(routes[f.LSP], f.Working) })
+	}
+}
+
+// collect takes every router's log, once the probes that were last sent have had time to arrive.
+func (c *campaign) collect(p *probing, stopped event.Instant) error {
+	var longest time.Duration
+	c.mu.Lock()
+	for _, e := range c.events {
+		longest = max(longest, c.lab.Graph.Delay(e.Route))
+	}
+	c.flows = nil
+	c.mu.Unlock()
+	if err := c.pause(stopped.Add(longest + time.Millisecond).Sub(event.Now())); err != nil {
+		return err
+	}
+	if err := c.takeLogs(p); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(p.flows, func(f measure.Flow) bool { return !f.Complete() }) {
+		return nil
+	}
+	// A probe that takes still longer is lost, or its trial is disturbed.
+	if err := c.pause(longest + measure.GrossFactor*c.lab.Tolerance); err != nil {
+		return err
+	}
+	return c.takeLogs(p)
+}
+
+func (c *campaign) takeLogs(p *probing) error {
+	asked := event.Now()
+	if err := c.ask(lsr.Command{Log: true}); err != nil {
+		return err
+	}
+	var frames []lsr.Frame
+	for _, r := range c.routers {
+		c.note(r.log.Lateness...)
+		p.overflows[r.node] += r.log.Overflows
+		for reason, count := range r.log.Drops {
+			c.drops[reason] += count
+		}
+		for id, log := range r.log.Flows {
+			if id >= p.firstID {
+				addLog(&p.flows[id-p.firstID], log)
+			}
+		}
+		frames = append(frames, r.log.Frames...)
+	}
+	return c.recorder.Frames(frames, asked)
+}
+
+func addLog(f *measure.Flow, log *dataplane.FlowLog) {
+	for _, at := range log.Sent {
+		f.Sent = append(f.Sent, event.Instant(at))
+	}
+	var routes []topology.Path
+	for _, route := range log.Routes {
+		routes = append(routes, lsr.PathOf(route))
+	}
+	for _, a := range log.Arrivals {
+		f.Arrivals = append(f.Arrivals, measure.Arrival{Seq: a.Seq, At: event.Instant(a.Received), Route: routes[a.Route]})
+	}
+}
+
+// takeEvents returns, in order of time, the events since the last call.
+func (c *campaign) takeEvents() []event.Event {
+	c.mu.Lock()
+	events := c.events
+	c.events = nil
+	c.mu.Unlock()
+	slices.SortStableFunc(events, func(a, b event.Event) int { return cmp.Compare(a.At, b.At) })
+	return events
+}
+
+const (
+	surveyBatch    = 200 // LSPs that are probed together
+	surveyProbes   = 5
+	surveyAttempts = 5
+)
+
+// survey proves that every LSP carries packets along its planned path, and returns their latencies.
+func (c *campaign) survey() (map[int]time.Duration, error) {
+	latencies := map[int]time.Duration{}
+	unproved := c.up()
+	for range surveyAttempts {
+		for batch := range slices.Chunk(unproved, surveyBatch) {
+			if err := c.surveyBatch(batch, latencies); err != nil {
+				return nil, err
+			}
+		}
+		unproved = slices.DeleteFunc(unproved, func(i int) bool { _, ok := latencies[i]; return ok })
+		if len(unproved) == 0 {
+			return latencies, nil
+		}
+	}
+	return nil, fmt.Errorf("LSP %q is signalled, but no probe arrives along its path", c.lab.LSPs[unproved[0]].Name)
+}
+
+func (c *campaign) surveyBatch(lsps []int, latencies map[int]time.Duration) error {
+	if err := c.settle(c.state); err != nil {
+		return err
+	}
+	p := c.startProbes(lsps, time.Millisecond, surveyProbes)
+	if _, err := c.await(event.Now().Add(c.limit/surveyAttempts), c.onWorkingPaths(p)); err != nil {
+		return err
+	}
+	if err := c.collect(p, event.Now()); err != nil {
+		return err
+	}
+	for _, f := range p.flows {
+		for _, a := range f.Arrivals {
+			least, known := latencies[f.LSP]
+			if latency := a.At.Sub(f.Sent[a.Seq]); slices.Equal(a.Route, f.Working) && (!known || latency < least) {
+				latencies[f.LSP] = latency
+			}
+		}
+	}
+	return nil
+}

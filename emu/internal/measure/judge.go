@@ -1,0 +1,64 @@
+package measure
+
+import (
+	"fmt"
+	"slices"
+
+	"mplslab/emu/lab"
+	"mplslab/emu/result"
+)
+
+// Judge decides an expectation. A run that is not complete, because it lacks
+// some of its valid trials, can fail one but not meet it.
+func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete bool) result.Verdict {
+	covers := func(name, class string) bool {
+		return (e.LSP == "" || e.LSP == name) && (e.Class == "" || e.Class == class)
+	}
+	var members []*result.Measurement
+	for m := range affected(trials) {
+		if covers(m.Name, m.Class) {
+			members = append(members, m)
+		}
+	}
+	values := sampleOf(members, e.Metric)
+	v := result.Verdict{
+		Class: e.Class, LSP: e.LSP, Metric: string(e.Metric), Statistic: string(e.Statistic),
+		Outcome: result.NotMet, Samples: len(values),
+	}
+	exceeded := compare(&v, e, values)
+
+	blocked := slices.IndexFunc(lsps, func(l result.LSP) bool { return l.State == result.Blocked && covers(l.Name, l.Class) })
+	down := slices.DeleteFunc(slices.Clone(members), func(m *result.Measurement) bool { return m.Recovered })
+	switch {
+	case blocked >= 0:
+		v.Reason = fmt.Sprintf("LSP %q is blocked", lsps[blocked].Name)
+	case len(down) > 0:
+		v.Reason = fmt.Sprintf("LSP %q did not recover", down[0].Name)
+	case len(values) < len(members):
+		v.Reason = fmt.Sprintf("%d recoveries have no phases, as the routers' events do not account for them", len(members)-len(values))
+	case exceeded:
+	case !complete:
+		v.Outcome, v.Reason = result.Undecided, "the run is short of valid trials"
+	case len(values) == 0:
+		v.Reason = "no fault affected an LSP that it covers"
+	default:
+		v.Outcome = result.Met
+	}
+	return v
+}
+
+// compare writes the bound and the measured value into a verdict.
+func compare(v *result.Verdict, e lab.Expectation, values sample) (exceeded bool) {
+	if e.Metric == lab.Lost {
+		if v.LimitPackets = new(e.Packets); len(values) > 0 {
+			v.MeasuredPackets = new(int(values.at(e.Statistic)))
+			return *v.MeasuredPackets > e.Packets
+		}
+		return false
+	}
+	if v.Limit = new(result.MillisOf(e.Time)); len(values) > 0 {
+		v.Measured = new(values.millis(e.Statistic))
+		return *v.Measured > *v.Limit
+	}
+	return false
+}

@@ -1,0 +1,71 @@
+package measure
+
+import (
+	"slices"
+	"time"
+
+	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/event"
+)
+
+// tally is what became of some of a flow's probes.
+type tally struct{ sent, lost, duplicated, reordered int }
+
+// count splits a flow's probes by whether they were sent before the repair.
+// A probe is reordered if one sent after it arrived first (RFC 4737 section 3).
+// If only probes from after the repair overtook it, that is the reversion's doing.
+func (f *Flow) count(repair event.Instant) (before, after tally) {
+	split, _ := slices.BinarySearch(f.Sent, repair)
+	before, after = tally{sent: split, lost: split}, tally{sent: len(f.Sent) - split, lost: len(f.Sent) - split}
+	seen := make([]bool, len(f.Sent))
+	highest, highestBefore := -1, -1
+	for _, a := range f.Arrivals {
+		if a.Seq >= len(seen) {
+			continue
+		}
+		part := &after
+		if a.Seq < split {
+			part = &before
+		}
+		if seen[a.Seq] {
+			part.duplicated++
+			continue
+		}
+		seen[a.Seq] = true
+		part.lost--
+		switch {
+		case a.Seq < highestBefore:
+			before.reordered++
+		case a.Seq < highest:
+			after.reordered++
+		}
+		highest = max(highest, a.Seq)
+		if a.Seq < split {
+			highestBefore = max(highestBefore, a.Seq)
+		}
+	}
+	return before, after
+}
+
+// gap returns the longest silence at the egress that began before the given instant.
+func (f *Flow) gap(until event.Instant) time.Duration {
+	var longest time.Duration
+	for i := 1; i < len(f.Arrivals) && f.Arrivals[i-1].At < until; i++ {
+		longest = max(longest, f.Arrivals[i].At.Sub(f.Arrivals[i-1].At))
+	}
+	return longest
+}
+
+func (f *Flow) firstArrival(from event.Instant, by func(topology.Path) bool) *Arrival {
+	for i := range f.Arrivals {
+		if a := &f.Arrivals[i]; a.At >= from && by(a.Route) {
+			return a
+		}
+	}
+	return nil
+}
+
+// Complete reports whether the last probe that was sent has arrived.
+func (f *Flow) Complete() bool {
+	return slices.ContainsFunc(f.Arrivals, func(a Arrival) bool { return a.Seq == len(f.Sent)-1 })
+}

@@ -1,0 +1,89 @@
+package record
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
+	"github.com/google/gopacket/pcapgo"
+
+	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/lsr"
+)
+
+const snapLength = 65535
+
+type captures struct {
+	wallZero time.Time // of the monotonic clock
+	held     map[topology.LinkID][]lsr.Frame
+	begun    map[topology.LinkID]bool
+}
+
+func newCaptures() captures {
+	return captures{
+		wallZero: time.Now().Add(-time.Duration(event.Now())),
+		held:     map[topology.LinkID][]lsr.Frame{}, begun: map[topology.LinkID]bool{},
+	}
+}
+
+// Frames adds frames to their links' captures. Those from after the instant up
+// to which every router has reported are held back, to keep each file in order.
+func (r *Recorder) Frames(frames []lsr.Frame, complete event.Instant) error {
+	for _, f := range frames {
+		r.held[f.Arc.Link()] = append(r.held[f.Arc.Link()], f)
+	}
+	for link, held := range r.held {
+		slices.SortStableFunc(held, func(a, b lsr.Frame) int { return cmp.Compare(a.At, b.At) })
+		n, _ := slices.BinarySearchFunc(held, complete, func(f lsr.Frame, at event.Instant) int { return cmp.Compare(f.At, at) })
+		if err := r.writeFrames(link, held[:n]); err != nil {
+			return err
+		}
+		r.held[link] = slices.Clone(held[n:])
+	}
+	return nil
+}
+
+func (r *Recorder) writeFrames(link topology.LinkID, frames []lsr.Frame) error {
+	dir := filepath.Join(r.dir, CaptureDir)
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return fmt.Errorf("cannot record the run: %w", err)
+	}
+	return appendTo(filepath.Join(dir, captureName(&r.lab.Graph, link)), func(file *bufio.Writer) error {
+		w := pcapgo.NewWriterNanos(file)
+		if !r.begun[link] {
+			r.begun[link] = true
+			if err := w.WriteFileHeader(snapLength, layers.LinkTypeEthernet); err != nil {
+				return err
+			}
+		}
+		for _, f := range frames {
+			info := gopacket.CaptureInfo{Timestamp: r.wallZero.Add(time.Duration(f.At)), CaptureLength: len(f.Data), Length: len(f.Data)}
+			if err := w.WritePacket(info, f.Data); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+var unsafeInFileName = regexp.MustCompile(`[^\pL\pN]+`)
+
+// captureName starts with the link's number, so that no two are the same.
+func captureName(g *topology.Graph, link topology.LinkID) string {
+	ends := g.Names(topology.Path{link.Forward()})
+	return fmt.Sprintf("link%d-%.24s-%.24s.pcap", link,
+		unsafeInFileName.ReplaceAllString(ends[0], "_"), unsafeInFileName.ReplaceAllString(ends[1], "_"))
+}
+
+var capturePattern = regexp.MustCompile(`^link\d+-[^-]*-[^-]*\.pcap$`)
+
+// IsCapture reports whether a file's name is one that a Recorder gives.
+func IsCapture(name string) bool { return capturePattern.MatchString(name) }

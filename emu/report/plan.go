@@ -1,0 +1,80 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"mplslab/controlplane/rules"
+	"mplslab/emu/result"
+)
+
+// Plan describes a lab that has been checked and not run.
+func Plan(r *result.Result) string {
+	var p page
+	p.line("%s, %s", heading(r), count(len(r.Faults), "fault"))
+	if len(r.LSPs) > 0 {
+		p.WriteString("\n" + lspTable(r))
+	}
+	p.paragraph(warnings(r))
+	return p.String()
+}
+
+func lspTable(r *result.Result) string {
+	rows := [][]string{{"LSP", "class", "scheme", "path", ""}}
+	for _, l := range r.LSPs {
+		row := []string{Name(l.Name), class(l.Class), l.Scheme, path(l.Path), ""}
+		if l.State == result.Blocked {
+			row[3] = "blocked"
+		}
+		if l.Latency != nil {
+			rows[0][4], row[4] = "latency (ms)", fixed(*l.Latency)
+		}
+		rows = append(rows, row)
+	}
+	return table(4, rows)
+}
+
+// warnings are the LSPs that did not get all that they asked for, and what the lab assumed.
+func warnings(r *result.Result) []string {
+	var blocked, bare, notes []string
+	for _, l := range r.LSPs {
+		if l.State == result.Blocked {
+			blocked = append(blocked, fmt.Sprintf("Blocked: %s: %s", Name(l.Name), l.Reason))
+		}
+		var hops []string
+		for _, hop := range l.Unprotected {
+			hops = append(hops, path(hop[:]))
+		}
+		if hops != nil {
+			bare = append(bare, fmt.Sprintf("No backup: %s on %s", Name(l.Name), strings.Join(hops, ", ")))
+		}
+	}
+	for _, note := range r.Notes {
+		notes = append(notes, "Note: "+note)
+	}
+	return slices.Concat(shorten(blocked), shorten(bare), notes)
+}
+
+// Decision describes how the rule tables chose a scheme.
+func Decision(scheme string, steps []rules.Step) string {
+	var p page
+	for _, s := range steps {
+		where := "default"
+		if s.Table != "" {
+			where = s.Table
+		}
+		if s.Row > 0 {
+			where += fmt.Sprintf(" row %d", s.Row)
+		}
+		if s.When != "" {
+			where += ", when " + Name(strings.Join(strings.Fields(s.When), " "))
+		}
+		p.line("%s\n    %s", where, s.Note)
+	}
+	if len(steps) == 0 {
+		p.line("The lab gives this LSP its scheme, so no table is consulted.")
+	}
+	p.line("\nScheme: %s", scheme)
+	return p.String()
+}

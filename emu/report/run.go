@@ -1,0 +1,222 @@
+// Package report puts results into words and tables for a terminal. The
+// wording is for people and may change; programs should read the JSON.
+package report
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"mplslab/emu/result"
+)
+
+// Run describes the result of a run.
+func Run(r *result.Result) string {
+	var p page
+	p.line("%s, up in %.2f s", heading(r), r.Setup/1000)
+	if len(r.Faults) == 0 {
+		p.paragraph([]string{"The lab has no faults. Each LSP was signalled and probed."})
+		p.WriteString(lspTable(r))
+	} else {
+		p.line("%s", conditions(r))
+		if slices.ContainsFunc(r.Summary, func(g result.Group) bool { return g.Affected > 0 }) {
+			p.line("\nHow long traffic was down (ms, from lost probes)\n%s", outageTable(r))
+			p.WriteString("Where the time went (ms, median of each phase, from the routers' events)\n" + phaseTable(r))
+		}
+		p.paragraph(findings(r))
+	}
+	p.paragraph(warnings(r))
+	p.paragraph(expectations(r))
+	p.paragraph(ending(r))
+	return p.String()
+}
+
+func heading(r *result.Result) string {
+	return fmt.Sprintf("%s: %s, %s, %s", Name(r.Lab), count(r.Routers, "router"), count(r.Links, "link"), count(len(r.LSPs), "LSP"))
+}
+
+func conditions(r *result.Result) string {
+	valid, disturbed := 0, 0
+	for _, t := range r.Faults {
+		valid, disturbed = valid+t.Valid, disturbed+t.Disturbed
+	}
+	text := fmt.Sprintf("%s, %s", count(len(r.Faults), "fault"), count(valid, "valid trial"))
+	if disturbed > 0 {
+		text += fmt.Sprintf(" (and %d disturbed)", disturbed)
+	}
+	text += fmt.Sprintf("; BFD %s ms x %d", plain(r.Settings.BFDInterval), r.Settings.BFDMultiplier)
+	var intervals []result.Millis
+	for _, t := range r.Trials {
+		if len(t.LSPs) > 0 {
+			intervals = append(intervals, t.LSPs[0].Packets.Interval)
+		}
+	}
+	switch {
+	case len(intervals) == 0:
+		return text
+	case slices.Min(intervals) == slices.Max(intervals):
+		return fmt.Sprintf("%s; probes every %s ms", text, plain(intervals[0]))
+	}
+	return fmt.Sprintf("%s; probes every %s to %s ms", text, plain(slices.Min(intervals)), plain(slices.Max(intervals)))
+}
+
+func outageTable(r *result.Result) string {
+	rows := [][]string{{"class", "scheme", "LSPs", "recovered", "min", "median", "p95", "max", "reversion"}}
+	for _, g := range r.Summary {
+		row := []string{class(g.Class), g.Scheme, strconv.Itoa(g.LSPs), fmt.Sprintf("%d of %d", g.Recovered, g.Affected), none, none, none, none, none}
+		if o := g.Outage; o != nil {
+			copy(row[4:], []string{plain(o.Min), plain(o.P50), plain(o.P95), plain(o.Max)})
+		}
+		if g.Reversion != nil {
+			row[8] = fmt.Sprintf("%.1f", *g.Reversion)
+		}
+		rows = append(rows, row)
+	}
+	return table(2, rows)
+}
+
+func phaseTable(r *result.Result) string {
+	rows := [][]string{{"class", "scheme", "detect", "hold-off", "notify", "operate", "traffic", "total"}}
+	for _, g := range r.Summary {
+		row := []string{class(g.Class), g.Scheme, none, none, none, none, none, none}
+		if c := g.Recovery; c != nil {
+			copy(row[2:], []string{
+				fixed(c.Detection), fixed(c.HoldOff), fixed(c.Notification), fixed(c.Operation), fixed(c.Traffic), fixed(c.Total),
+			})
+		}
+		rows = append(rows, row)
+	}
+	return table(2, rows)
+}
+
+// findings are what the tables do not show of the valid trials.
+func findings(r *result.Result) []string {
+	var worst string
+	var worstOutage result.Millis
+	identities := map[result.Identity]int{}
+	var down, violated, other []string
+	for _, t := range r.Trials {
+		if t.Status != result.Valid {
+			continue
+		}
+		for _, m := range t.LSPs {
+			identities[m.Identity]++
+			who := fmt.Sprintf("%s at %s", Name(m.Name), Fault(t.Fault))
+			if !m.Recovered {
+				down = append(down, fmt.Sprintf("Not recovered in %s ms: %s", plain(r.Settings.GiveUp), who))
+			} else if m.Affected && *m.Packets.Outage > worstOutage {
+				worstOutage, worst = *m.Packets.Outage, who
+			}
+			if m.Identity == result.Violated {
+				violated = append(violated, fmt.Sprintf("  trial %d, %s: %s", t.Number, who, disagreement(m)))
+			}
+			if text := oddity(m); text != "" {
+				other = append(other, fmt.Sprintf("Trial %d, %s: %s", t.Number, who, text))
+			}
+		}
+	}
+	var lines []string
+	if worst != "" {
+		lines = append(lines, fmt.Sprintf("Longest outage: %s ms, %s", plain(worstOutage), worst))
+	}
+	if checked := identities[result.Holds] + identities[result.Violated]; checked > 0 {
+		lines = append(lines, fmt.Sprintf("Probes and events agree on %d of %s.", identities[result.Holds], count(checked, "outage")))
+	}
+	slices.Sort(down)
+	return slices.Concat(lines, shorten(violated), shorten(slices.Compact(down)), shorten(other))
+}
+
+func disagreement(m result.Measurement) string {
+	if m.Comparison == nil {
+		return "the routers' events do not account for the recovery"
+	}
+	return fmt.Sprintf("%s ms by probes, %s ms by events", plain(*m.Packets.Outage), fixed(m.Comparison.Outage))
+}
+
+// oddity describes loss where there should be none.
+func oddity(m result.Measurement) string {
+	switch {
+	case !m.Affected && m.Packets.Lost > 0:
+		return fmt.Sprintf("lost %s, though the fault is not on its path", count(m.Packets.Lost, "probe"))
+	case m.Reversion != nil && m.Reversion.Lost > 0:
+		return fmt.Sprintf("lost %s in reversion", count(m.Reversion.Lost, "probe"))
+	}
+	return ""
+}
+
+func expectations(r *result.Result) []string {
+	if len(r.Expectations) == 0 {
+		return nil
+	}
+	var rows [][]string
+	for _, v := range r.Expectations {
+		var subject []string
+		if v.Class != "" {
+			subject = append(subject, "class "+Name(v.Class))
+		}
+		if v.LSP != "" {
+			subject = append(subject, "LSP "+Name(v.LSP))
+		}
+		if subject == nil {
+			subject = []string{"every LSP"}
+		}
+		outcome := string(v.Outcome)
+		if v.Outcome == result.NotMet {
+			outcome = strings.ToUpper(outcome)
+		}
+		seen := v.Reason
+		if seen == "" {
+			seen = fmt.Sprintf("measured %s in %s", amount(v.Measured, v.MeasuredPackets), count(v.Samples, "sample"))
+		}
+		rows = append(rows, []string{
+			outcome, fmt.Sprintf("%s: %s %s <= %s", strings.Join(subject, ", "), v.Statistic, v.Metric, amount(v.Limit, v.LimitPackets)), seen,
+		})
+	}
+	return []string{"Expectations", strings.TrimSuffix(table(3, rows), "\n")}
+}
+
+func amount(time *result.Millis, packets *int) string {
+	if packets != nil {
+		return count(*packets, "probe")
+	}
+	return plain(*time) + " ms"
+}
+
+func ending(r *result.Result) []string {
+	if r.Error != "" {
+		return []string{"The run ended early. The figures are those of the trials that were finished."}
+	}
+	var short []string
+	for _, t := range r.Faults {
+		if t.Valid < r.Settings.Repeat {
+			short = append(short, fmt.Sprintf("  %s: %d of %d valid, %d disturbed", Fault(t.Fault), t.Valid, r.Settings.Repeat, t.Disturbed))
+		}
+	}
+	if short == nil {
+		return nil
+	}
+	return slices.Concat([]string{"Host too noisy: these faults are short of valid trials."}, shorten(short), evidence(r),
+		[]string{"Stop other work on the host, or raise the lab's tolerance and bfd.interval."})
+}
+
+// evidence gives, for each kind of disturbance, how many trials it spoilt and its worst case.
+func evidence(r *result.Result) []string {
+	trials, worst := map[result.DisturbanceKind]map[int]bool{}, map[result.DisturbanceKind]result.Disturbance{}
+	for _, t := range r.Trials {
+		for _, d := range t.Disturbances {
+			if trials[d.Kind] == nil {
+				trials[d.Kind] = map[int]bool{}
+			}
+			if trials[d.Kind][t.Number] = true; d.Late >= worst[d.Kind].Late {
+				worst[d.Kind] = d
+			}
+		}
+	}
+	var lines []string
+	for _, kind := range slices.Sorted(maps.Keys(worst)) {
+		lines = append(lines, fmt.Sprintf("Evidence (%s, in %s): %s", kind, count(len(trials[kind]), "trial"), worst[kind].Text))
+	}
+	return lines
+}

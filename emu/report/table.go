@@ -1,0 +1,109 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/rivo/uniseg"
+
+	"mplslab/emu/result"
+)
+
+// Name makes a user's text safe for a terminal: if it is empty, has spaces at
+// its ends or holds anything that does not print, it is quoted.
+func Name(text string) string {
+	if text == "" || strings.TrimSpace(text) != text || strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsGraphic(r) }) {
+		return strconv.QuoteToGraphic(text)
+	}
+	return text
+}
+
+func path(routers []string) string {
+	names := make([]string, len(routers))
+	for i, r := range routers {
+		names[i] = Name(r)
+	}
+	return strings.Join(names, " > ")
+}
+
+// Fault names a fault in a few words.
+func Fault(f result.Fault) string {
+	joint := " - "
+	if f.Kind == "one-way" {
+		joint = " > "
+	}
+	link := Name(f.Link[0]) + joint + Name(f.Link[1])
+	if f.Name != "" {
+		link += " (" + Name(f.Name) + ")"
+	}
+	return link + ", " + f.Kind
+}
+
+const none = "-"
+
+func class(name string) string {
+	if name == "" {
+		return none
+	}
+	return Name(name)
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// plain shows a time with the digits that it has.
+func plain(m result.Millis) string { return strconv.FormatFloat(float64(m), 'f', -1, 64) }
+
+func fixed(m result.Millis) string { return strconv.FormatFloat(float64(m), 'f', 2, 64) }
+
+// table aligns cells by their width on a terminal. The first text columns are
+// set left, and the rest, which are numbers, right.
+func table(text int, rows [][]string) string {
+	widths := make([]int, len(rows[0]))
+	for _, row := range rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], uniseg.StringWidth(cell))
+		}
+	}
+	var b strings.Builder
+	for _, row := range rows {
+		line := ""
+		for i, cell := range row {
+			if pad := strings.Repeat(" ", widths[i]-uniseg.StringWidth(cell)); i < text {
+				line += "  " + cell + pad
+			} else {
+				line += "  " + pad + cell
+			}
+		}
+		b.WriteString(strings.TrimRight(line, " ") + "\n")
+	}
+	return b.String()
+}
+
+// page is text that is made of paragraphs.
+type page struct{ strings.Builder }
+
+func (p *page) line(format string, args ...any) { fmt.Fprintf(p, format+"\n", args...) }
+
+// paragraph adds lines after a blank one, if there are any.
+func (p *page) paragraph(lines []string) {
+	if len(lines) > 0 {
+		p.WriteString("\n" + strings.Join(lines, "\n") + "\n")
+	}
+}
+
+const longestList = 8
+
+// shorten cuts a long list of lines, and says so.
+func shorten(lines []string) []string {
+	if len(lines) <= longestList {
+		return lines
+	}
+	return append(lines[:longestList-1], fmt.Sprintf("  and %d more like these, which --json lists", len(lines)-longestList+1))
+}

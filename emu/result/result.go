@@ -1,0 +1,176 @@
+// Package result is the outcome of a run, as Go values and as JSON.
+package result
+
+import (
+	"math"
+	"time"
+)
+
+// Format is the version of every JSON document.
+const Format = 1
+
+// Millis is a time in milliseconds, to the microsecond.
+type Millis float64
+
+// MillisOf converts a duration.
+func MillisOf(d time.Duration) Millis {
+	return Millis(d.Round(time.Microsecond)/time.Microsecond) / 1000
+}
+
+// Duration is the inverse of MillisOf.
+func (m Millis) Duration() time.Duration {
+	return time.Duration(math.Round(float64(m)*1000)) * time.Microsecond
+}
+
+// Status is how a run ended.
+type Status string
+
+// The ends of a run. A failed expectation outranks all but an interruption.
+const (
+	Passed      Status = "passed"      // every fault has its valid trials, and every expectation is met
+	Failed      Status = "failed"      // an expectation is not met
+	Noisy       Status = "noisy"       // the host was too noisy to give every fault its valid trials
+	Aborted     Status = "aborted"     // the lab broke; Result.Error says how
+	Interrupted Status = "interrupted" // the caller cancelled the run
+)
+
+// Result is everything that a run measured.
+type Result struct {
+	Format   int      `json:"format"`
+	Lab      string   `json:"lab"`
+	Status   Status   `json:"status"`
+	Error    string   `json:"error,omitempty"`
+	Seed     uint64   `json:"seed"`
+	Notes    []string `json:"notes"`
+	Host     Host     `json:"host"`
+	Routers  int      `json:"routers"`
+	Links    int      `json:"links"`
+	Settings Settings `json:"settings"`
+	// Setup is the time to build the lab, signal its LSPs and probe each once.
+	Setup Millis `json:"setup_ms"`
+
+	LSPs         []LSP     `json:"lsps"`
+	Faults       []Tally   `json:"faults"`
+	Summary      []Group   `json:"summary"`
+	Expectations []Verdict `json:"expectations"`
+	Trials       []Trial   `json:"trials"`
+	// Drops counts, by reason, what the routers discarded in the whole run.
+	Drops map[string]uint64 `json:"drops"`
+}
+
+// Host describes where and how the lab ran.
+type Host struct {
+	Kernel   string `json:"kernel"`
+	CPUs     int    `json:"cpus"`
+	Rootless bool   `json:"rootless"`
+	Realtime bool   `json:"realtime"` // under SCHED_FIFO
+}
+
+// Settings are what the figures depend on.
+type Settings struct {
+	BFDInterval     Millis `json:"bfd_interval_ms"`
+	BFDMultiplier   int    `json:"bfd_multiplier"`
+	BFDIdleInterval Millis `json:"bfd_idle_interval_ms"`
+	// BFDElsewhere is the interval on the links that a trial does not cut.
+	// It is longer than BFDInterval in large labs.
+	BFDElsewhere    Millis `json:"bfd_elsewhere_interval_ms"`
+	HoldOff         Millis `json:"hold_off_ms"`
+	WaitToRestore   Millis `json:"wait_to_restore_ms"`
+	GiveUp          Millis `json:"give_up_ms"`
+	Signalling      Millis `json:"signalling_ms"`
+	PathComputation Millis `json:"path_computation_ms"`
+	TableUpdate     Millis `json:"table_update_ms"`
+	Tolerance       Millis `json:"tolerance_ms"`
+	Repeat          int    `json:"repeat"`
+}
+
+// State says whether an LSP exists.
+type State string
+
+// The states of an LSP.
+const (
+	Up      State = "up"
+	Blocked State = "blocked"
+)
+
+// LSP is an LSP as it was placed. Paths are lists of routers.
+type LSP struct {
+	Name      string     `json:"name"`
+	Class     string     `json:"class"`
+	From      string     `json:"from"`
+	To        string     `json:"to"`
+	Bandwidth float64    `json:"bandwidth"` // Mbit/s
+	Scheme    string     `json:"scheme"`
+	State     State      `json:"state"`
+	Reason    string     `json:"reason,omitempty"` // why it is blocked
+	Path      []string   `json:"path"`
+	Backups   [][]string `json:"backups,omitempty"`
+	// Unprotected lists the hops that a protection scheme could not cover.
+	Unprotected [][2]string `json:"unprotected,omitempty"`
+	// Latency is the least of a few probes on the working path, before any fault.
+	Latency *Millis `json:"latency_ms,omitempty"`
+}
+
+// Fault is a link and how it was cut. A one-way fault runs from the first router to the second.
+type Fault struct {
+	Link [2]string `json:"link"`
+	Name string    `json:"name,omitempty"` // of the link, if it has one
+	Kind string    `json:"kind"`
+}
+
+// Tally counts the trials of one fault.
+type Tally struct {
+	Fault     Fault `json:"fault"`
+	Valid     int   `json:"valid"`
+	Disturbed int   `json:"disturbed"`
+}
+
+// Group sums up the affected LSPs of one class and scheme over the valid trials.
+type Group struct {
+	Class     string `json:"class"`
+	Scheme    string `json:"scheme"`
+	LSPs      int    `json:"lsps"`
+	Affected  int    `json:"affected"` // counts an LSP once for each trial
+	Recovered int    `json:"recovered"`
+	// These are over the LSPs that recovered, and nil if none did.
+	Outage *Spread `json:"outage"`
+	// Each phase is its own median, so the phases need not add up to the total.
+	Recovery  *Recovery `json:"median_recovery"`
+	Reversion *Millis   `json:"median_reversion_ms"`
+}
+
+// Spread describes a sample by nearest rank.
+type Spread struct {
+	Min Millis `json:"min_ms"`
+	P50 Millis `json:"p50_ms"`
+	P95 Millis `json:"p95_ms"`
+	P99 Millis `json:"p99_ms"`
+	Max Millis `json:"max_ms"`
+}
+
+// Outcome is what came of an expectation.
+type Outcome string
+
+// The outcomes of an expectation.
+const (
+	Met       Outcome = "met"
+	NotMet    Outcome = "failed"
+	Undecided Outcome = "undecided" // nothing contradicts it, but the run is short of valid trials
+)
+
+// Verdict is an expectation and its outcome. The metric "lost" is bounded in
+// packets, and every other in time.
+type Verdict struct {
+	Class     string  `json:"class,omitempty"`
+	LSP       string  `json:"lsp,omitempty"`
+	Metric    string  `json:"metric"`
+	Statistic string  `json:"statistic"`
+	Outcome   Outcome `json:"outcome"`
+	Reason    string  `json:"reason,omitempty"` // if the figures do not tell
+	Samples   int     `json:"samples"`
+
+	Limit           *Millis `json:"limit_ms,omitempty"`
+	Measured        *Millis `json:"measured_ms,omitempty"`
+	LimitPackets    *int    `json:"limit_packets,omitempty"`
+	MeasuredPackets *int    `json:"measured_packets,omitempty"`
+}

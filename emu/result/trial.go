@@ -1,0 +1,117 @@
+package result
+
+// Validity says whether a trial's figures can be trusted.
+type Validity string
+
+// A disturbed trial is kept, with its evidence, and left out of all statistics.
+const (
+	Valid     Validity = "valid"
+	Disturbed Validity = "disturbed"
+)
+
+// Trial is one fault and its repair.
+type Trial struct {
+	Number int      `json:"number"` // from 1
+	Fault  Fault    `json:"fault"`
+	Status Validity `json:"status"`
+	// At is when the injection began, from the start of the run. All of the
+	// trial's times run from then. Injection is how long the kernel took.
+	At           Millis        `json:"at_ms"`
+	Injection    Millis        `json:"injection_ms"`
+	Disturbances []Disturbance `json:"disturbances,omitempty"`
+	// LSPs holds those that were probed: all that the fault touches, and a few others.
+	LSPs []Measurement `json:"lsps"`
+}
+
+// DisturbanceKind is a kind of evidence against a trial.
+type DisturbanceKind string
+
+// The kinds of evidence. None depends on what the trial measured.
+const (
+	Late       DisturbanceKind = "late"        // a process ran later than the tolerance
+	Overflow   DisturbanceKind = "overflow"    // the host had no room for frames
+	FalseAlarm DisturbanceKind = "false-alarm" // BFD went down on a healthy link
+)
+
+// Disturbance is evidence that the host, and not the lab, shaped a trial.
+type Disturbance struct {
+	Kind   DisturbanceKind `json:"kind"`
+	Router string          `json:"router,omitempty"` // empty for the controller
+	At     *Millis         `json:"at_ms,omitempty"`
+	Late   Millis          `json:"late_ms,omitempty"`
+	Text   string          `json:"text"`
+}
+
+// Identity says whether events and packets agree on the outage.
+type Identity string
+
+// The results of the comparison.
+const (
+	Holds         Identity = "holds"
+	Violated      Identity = "violated"
+	NotApplicable Identity = "n/a"
+)
+
+// Measurement is one LSP in one trial.
+type Measurement struct {
+	Name   string `json:"name"`
+	Class  string `json:"class"`
+	Scheme string `json:"scheme"`
+	// Affected is whether the fault cut the LSP's traffic or made it move.
+	Affected bool `json:"affected"`
+	// Recovered is whether traffic flowed again before the lab gave up.
+	// It is true of an LSP that was not affected.
+	Recovered    bool     `json:"recovered"`
+	RepairPoint  string   `json:"repair_point,omitempty"`
+	RecoveryPath []string `json:"recovery_path,omitempty"` // as the first probe to take it recorded
+
+	Identity   Identity    `json:"identity"`
+	Comparison *Comparison `json:"comparison,omitempty"`
+
+	Recovery  *Recovery  `json:"recovery"`
+	Packets   Packets    `json:"packets"`
+	Reversion *Reversion `json:"reversion"`
+}
+
+// Comparison is the events' side of the identity.
+type Comparison struct {
+	Outage    Millis `json:"outage_by_events_ms"`
+	Allowance Millis `json:"allowance_ms"` // how far the packets may differ
+}
+
+// Recovery is the recovery cycle of RFC 3469 section 2.2.1.
+type Recovery struct {
+	Detection    Millis `json:"detection_ms"`
+	HoldOff      Millis `json:"hold_off_ms"`
+	Notification Millis `json:"notification_ms"`
+	Operation    Millis `json:"operation_ms"`
+	Traffic      Millis `json:"traffic_ms"`
+	Total        Millis `json:"total_ms"`
+}
+
+// Packets is what became of the probes that were sent before the repair.
+type Packets struct {
+	Sent       int    `json:"sent"`
+	Lost       int    `json:"lost"`
+	Duplicated int    `json:"duplicated"`
+	Reordered  int    `json:"reordered"`
+	Interval   Millis `json:"interval_ms"`
+	// Outage is Lost times Interval, and Gap the longest silence at the egress.
+	// Both are nil for an LSP that did not recover.
+	Outage *Millis `json:"outage_ms"`
+	Gap    *Millis `json:"gap_ms"`
+}
+
+// Reversion is the reversion cycle of RFC 3469 section 2.2.2, and what became
+// of the probes that were sent after the repair.
+type Reversion struct {
+	Clearing      Millis `json:"clearing_ms"`
+	WaitToRestore Millis `json:"wait_to_restore_ms"`
+	Notification  Millis `json:"notification_ms"`
+	Operation     Millis `json:"operation_ms"`
+	Traffic       Millis `json:"traffic_ms"`
+	Total         Millis `json:"total_ms"`
+	Lost          int    `json:"lost"`
+	Duplicated    int    `json:"duplicated"`
+	Reordered     int    `json:"reordered"`
+}

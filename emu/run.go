@@ -1,0 +1,157 @@
+package emu
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"mplslab/emu/internal/campaign"
+	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/fabric"
+	"mplslab/emu/internal/measure"
+	"mplslab/emu/result"
+)
+
+// Options are the choices of a run that are not the lab's. The zero value writes nothing.
+type Options struct {
+	// Out is a directory for result.json and events.jsonl.
+	Out string
+	// Capture adds a pcap file for each link, under Out.
+	Capture bool
+	// Overwrite lets the run replace an earlier one's files in Out.
+	Overwrite bool
+	// NoRealtime keeps the lab at ordinary priority where SCHED_FIFO is allowed.
+	NoRealtime bool
+	// Progress, if set, is called as the run goes, on Run's goroutine.
+	Progress func(Progress)
+}
+
+// Progress is how far a run has come.
+type Progress struct {
+	Stage string        // what has just begun, or empty
+	Trial *result.Trial // what has just ended, or nil
+	// Valid and Disturbed count the trials so far. Wanted is the valid ones of the whole run.
+	Valid, Disturbed, Wanted int
+}
+
+// Run builds a lab, runs its faults and removes it.
+//
+// A failed expectation or a noisy host is not an error: see the result's
+// Status. If the lab breaks or ctx is cancelled, Run returns the finished
+// trials along with the error. The result is nil only with an [*InputError].
+func Run(ctx context.Context, l *Lab, opts Options) (*Result, error) {
+	started := event.Now()
+	r, err := Check(l)
+	if err != nil {
+		return nil, err
+	}
+	out, err := prepareOutput(opts)
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	run := &runner{result: r, notify: opts.Progress, progress: Progress{Wanted: len(r.Faults) * l.Repeat}}
+	err = run.drive(ctx, campaign.Job{Lab: l, Started: started, Dir: out.dir, Capture: opts.Capture}, !opts.NoRealtime)
+	conclude(r, l, err)
+	return r, errors.Join(err, out.finish(r))
+}
+
+type runner struct {
+	result   *Result
+	notify   func(Progress)
+	progress Progress
+}
+
+// grace is how long a cancelled controller has to write out what it holds.
+const grace = time.Second
+
+func (r *runner) drive(ctx context.Context, job campaign.Job, realtime bool) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	controller, err := fabric.StartController(realtime)
+	if err != nil {
+		return err
+	}
+	defer controller.Stop()
+	conn := controller.Conn
+	_ = json.NewEncoder(conn).Encode(job) // if the controller has died, the read below says how
+	defer context.AfterFunc(ctx, func() {
+		_ = conn.CloseWrite()
+		_ = conn.SetDeadline(time.Now().Add(grace))
+	})()
+
+	for decoder := json.NewDecoder(conn); ; {
+		var u campaign.Update
+		lost := decoder.Decode(&u) != nil
+		switch {
+		case !lost && !u.Ended:
+			r.apply(u)
+		case !lost && u.Error == "":
+			return nil
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case lost:
+			return fmt.Errorf("the controller ended unexpectedly (%s)", controller.Stop())
+		default:
+			return errors.New(u.Error)
+		}
+	}
+}
+
+func (r *runner) apply(u campaign.Update) {
+	if u.Host != nil {
+		r.result.Host = *u.Host
+	}
+	if u.Drops != nil {
+		r.result.Drops = u.Drops
+	}
+	if u.Setup > 0 {
+		r.result.Setup = u.Setup
+		for lsp, latency := range u.Latencies {
+			r.result.LSPs[lsp].Latency = &latency
+		}
+		u.Stage = "running the faults"
+	}
+	if u.Trial != nil {
+		r.result.Trials = append(r.result.Trials, *u.Trial)
+		if tally := &r.result.Faults[u.Fault]; u.Trial.Status == result.Valid {
+			tally.Valid++
+			r.progress.Valid++
+		} else {
+			tally.Disturbed++
+			r.progress.Disturbed++
+		}
+	}
+	if r.progress.Stage, r.progress.Trial = u.Stage, u.Trial; r.notify != nil {
+		r.notify(r.progress)
+	}
+}
+
+// conclude sums up the trials and decides the expectations and the status.
+func conclude(r *Result, l *Lab, err error) {
+	short := slices.ContainsFunc(r.Faults, func(t result.Tally) bool { return t.Valid < l.Repeat })
+	r.Summary = measure.Summarise(r.LSPs, r.Trials)
+	failed := false
+	for _, e := range l.Expect {
+		v := measure.Judge(e, r.LSPs, r.Trials, err == nil && !short)
+		r.Expectations, failed = append(r.Expectations, v), failed || v.Outcome == result.NotMet
+	}
+	if err != nil {
+		r.Error = err.Error()
+	}
+	switch {
+	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
+		r.Status = result.Interrupted
+	case failed:
+		r.Status = result.Failed
+	case err != nil:
+		r.Status = result.Aborted
+	case short:
+		r.Status = result.Noisy
+	default:
+		r.Status = result.Passed
+	}
+}
