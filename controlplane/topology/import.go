@@ -88,7 +88,7 @@ func Import(text string, defaults Defaults) (*Imported, error) {
 			continue
 		}
 		if f.read == nil {
-			return nil, errorAt(0, formatsRead, "this looks like %s, which is not supported", f.name)
+			return nil, errorAt(0, formatsRead, "this looks like %s, which is not supported yet", f.name)
 		}
 		file, err := f.read(text)
 		if err != nil {

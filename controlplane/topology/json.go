@@ -54,7 +54,7 @@ func parseJSON(text string) (*jsonValue, error) {
 	var syntax *json.SyntaxError
 	if err := json.Unmarshal([]byte(text), new(json.RawMessage)); errors.As(err, &syntax) {
 		line := 1 + strings.Count(text[:max(syntax.Offset-1, 0)], "\n")
-		return nil, errorAt(line, "check the commas, quotes and brackets, and that the file is whole", "this is not valid JSON: %v", err)
+		return nil, errorAt(line, "check the commas, quotes and brackets, that there are no comments, and that the file is whole", "this is not valid JSON: %v", err)
 	}
 	p := jsonParser{decoder: json.NewDecoder(strings.NewReader(text)), text: text, line: 1}
 	p.decoder.UseNumber()

@@ -16,7 +16,7 @@ import (
 // list of links, whose attributes have no fixed names.
 
 var (
-	opensObject  = pattern(`\A\s*\{\s*"`)
+	opensObject  = pattern(`\A(?:\s|//.*\n)*\{\s*["/]`)
 	hasNodesKey  = pattern(`(?i)"(?:nodes|edges|links)"\s*:`)
 	hasLabKey    = pattern(`(?i)\btopology"?\s*:\s*\{`)
 	wholeDecimal = regexp.MustCompile(`^(-?\d+)\.0+$`)
@@ -40,9 +40,10 @@ func isNodeLink(text string) bool {
 
 type nodeLinkReader struct {
 	records
-	byPosition bool // links give places in the list of nodes, not ids
-	bareDelays int
-	unread     string // a key that looks like a metric
+	byPosition   bool // links give places in the list of nodes, not ids
+	bareDelays   int
+	emptyDemands int
+	unread       string // a key that looks like a metric
 }
 
 func readNodeLink(text string) (*records, error) {
@@ -75,13 +76,23 @@ func readNodeLink(text string) (*records, error) {
 			return nil, err
 		}
 	}
+	if err := r.demandMatrix(root.member("graph").member("demands")); err != nil {
+		return nil, err
+	}
+	r.noteGuesses()
+	return &r.records, nil
+}
+
+func (r *nodeLinkReader) noteGuesses() {
+	if r.emptyDemands > 0 {
+		r.note("Demands with no value (%d in the file) are left out.", r.emptyDemands)
+	}
 	if r.bareDelays > 0 {
 		r.note("Delays with no unit (%d in the file) are taken as milliseconds.", r.bareDelays)
 	}
 	if r.unread != "" {
 		r.note(`The links' %q is not read, as it may mean anything; name it "metric" to route by it, or "length" if it is in km.`, r.unread)
 	}
-	return &r.records, r.demandMatrix(root.member("graph").member("demands"))
 }
 
 // idText makes 1, 1.0 and "1" the same id: demands can only use the last
@@ -311,6 +322,7 @@ func (r *nodeLinkReader) demandMatrix(v *jsonValue) error {
 
 func (r *nodeLinkReader) demand(e ends, value *jsonValue) error {
 	if value.kind == jsonNull {
+		r.emptyDemands++
 		return nil
 	}
 	rate, err := parseRate(value.text, value.line, "demand", bandwidth.Mbps)

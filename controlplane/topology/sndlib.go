@@ -10,7 +10,7 @@ import (
 // SNDlib's native format is a run of sections, NAME ( records ), with comments after #.
 
 var (
-	isSNDlib = pattern(`(?i)` + preamble + `(?:\?SNDlib|(?:META|NODES|LINKS)\s*\()`)
+	isSNDlib = pattern(`(?i)` + preamble + `(?:\?SNDlib|(?:META|NODES|LINKS)\s*\()|(?m:^NODES \(\s*$)`)
 
 	sndlibToken = regexp.MustCompile(`[()]|[^()\s\p{Zs}]+`)
 	sndlibType  = regexp.MustCompile(`(?i)type:\s*(\w+)`)

@@ -141,7 +141,7 @@ func (r *reader) choosePairs(seed uint64) (pairs []pair, how string) {
 				continue
 			}
 			if !neighbours {
-				source.how += " that are at least two hops apart"
+				source.how += ", at least two hops apart"
 			}
 			return pairs, source.how
 		}
@@ -170,7 +170,10 @@ func largestDemands(demands []topology.Demand, parts [][]topology.NodeID) iter.S
 			partOf[n] = i
 		}
 	}
-	slices.SortStableFunc(demands, func(a, b topology.Demand) int { return cmp.Compare(b.Rate, a.Rate) })
+	// Ties go by node, since the order of a JSON object's members means nothing.
+	slices.SortFunc(demands, func(a, b topology.Demand) int {
+		return cmp.Or(cmp.Compare(b.Rate, a.Rate), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+	})
 	var pairs []pair
 	for _, d := range demands {
 		if d.Rate > 0 && d.From != d.To && partOf[d.From] == partOf[d.To] {

@@ -42,19 +42,22 @@ func (p place) error(cure, cause string, args ...any) *Error {
 	return &Error{File: p.file, Line: p.line, Cause: fmt.Sprintf(cause, args...), Cure: cure}
 }
 
-// wrap places another package's "cause; cure". A semicolon inside quoted user
-// text is not the one that parts them.
-func (p place) wrap(err error) *Error {
+// wrap places another package's error, and gives it the cure if it has none
+// of its own. Punctuation inside quoted user text does not part the two.
+func (p place) wrap(err error, cure string) *Error {
 	text := err.Error()
 	for i := 0; i < len(text); i++ {
 		if strings.HasPrefix(text[i:], "; ") {
 			return p.error(text[i+2:], "%s", text[:i])
 		}
+		if strings.HasPrefix(text[i:], " (did you mean ") && strings.HasSuffix(text, "?)") {
+			return p.error(text[i+2:len(text)-1], "%s", text[:i])
+		}
 		if quoted, err := strconv.QuotedPrefix(text[i:]); err == nil && text[i] == '"' {
 			i += len(quoted) - 1
 		}
 	}
-	return p.error("", "%s", text)
+	return p.error(cure, "%s", text)
 }
 
 // nearest returns the known word that a slip most likely stands for.
@@ -85,6 +88,13 @@ func nearest(word string, known []string) (best string, ok bool) {
 func suggest(word string, known []string) string {
 	if best, ok := nearest(word, known); ok {
 		return fmt.Sprintf("did you mean %q?", best)
+	}
+	return useOneOf(known)
+}
+
+func useOneOf(known []string) string {
+	if len(known) == 1 {
+		return "use " + quoteAll(known)
 	}
 	return "use one of " + quoteAll(known)
 }

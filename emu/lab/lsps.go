@@ -41,7 +41,7 @@ func (r *reader) lsp(o object) controlplane.Request {
 	if text, ok := r.text(o.field("scheme")); ok {
 		var err error
 		if lsp.Scheme, err = controlplane.ParseScheme(text); err != nil {
-			r.report(o.field("scheme").wrap(err))
+			r.report(o.field("scheme").wrap(err, "mplslab schemes lists them"))
 		}
 	}
 	var hasFrom, hasTo bool

@@ -115,7 +115,7 @@ func (r *reader) importFile(file *topologyFile, defaults topology.Defaults) {
 		r.report(&Error{File: file.name, Line: e.Line, Cause: e.Cause, Cure: e.Cure})
 		return
 	} else if err != nil {
-		r.report(at.wrap(err))
+		r.report(at.wrap(err, ""))
 		return
 	}
 	r.lab.Graph, r.demands = imported.Graph, imported.Demands

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -39,6 +40,10 @@ func (r *reader) err() error {
 	if len(r.errors) == 1 {
 		return r.errors[0]
 	}
+	// Sections are not read in the order in which they are written.
+	slices.SortStableFunc(r.errors, func(a, b *Error) int {
+		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
+	})
 	all := make([]error, len(r.errors))
 	for i, e := range r.errors {
 		all[i] = e
@@ -90,7 +95,7 @@ func (r *reader) object(v *value, s shape) object {
 		key := strings.ToLower(e.key)
 		switch feature, unsupported := s.unsupported[key]; {
 		case unsupported:
-			r.report(e.error("remove it", "%q is not supported: there are no %s", e.key, feature))
+			r.report(e.error("remove it", "%q is for %s, which are not supported yet", e.key, feature))
 		case !slices.Contains(s.keys, key):
 			r.report(e.error(keyCure(e, s.keys), "unknown key %q in %s", e.key, s.what))
 		case o.fields[key] != nil:
@@ -107,7 +112,7 @@ func (r *reader) object(v *value, s shape) object {
 func keyCure(e entry, keys []string) string {
 	switch {
 	case e.value.null && strings.Contains(e.key, ":"):
-		return "put a space after the colon"
+		return "put a plain space after the colon"
 	case e.value.null && e.key != "" && e.key[0] >= '0' && e.key[0] <= '9':
 		return "a comma ends a value, so write decimals with a point and thousands with nothing"
 	}

@@ -1,7 +1,9 @@
 package lab
 
 import (
+	"errors"
 	"fmt"
+	"strings"
 
 	"mplslab/controlplane"
 	"mplslab/controlplane/rules"
@@ -47,7 +49,7 @@ func (r *reader) readRules(f field) {
 		}
 		stage, number, err := rules.ParseTableName(text)
 		if err != nil {
-			r.report(title.wrap(err))
+			r.report(title.wrap(err, "write it like B.99"))
 			continue
 		}
 		name := fmt.Sprintf("%s.%d", stage, number)
@@ -67,8 +69,8 @@ func (r *reader) row(o object, stage rules.Stage) rules.Row {
 	row := rules.Row{Cells: map[string]rules.Cell{}}
 	if when, ok := r.text(o.field("when")); ok {
 		row.When = when
-		if err := rules.CheckCondition(when); err != nil {
-			r.report(o.field("when").wrap(err))
+		if err := r.checkCondition(when); err != nil {
+			r.report(o.field("when").wrap(err, `write a condition like hops > 2 and from == "A"`))
 		}
 	}
 	then := r.required(o, "then")
@@ -87,6 +89,24 @@ func (r *reader) row(o object, stage rules.Stage) rules.Row {
 	return row
 }
 
+// checkCondition also refuses a misspelt router, with which a row would never fire.
+func (r *reader) checkCondition(when string) error {
+	if err := rules.CheckCondition(when); err != nil || !r.graphRead {
+		return err
+	}
+	set, err := rules.Compile([]rules.Table{{Stage: "A", Rows: []rules.Row{{When: when}}}})
+	if err != nil {
+		return err
+	}
+	if err := set.CheckRouters(r.nodes.all); err != nil {
+		// The line says where it is; this table is not one of the user's.
+		return errors.New(strings.TrimPrefix(err.Error(), "table A.0, row 1: "))
+	}
+	return nil
+}
+
+const cellCure = "write a cell like path, or {use: path, goto: F}"
+
 // cell may be empty: the row then ends the table's search and chooses nothing.
 func (r *reader) cell(v *value, stage rules.Stage) (cell rules.Cell) {
 	use, jump := field{"a cell", v}, field{}
@@ -98,13 +118,13 @@ func (r *reader) cell(v *value, stage rules.Stage) (cell rules.Cell) {
 	if text, ok := r.text(jump); ok {
 		var err error
 		if cell.Goto, err = rules.ParseStage(text); err != nil {
-			r.report(jump.wrap(err))
+			r.report(jump.wrap(err, cellCure))
 			return rules.Cell{}
 		}
 	}
 	if cell != (rules.Cell{}) {
 		if err := rules.CheckCell(stage, cell); err != nil {
-			r.report(blame(field{value: v}, use, jump).wrap(err))
+			r.report(blame(field{value: v}, use, jump).wrap(err, cellCure))
 		}
 	}
 	return cell

@@ -47,7 +47,7 @@ func keyword[T ~string](r *reader, f field, known []T, unsupported ...string) T 
 		}
 	}
 	if slices.Contains(unsupported, word) {
-		r.report(f.error("use one of "+quoteAll(spelt), "%s %q is not supported", f.key, f.text))
+		r.report(f.error(useOneOf(spelt), "%s %q is not supported yet", f.key, f.text))
 	} else {
 		r.report(f.error(suggest(word, spelt), "unknown %s %q", f.key, f.text))
 	}
@@ -117,7 +117,7 @@ func (r *reader) rate(f field, fallback, least bandwidth.Rate) bandwidth.Rate {
 	rate, err := bandwidth.Parse(text)
 	switch {
 	case err != nil:
-		r.report(f.wrap(err))
+		r.report(f.wrap(err, "write it like 100M"))
 	case rate < least || rate >= maxRate:
 		r.report(f.error(fmt.Sprintf("give at least %v and less than %v (a bare number is Mbit/s)", least, maxRate), "%s %q is out of range", f.key, text))
 	default:

@@ -55,21 +55,36 @@ var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // decode turns a lab or topology file into UTF-8 with plain line ends.
 func (r *reader) decode(file string, data []byte) (string, error) {
-	from := wideEncoding(data)
-	if from == nil {
-		data = bytes.TrimPrefix(data, []byte("\ufeff"))
-		if !utf8.Valid(data) {
-			from = charmap.Windows1252
-			r.note("%q is not in UTF-8, and is read as Latin-1 (Windows-1252).", filepath.Base(file))
-		}
-	}
 	var err error
-	if from != nil {
-		data, err = from.NewDecoder().Bytes(data)
+	if wide := wideEncoding(data); wide != nil {
+		data, err = wide.NewDecoder().Bytes(data)
 	}
 	if err != nil || bytes.IndexByte(data, 0) >= 0 {
-		return "", place{file: file}.error("unpack it if it is compressed, and save it as UTF-8", "this is not a text file")
+		return "", place{file: file}.error("unpack it if it is compressed, and save it as UTF-8", "this is not a text file: it holds zero bytes")
 	}
 	// DOS programs end a file with Ctrl-Z.
-	return lineEnds.Replace(strings.TrimSuffix(strings.TrimLeft(string(data), "\ufeff"), "\x1a")), nil
+	text := lineEnds.Replace(strings.TrimSuffix(strings.TrimPrefix(string(data), "\ufeff"), "\x1a"))
+	if utf8.ValidString(text) {
+		return text, nil
+	}
+	r.note("%q is not all UTF-8, and the rest is read as Latin-1 (Windows-1252); save it as UTF-8 if names look wrong.", filepath.Base(file))
+	return fromLatin1(file, text)
+}
+
+// fromLatin1 keeps what is valid UTF-8, since a file that has been through two
+// editors can hold both.
+func fromLatin1(file, text string) (string, error) {
+	var out strings.Builder
+	for i := 0; i < len(text); {
+		c, size := utf8.DecodeRuneInString(text[i:])
+		if c == utf8.RuneError && size == 1 {
+			if c = charmap.Windows1252.DecodeByte(text[i]); c == utf8.RuneError {
+				at := place{file, 1 + strings.Count(text[:i], "\n")}
+				return "", at.error("save the file as UTF-8", "the byte %#x is neither UTF-8 nor Latin-1", text[i])
+			}
+		}
+		out.WriteRune(c)
+		i += size
+	}
+	return out.String(), nil
 }

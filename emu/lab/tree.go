@@ -3,7 +3,6 @@ package lab
 import (
 	"errors"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -52,6 +51,7 @@ type treeBuilder struct {
 }
 
 func parseYAML(file, source string, numbered bool) (*value, error) {
+	source = joinSurrogates(source)
 	b := &treeBuilder{file: file, numbered: numbered, source: source, anchored: map[*yaml.Node]*value{}}
 	if strings.Contains(source, "!") {
 		for line := range strings.Lines(source) {
@@ -87,34 +87,6 @@ func (b *treeBuilder) at(line int) place {
 	}
 	return place{b.file, line}
 }
-
-var (
-	yamlMessage   = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)$`)
-	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced`)
-)
-
-func (b *treeBuilder) syntaxError(err error) error {
-	cause, line := err.Error(), 1
-	if parts := yamlMessage.FindStringSubmatch(cause); parts != nil {
-		cause = parts[2]
-		if n, err := strconv.Atoi(parts[1]); err == nil {
-			line = n
-		}
-	}
-	lineOf := func(offset int) int { return 1 + strings.Count(b.source[:max(offset, 0)], "\n") }
-	cure := "check the indentation, brackets and quotes from this line on, and quote text that holds punctuation"
-	if anchor := unknownAnchor.FindStringSubmatch(cause); anchor != nil {
-		line, cure = lineOf(strings.Index(b.source, "*"+anchor[1])), "define the anchor further up, or quote text that starts with *"
-	} else if strings.Contains(cause, "control characters") {
-		line = lineOf(strings.IndexFunc(b.source, func(c rune) bool { return unicode.IsControl(c) && c != '\n' && c != '\t' }))
-		cure = "remove the character"
-	} else if tab := tabIndent.FindStringIndex(b.source); tab != nil && (strings.Contains(cause, "tab") || strings.Contains(cause, "cannot start any token")) {
-		line, cure = lineOf(tab[0]), "indent with spaces, not tabs"
-	}
-	return b.at(line).error(cure, "this is not valid YAML: %s", cause)
-}
-
-var tabIndent = regexp.MustCompile(`(?m)^ *\t`)
 
 // tagged also finds a lone !, which the parser drops without a trace: the
 // condition "! guaranteed" would be read as its opposite.

@@ -1,0 +1,32 @@
+package labs_test
+
+import (
+	"slices"
+	"testing"
+
+	"mplslab/emu/lab"
+	"mplslab/labs"
+)
+
+func TestEveryBuiltInLoads(t *testing.T) {
+	if names := labs.Names(); !slices.Contains(names, "cost239") || !slices.Contains(names, "triangle") {
+		t.Fatalf("the built-in labs are %q", names)
+	}
+	for _, name := range labs.Names() {
+		l, err := lab.Load(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if l.Name != name || l.Description == "" || len(l.Notes) > 0 {
+			t.Errorf("%s has the name %q, the description %q and the notes %q", name, l.Name, l.Description, l.Notes)
+		}
+	}
+}
+
+func TestReadKnowsOnlyNames(t *testing.T) {
+	for _, name := range []string{"", "triangle.yaml", "./triangle", "Triangle"} {
+		if _, ok := labs.Read(name); ok {
+			t.Errorf("%q is a built-in lab", name)
+		}
+	}
+}
