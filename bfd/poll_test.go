@@ -65,7 +65,8 @@ func TestLateFinalDoesNotEndTheNextPoll(t *testing.T) {
 	s.Transmit(second.Add(roundTrip - 1))
 	receive(t, s, second.Add(roundTrip-1), final())
 	equal(t, "the detection time", s.DetectionTime(), 60*ms)
-	p, _ := s.Transmit(second.Add(roundTrip))
+	p, at := nextPacket(t, s)
+	equal(t, "the wait", at.Sub(second), roundTrip)
 	equal(t, "the next Poll, a round trip after the last", p.Poll && p.DesiredMinTx == 300*ms, true)
 }
 

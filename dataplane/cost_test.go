@@ -48,15 +48,15 @@ func receiving(data []byte) func() func() {
 func TestNoFrameAllocates(t *testing.T) {
 	for _, w := range workloads {
 		step := w.build()
-		// One long run, as AllocsPerRun rounds its mean down. With the run that
-		// warms up, it stays within the room that a flow's log starts with.
-		allocs := testing.AllocsPerRun(1, func() {
-			for range logRoom / 2 {
+		// Long runs, as AllocsPerRun rounds its mean down. With the one that
+		// warms up, they stay within the room that a flow's log starts with.
+		allocs := testing.AllocsPerRun(3, func() {
+			for range logRoom / 4 {
 				step()
 			}
 		})
 		if allocs != 0 {
-			t.Errorf("%s: %v allocations in %d frames", w.name, allocs, logRoom/2)
+			t.Errorf("%s: %v allocations in %d frames", w.name, allocs, logRoom/4)
 		}
 	}
 }

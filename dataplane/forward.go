@@ -7,7 +7,8 @@
 // recorded, and anything else is handed to the caller. [Plane.Due] takes frames
 // off the delay lines when their time has come, for the Socket to send.
 //
-// Only Socket does I/O. Nothing on a frame's way allocates.
+// Only Socket does I/O. Nothing on a frame's way allocates, except that a log
+// or a delay line grows when it is full.
 package dataplane
 
 import (

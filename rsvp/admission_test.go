@@ -59,7 +59,7 @@ func TestAdmissionAtTheBrim(t *testing.T) {
 		offered, admitted int
 	}{
 		{"rates that round up to a byte", 1000, 1000.0 / 6, 7, 6},
-		{"rates that round up as floats", 1.25e9, 1.25e9 / 7, 8, 7},
+		{"rates that round up as floats", 1.25e9, 1.25e9 / 9, 10, 9},
 		{"many small LSPs", 50, 1, 60, 50},
 		{"no capacity", 0, 1, 1, 0},
 		{"no bandwidth", 0, 0, 3, 3},

@@ -161,22 +161,24 @@ func TestLSPSetUpDuringWaitToRestoreIsArmedAfterIt(t *testing.T) {
 
 // RFC 4090 section 6.3.2.
 func TestDetourHidesAResvTear(t *testing.T) {
-	n := newNetwork(t, ladder)
-	n.fail("BC") // an old fault, whose times must not be given to this reversion
-	n.repair("BC")
-	n.run(refresh)
-	cfg := n.withDetours(1, "ABCD", "BFGHD")
-	n.keepsTo(cfg, "ABCD", "ABFGHD")
-	resv := n.last("CB", wire.Resv).Message
-	tear := *resv
-	tear.Type, tear.ID, resv.ID = wire.ResvTear, nil, nil
-	torn := n.now
-	n.inject("CB", &tear)
-	n.wantRoute(cfg, "ABFGHD")
-	n.run(10 * ms)
-	n.inject("CB", resv)
-	n.wantEvents('B', torn, "recovery-started 0s", "switched 0s", "reversion-started 10ms", "reverted 10ms")
-	equal(t, "ResvTears sent upstream", len(n.messages("BA", wire.ResvTear)), 0)
+	// An older fault, over or still being waited out, has no part in this reversion.
+	for _, wait := range []time.Duration{0, refresh} {
+		n := newNetwork(t, ladder, func(c *Config) { c.WaitToRestore = wait })
+		n.fail("BC")
+		n.repair("BC")
+		cfg := n.withDetours(1, "ABCD", "BFGHD")
+		resv := n.last("CB", wire.Resv).Message
+		tear := *resv
+		tear.Type, tear.ID, resv.ID = wire.ResvTear, nil, nil
+		torn := n.now
+		n.inject("CB", &tear)
+		n.wantRoute(cfg, "ABFGHD")
+		n.run(10 * ms)
+		n.inject("CB", resv)
+		n.wantRoute(cfg, "ABCD")
+		n.wantEvents('B', torn, "recovery-started 0s", "switched 0s", "reversion-started 10ms", "reverted 10ms")
+		equal(t, "ResvTears sent upstream", len(n.messages("BA", wire.ResvTear)), 0)
+	}
 }
 
 func TestFailedDetourIsNotUsed(t *testing.T) {

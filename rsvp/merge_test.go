@@ -51,10 +51,7 @@ func TestPathTurnsBackBeforeItsNewRouteIsUp(t *testing.T) {
 	baseline, original := n.census(), n.last("AB", wire.Path).Message
 	original.ID = nil
 	turned := *original
-	turned.ExplicitRoute = nil
-	for _, addr := range n.route("ABED") {
-		turned.ExplicitRoute = append(turned.ExplicitRoute, wire.ExplicitHop{Prefix: host(addr)})
-	}
+	turned.ExplicitRoute = n.explicitRoute("ABED")
 	n.keepsTo(cfg, "ABCD")
 	n.inject("AB", &turned)
 	n.run(ms)
@@ -62,6 +59,40 @@ func TestPathTurnsBackBeforeItsNewRouteIsUp(t *testing.T) {
 	equal(t, "Paths at B", n.router('B').Census().Paths, 1)
 	n.run(10 * ms)
 	n.wantCensus(baseline)
+}
+
+func TestShortestDetourIsChosen(t *testing.T) {
+	n := newNetwork(t, "AB BC CD AX BX XY YD YP PD")
+	cfg := n.withDetours(1, "ABCD", "AXYD", "BXYPD")
+	n.fail("BC")
+	n.wantRoute(cfg, "ABXYD")
+}
+
+// RFC 4090 section 7.1.2. The LSP crosses D, and the detour's own route does not.
+func TestWhatKeepsADetourFromJoiningTheLSP(t *testing.T) {
+	for _, c := range []struct {
+		name   string
+		pair   wire.DetourPair
+		passed byte
+		answer wire.Type
+	}{
+		{"nothing", pair('X', 'A'), 'X', wire.Resv},
+		{"it avoids D", pair('X', 'D'), 'X', wire.PathErr},
+		{"it began at D", pair('D', 'E'), 'X', wire.PathErr},
+		{"it came through D", pair('X', 'A'), 'D', wire.PathErr},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			n := newNetwork(t, "AB BC CD DE XB CE")
+			n.withDetours(1, "ABCDE")
+			m := n.last("AB", wire.Path).Message
+			m.ID, m.Hop.Addr, m.FastReroute, m.ExplicitRoute = nil, n.end("XB").addr, nil, n.explicitRoute("XBCE")
+			m.Detour, m.RecordRoute = []wire.DetourPair{c.pair}, []wire.RecordedHop{{Addr: routerID(c.passed)}}
+			n.sent = nil
+			n.inject("XB", m)
+			equal(t, "messages sent", len(n.sent), 1)
+			equal(t, "answer", n.sent[0].Type, c.answer)
+		})
+	}
 }
 
 func TestMergingKeepsClearOfAvoidedNodes(t *testing.T) {

@@ -161,6 +161,13 @@ func (n *network) route(names string) Route {
 	return route
 }
 
+func (n *network) explicitRoute(names string) (hops []wire.ExplicitHop) {
+	for _, addr := range n.route(names) {
+		hops = append(hops, wire.ExplicitHop{Prefix: host(addr)})
+	}
+	return hops
+}
+
 func (n *network) tunnel(id dataplane.Tunnel, route string) Tunnel {
 	return Tunnel{ID: id, Name: "test", Egress: routerID(route[len(route)-1]), Bandwidth: 100, Route: n.route(route)}
 }

@@ -14,16 +14,12 @@ var stranger = netip.MustParseAddr("192.0.2.1")
 // foreignPath is a Path along the line as another make of router would send it
 // from A: with no message identifier.
 func (n *network) foreignPath() *wire.Message {
-	m := &wire.Message{
+	return &wire.Message{
 		Type: wire.Path, Session: wire.Session{Egress: routerID('D'), TunnelID: 9, Ingress: routerID('A')},
 		Hop: wire.Hop{Addr: n.end("AB").addr}, Refresh: refresh, LabelRequest: etherTypeIPv4,
 		Attribute: &wire.SessionAttribute{Flags: wire.SharedExplicitDesired},
-		Sender:    wire.Sender{Addr: routerID('A'), LSPID: 1}, TSpec: tokenBucket(100),
+		Sender:    wire.Sender{Addr: routerID('A'), LSPID: 1}, TSpec: tokenBucket(100), ExplicitRoute: n.explicitRoute("ABCD"),
 	}
-	for _, addr := range n.route("ABCD") {
-		m.ExplicitRoute = append(m.ExplicitRoute, wire.ExplicitHop{Prefix: host(addr)})
-	}
-	return m
 }
 
 func TestBadPathsAreRefused(t *testing.T) {
@@ -208,6 +204,39 @@ func TestLostTearIsRetransmitted(t *testing.T) {
 	n.router('A').Remove(1)
 	n.run(3*(20*ms+linkDelay) + linkDelay)
 	n.wantEmpty()
+}
+
+func TestAcknowledgementFromAnotherEpochIsIgnored(t *testing.T) {
+	n := newNetwork(t, "AB")
+	n.cut("AB", true)
+	n.router('A').Signal(n.tunnel(1, "AB"))
+	n.run(ms)
+	id := n.last("AB", wire.Path).ID
+	n.inject("BA", &wire.Message{Type: wire.Ack, Acks: []wire.MessageID{{Epoch: id.Epoch ^ 1, Number: id.Number}}})
+	n.run(20 * ms)
+	equal(t, "Paths sent", len(n.messages("AB", wire.Path)), 2)
+}
+
+func TestTearReplacesAPathThatWasNotDelivered(t *testing.T) {
+	n := newNetwork(t, line)
+	n.drop = func(m sentMessage) bool { return len(n.sent) == 1 && m.Type == wire.Path }
+	n.router('A').Signal(n.tunnel(1, "ABCD"))
+	n.run(ms)
+	n.router('A').Remove(1)
+	n.run(100 * ms)
+	n.wantEmpty()
+}
+
+func TestLateFailureNoticeIsIgnored(t *testing.T) {
+	n := newNetwork(t, threeWays)
+	cfg := n.withStandby(1)
+	n.fail("BC")
+	n.run(10 * ms)
+	notice := n.last("BA", wire.PathErr).Message
+	n.repair("BC")
+	n.run(200 * ms)
+	n.inject("BA", notice)
+	n.wantRoute(cfg, "ABCD")
 }
 
 func TestSequenceWrapsAndFollowsTheEpoch(t *testing.T) {
