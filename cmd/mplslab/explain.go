@@ -26,7 +26,7 @@ func (a *app) explainCommand() *cobra.Command {
 		Use:   "explain LAB",
 		Short: "Show which rule cells fire for a class or an LSP, and the scheme chosen",
 		Example: `  mplslab explain cost239 --class AF --given hops=3 --given load=0.2
-  mplslab explain triangle --lsp voice`,
+  mplslab explain triangle --lsp demo`,
 	}
 	source := takeLab(cmd)
 	class := cmd.Flags().String("class", "", "explain a request of class `NAME`")

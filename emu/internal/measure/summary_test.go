@@ -1,0 +1,101 @@
+package measure
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+	"pgregory.net/rapid"
+
+	"mplslab/emu/lab"
+	"mplslab/emu/result"
+)
+
+func recovered(name, class string, outage result.Millis) result.Measurement {
+	return result.Measurement{
+		Name: name, Class: class, Scheme: "path", Affected: true, Recovered: true,
+		Recovery: &result.Recovery{Detection: outage - 1, Total: outage + 2},
+		Packets:  result.Packets{Lost: int(outage), Outage: &outage, Gap: new(outage + 1)},
+	}
+}
+
+func trialOf(status result.Validity, lsps ...result.Measurement) result.Trial {
+	return result.Trial{Status: status, LSPs: lsps}
+}
+
+func campaignOf() ([]result.LSP, []result.Trial) {
+	lsps := []result.LSP{
+		{Name: "a", Class: "EF", Scheme: "path", State: result.Up},
+		{Name: "b", Class: "BE", Scheme: "path", State: result.Up},
+		{Name: "c", Class: "AF", Scheme: "path", State: result.Blocked},
+		{Name: "idle", Class: "EF", Scheme: "path", State: result.Up},
+	}
+	bystander := recovered("idle", "EF", 0)
+	bystander.Affected = false
+	return lsps, []result.Trial{
+		trialOf(result.Valid, recovered("a", "EF", 30), recovered("b", "BE", 60), bystander),
+		trialOf(result.Disturbed, recovered("a", "EF", 500)),
+		trialOf(result.Valid, recovered("a", "EF", 20), result.Measurement{Name: "b", Class: "BE", Scheme: "path", Affected: true}),
+		trialOf(result.Valid, recovered("a", "EF", 40)),
+	}
+}
+
+func TestPercentilesAgreeWithGonum(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		values := rapid.SliceOfN(rapid.Float64Range(0, 100), 1, 300).Draw(t, "values")
+		slices.Sort(values)
+		for statistic, percent := range percents {
+			// A hair less, so that gonum's floating point does not round a whole rank up.
+			want := stat.Quantile(float64(percent)/100-1e-9, stat.Empirical, values, nil)
+			if got := sample(values).at(statistic); got != want {
+				t.Fatalf("%s is %v, want %v", statistic, got, want)
+			}
+		}
+	})
+}
+
+func TestSummaryCountsOnlyAffectedLSPsOfValidTrials(t *testing.T) {
+	groups := Summarise(campaignOf())
+	if len(groups) != 2 {
+		t.Fatalf("got %+v", groups)
+	}
+	ef, be := groups[0], groups[1]
+	if ef.LSPs != 2 || ef.Affected != 3 || ef.Recovered != 3 || ef.Recovery.Detection != 29 ||
+		*ef.Outage != (result.Spread{Min: 20, P50: 30, P95: 40, P99: 40, Max: 40}) {
+		t.Errorf("EF is %+v, %+v", ef, ef.Outage)
+	}
+	if be.Affected != 2 || be.Recovered != 1 {
+		t.Errorf("BE is %+v", be)
+	}
+}
+
+func TestJudge(t *testing.T) {
+	bound := func(class, lsp string, metric lab.Metric, statistic lab.Statistic, limit int) lab.Expectation {
+		return lab.Expectation{Class: class, LSP: lsp, Metric: metric, Statistic: statistic, Time: time.Duration(limit) * ms, Packets: limit}
+	}
+	for _, c := range []struct {
+		name               string
+		e                  lab.Expectation
+		complete, wantPart result.Outcome
+	}{
+		{"at the limit", bound("EF", "", lab.Outage, lab.Max, 40), result.Met, result.Undecided},
+		{"over it", bound("EF", "", lab.Outage, lab.Max, 39), result.NotMet, result.NotMet},
+		{"median", bound("", "a", lab.Outage, lab.P50, 30), result.Met, result.Undecided},
+		{"gap", bound("", "a", lab.Gap, lab.Max, 40), result.NotMet, result.NotMet},
+		{"a phase", bound("", "a", lab.Detection, lab.Max, 39), result.Met, result.Undecided},
+		{"total", bound("", "a", lab.Total, lab.Max, 41), result.NotMet, result.NotMet},
+		{"lost", bound("", "a", lab.Lost, lab.P95, 39), result.NotMet, result.NotMet},
+		{"not recovered", bound("BE", "", lab.Outage, lab.P50, 1000), result.NotMet, result.NotMet},
+		{"blocked", bound("AF", "", lab.Outage, lab.Max, 1000), result.NotMet, result.NotMet},
+		{"nothing measured", bound("", "idle", lab.Outage, lab.Max, 1000), result.NotMet, result.Undecided},
+	} {
+		lsps, trials := campaignOf()
+		if v := Judge(c.e, lsps, trials, true); v.Outcome != c.complete {
+			t.Errorf("%s: %+v, want %s", c.name, v, c.complete)
+		}
+		if v := Judge(c.e, lsps, trials, false); v.Outcome != c.wantPart {
+			t.Errorf("%s, in a run that is short of trials: %+v, want %s", c.name, v, c.wantPart)
+		}
+	}
+}
