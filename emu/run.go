@@ -23,7 +23,7 @@ type Options struct {
 	Capture bool
 	// Overwrite lets the run replace an earlier one's files in Out.
 	Overwrite bool
-	// NoRealtime keeps the lab at ordinary priority where SCHED_FIFO is allowed.
+	// NoRealtime keeps the lab at ordinary priority where SCHED_RR is allowed.
 	NoRealtime bool
 	// Progress, if set, is called as the run goes, on Run's goroutine.
 	Progress func(Progress)

@@ -119,9 +119,9 @@ func (d diagnosis) String() string {
 		line("namespaces", "allowed, as root")
 	}
 	if d.Host.Realtime {
-		line("scheduling", "SCHED_FIFO")
+		line("scheduling", "SCHED_RR")
 	} else {
-		line("scheduling", "ordinary, so other work on the host disturbs more trials; SCHED_FIFO needs root or ulimit -r 1")
+		line("scheduling", "ordinary, so other work on the host disturbs more trials; SCHED_RR needs root or ulimit -r 1")
 	}
 	if d.Carrier != nil {
 		line("carrier", fmt.Sprintf("its loss is detected in %.2f ms", *d.Carrier))

@@ -83,7 +83,11 @@ func explainClass(l *emu.Lab, name string, given []string) (rules.Decision, erro
 	if err != nil {
 		return rules.Decision{}, err
 	}
-	return set.Decide(class.Name, facts)
+	d, err := set.Decide(class.Name, facts)
+	if err != nil {
+		return d, fmt.Errorf("%w; set variables with --given name=value", err)
+	}
+	return d, nil
 }
 
 // explainLSP places the LSPs before it too, since they make the load that its rules see.
@@ -101,9 +105,9 @@ func explainLSP(l *emu.Lab, name string) (rules.Decision, error) {
 		return rules.Decision{}, err
 	}
 	var p controlplane.Placement
-	for _, request := range l.LSPs[:index+1] {
+	for i, request := range l.LSPs[:index+1] {
 		if p, err = controller.Place(request); err != nil {
-			return rules.Decision{}, fmt.Errorf("LSP %q: %w", request.Name, err)
+			return rules.Decision{}, l.LSPError(i, err)
 		}
 	}
 	return rules.Decision{Scheme: string(p.Scheme), Steps: p.Steps}, nil

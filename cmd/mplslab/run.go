@@ -65,5 +65,5 @@ func (a *app) runCommand() *cobra.Command {
 }
 
 func realtimeFlag(cmd *cobra.Command) *bool {
-	return cmd.Flags().Bool("realtime", true, "run the lab under SCHED_FIFO, if the host allows")
+	return cmd.Flags().Bool("realtime", true, "run the lab under SCHED_RR, if the host allows")
 }

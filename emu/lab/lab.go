@@ -32,6 +32,8 @@ type Lab struct {
 	Seed      uint64
 	// Notes say what was assumed or made up, a sentence each.
 	Notes []string
+
+	lspPlaces []place // by LSP
 }
 
 // BFD holds the timers of every link's session.

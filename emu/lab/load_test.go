@@ -31,6 +31,7 @@ func mustParse(t *testing.T, text string, overrides ...string) *Lab {
 	if err != nil {
 		t.Fatal(err)
 	}
+	l.lspPlaces = nil
 	return l
 }
 
@@ -281,6 +282,7 @@ func FuzzParse(f *testing.F) {
 		if err := json.Unmarshal(data, back); err != nil {
 			t.Fatal(err)
 		}
+		l.lspPlaces = nil
 		same(t, "after JSON", back, l)
 		if _, err := rules.Compile(l.Rules); err != nil {
 			t.Error(err)

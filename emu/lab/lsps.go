@@ -27,8 +27,21 @@ func (r *reader) readLSPs(f field) {
 		return
 	}
 	for _, v := range items {
-		r.lab.LSPs = append(r.lab.LSPs, r.lsp(r.object(v, lspShape)))
+		o, at := r.object(v, lspShape), v.place
+		if scheme := o.field("scheme"); scheme.given() {
+			at = scheme.place
+		}
+		r.lab.LSPs, r.lab.lspPlaces = append(r.lab.LSPs, r.lsp(o)), append(r.lab.lspPlaces, at)
 	}
+}
+
+// LSPError gives the file and line to a fault that shows only when an LSP is placed.
+func (l *Lab) LSPError(lsp int, err error) error {
+	at := place{file: l.Name}
+	if len(l.lspPlaces) == len(l.LSPs) { // a program may have made or changed the lab
+		at = l.lspPlaces[lsp]
+	}
+	return at.wrap(fmt.Errorf("LSP %q: %w", l.LSPs[lsp].Name, err), "")
 }
 
 func (r *reader) lsp(o object) controlplane.Request {
@@ -41,7 +54,7 @@ func (r *reader) lsp(o object) controlplane.Request {
 	if text, ok := r.text(o.field("scheme")); ok {
 		var err error
 		if lsp.Scheme, err = controlplane.ParseScheme(text); err != nil {
-			r.report(o.field("scheme").wrap(err, "mplslab schemes lists them"))
+			r.report(o.field("scheme").wrap(err, "leave it out, and the rules choose"))
 		}
 	}
 	var hasFrom, hasTo bool

@@ -63,7 +63,7 @@ type Host struct {
 	Kernel   string `json:"kernel"`
 	CPUs     int    `json:"cpus"`
 	Rootless bool   `json:"rootless"`
-	Realtime bool   `json:"realtime"` // under SCHED_FIFO
+	Realtime bool   `json:"realtime"` // under SCHED_RR
 }
 
 // Settings are what the figures depend on.

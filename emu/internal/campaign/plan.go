@@ -28,10 +28,10 @@ func NewPlan(l *lab.Lab) (*Plan, error) {
 	}
 	p := &Plan{lab: l, controller: controller}
 	used := make([]bool, 2*len(l.Graph.Links))
-	for _, request := range l.LSPs {
+	for i, request := range l.LSPs {
 		placement, err := controller.Place(request)
 		if err != nil {
-			return nil, fmt.Errorf("LSP %q: %w", request.Name, err)
+			return nil, l.LSPError(i, err)
 		}
 		p.placements = append(p.placements, placement)
 		for _, a := range placement.Working {

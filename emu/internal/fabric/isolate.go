@@ -11,27 +11,32 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// realtimePriority is low, so that the kernel's own threads go first. All of a
-// lab's threads have the same, so that none can spin while it starves another.
-const realtimePriority = 1
+// realtime is inherited by every thread of a lab. The priority is low, so that
+// the kernel's own threads go first. The policy must be round-robin: the Go
+// runtime sometimes spins until another thread has run, and under SCHED_FIFO
+// that thread may never get the CPU.
+var realtime = unix.SchedAttr{Policy: unix.SCHED_RR, Priority: 1}
 
 // StartController starts a controller in new network and PID namespaces, and a
 // new user namespace if the caller may not make those otherwise. The kernel
 // kills it when the caller dies, and everything in the lab when it dies.
-// With realtime, the lab runs under SCHED_FIFO if the host allows.
-func StartController(realtime bool) (*Process, error) {
+// If urgent, the lab runs under SCHED_RR if the host allows.
+func StartController(urgent bool) (*Process, error) {
 	type outcome struct {
 		process *Process
 		err     error
 	}
 	started := make(chan outcome)
 	go onOwnThread(func() { // the parent-death signal follows the thread, so it waits
-		if realtime {
-			_ = unix.SchedSetAttr(0, &unix.SchedAttr{Policy: unix.SCHED_FIFO, Priority: realtimePriority}, 0)
+		if urgent {
+			_ = unix.SchedSetAttr(0, new(realtime), 0) // the result says whether it was allowed
 		}
 		p, err := startIsolated(false)
 		if errors.Is(err, unix.EPERM) {
 			p, err = startIsolated(true)
+		}
+		if urgent {
+			_ = unix.SchedSetAttr(0, &unix.SchedAttr{Policy: unix.SCHED_NORMAL}, 0)
 		}
 		started <- outcome{p, err}
 		if err == nil {
@@ -79,10 +84,10 @@ func hasCapabilities(wanted ...int) bool {
 // Rootless reports whether this controller has its privileges from a user namespace of its own.
 func Rootless() bool { return os.Args[len(os.Args)-1] == rootlessLabel }
 
-// Realtime reports whether this process runs under SCHED_FIFO.
+// Realtime reports whether this process runs under SCHED_RR.
 func Realtime() bool {
 	attr, err := unix.SchedGetAttr(0, 0)
-	return err == nil && attr.Policy == unix.SCHED_FIFO
+	return err == nil && attr.Policy == realtime.Policy
 }
 
 // onOwnThread runs f on a thread that ends with it, so f may change the

@@ -53,7 +53,9 @@ func child(role Role, label ...string) *exec.Cmd {
 	}
 	return &exec.Cmd{
 		Path: "/proc/self/exe", Args: args, Stderr: os.Stderr,
-		Env: append(os.Environ(), roleVariable+"="+string(role)),
+		// With one thread at work, a process leaves the other cores to the rest
+		// of the lab, and its collector has no second thread to wait for.
+		Env: append(os.Environ(), roleVariable+"="+string(role), "GOMAXPROCS=1"),
 	}
 }
 

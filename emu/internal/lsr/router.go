@@ -16,9 +16,9 @@ import (
 	"mplslab/rsvp"
 )
 
-// Environment is what a router's process needs from the Go runtime: one thread
-// at work, and no signals to preempt it.
-var Environment = []string{"GOMAXPROCS=1", "GODEBUG=asyncpreemptoff=1"}
+// Environment is what a router's process needs from the Go runtime: no signals
+// to preempt it as it waits.
+var Environment = []string{"GODEBUG=asyncpreemptoff=1"}
 
 // Serve is a router's life. It returns nil when the control socket closes.
 func Serve(controlFd int) error {
