@@ -166,7 +166,7 @@ func (r *router) drainSpeaker() {
 		}
 		switch {
 		case happened.Error != nil:
-			e.Detail = happened.Error.Cause.String()
+			e.Detail = happened.Error.String()
 			if arc, ok := ArcFrom(happened.Error.Node); ok {
 				e.Route = topology.Path{arc}
 			}

@@ -189,7 +189,7 @@ func TestCutOfTheReverseDirection(t *testing.T) {
 
 func TestBystander(t *testing.T) {
 	trial := plainScene().play()
-	trial.Cut.Arc = arcCD
+	trial.Arc = arcCD
 	if m := Measure(trial).LSPs[0]; m.Affected || !m.Recovered || m.Recovery != nil || m.Packets.Lost != 38 {
 		t.Errorf("its loss must show, though it is not affected: %+v", m)
 	}
