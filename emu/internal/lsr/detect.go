@@ -45,12 +45,13 @@ func (r *router) review(port dataplane.Port) {
 	usable := l.session.State() == bfd.Up
 	switch {
 	case usable == l.usable:
+		return
 	case usable:
 		r.speaker.LinkUp(port)
 	default:
 		r.speaker.LinkDown(port)
 	}
-	l.usable = usable
+	l.usable, r.otherCause = usable, true
 }
 
 // cause says how the link's fault was detected.

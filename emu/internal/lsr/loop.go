@@ -33,6 +33,7 @@ func (r *router) run() error {
 
 // round does everything that is due, the most urgent first.
 func (r *router) round(ready readiness) error {
+	r.otherCause = false
 	if ready.carrier {
 		if err := r.carrier.read(); err != nil {
 			return err
@@ -54,7 +55,7 @@ func (r *router) round(ready readiness) error {
 	r.signal()
 	r.speaker.Tick()
 	r.sendBFD()
-	r.drainSpeaker()
+	r.drainSpeaker(dataplane.Now())
 
 	refused, overflowed, err := r.socket.Write(r.plane.Due(dataplane.Now()))
 	if err != nil {
@@ -86,25 +87,35 @@ func earlier(a, b time.Time) time.Time {
 }
 
 // readFrames handles one batch, and reports whether that emptied the socket.
+//
+// What a frame causes to be sent starts its link's delay when that frame
+// arrived. The time that this process takes to wake and to work is then hidden
+// in the delay, as far as it fits, and not added to it at every hop.
 func (r *router) readFrames() (drained bool, err error) {
 	frames, more, err := r.socket.Read()
+	var signalled time.Time // when the last RSVP message came
 	for _, f := range frames {
 		r.owe(event.At(f.At))
 		if r.cfg.Capture {
 			r.log.Frames = append(r.log.Frames, Frame{r.links[f.Port].Arc.Reverse(), event.At(f.At), bytes.Clone(f.Data)})
 		}
-		// The next link's delay runs from the frame's arrival, so that the time
-		// this process took to wake is not added to it.
 		d, local := r.plane.Receive(f.At, f)
 		switch {
 		case !local:
 		case d.Protocol == wire.Protocol:
+			if due := r.speaker.Deadline(); !due.IsZero() && due.Before(dataplane.Now()) {
+				r.otherCause = true
+			}
 			r.speaker.Receive(f.Port, d.Payload)
+			signalled = f.At
 		case d.DstPort == bfd.Port:
 			r.receiveBFD(f, d)
 		default:
 			r.drop(string(dataplane.DropProtocol), 1)
 		}
+	}
+	if !signalled.IsZero() && !r.otherCause {
+		r.drainSpeaker(signalled)
 	}
 	return !more, err
 }

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"runtime/debug"
+	"time"
 
 	"mplslab/bfd"
 	"mplslab/controlplane/topology"
@@ -62,6 +63,8 @@ type router struct {
 	journal
 	backlog []rsvp.Tunnel // still to be signalled
 	scratch []byte
+	// otherCause is whether RSVP may, in this round, act on a link or a timer and not only on messages.
+	otherCause bool
 }
 
 // link is a port's fault detection.
@@ -151,11 +154,12 @@ func (r *router) signal() {
 	r.backlog = r.backlog[n:]
 }
 
-// drainSpeaker sends what RSVP has for the neighbours, and notes what it has for the controller.
-func (r *router) drainSpeaker() {
+// drainSpeaker sends what RSVP has for the neighbours, as of the given time,
+// and notes what it has for the controller.
+func (r *router) drainSpeaker(departure time.Time) {
 	out, now := r.speaker.Drain(), dataplane.Now()
 	for _, p := range out.Packets {
-		r.plane.Send(now, p.Port, p.Datagram)
+		r.plane.Send(departure, p.Port, p.Datagram)
 	}
 	for _, happened := range out.Events {
 		e := event.New(event.At(happened.At), event.Kind(happened.Kind), r.cfg.Node)
