@@ -194,6 +194,9 @@ func spareTrials(repeat int) int { return 2*repeat + 10 }
 
 func (c *campaign) runFault(fault int) error {
 	cut := c.cuts[fault]
+	if err := c.fabric.Prepare(cut.Arc, cut.Kind); err != nil {
+		return err
+	}
 	c.focus(&c.state, cut.Arc.Link())
 	for valid, disturbed := 0, 0; valid < c.lab.Repeat && disturbed < spareTrials(c.lab.Repeat); {
 		recorded, err := c.trial(cut)

@@ -2,7 +2,6 @@ package campaign
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"mplslab/controlplane"
@@ -112,47 +111,6 @@ func (p *Plan) up() []int {
 		}
 	}
 	return lsps
-}
-
-// What a small host can carry and stay punctual, in packets a second, each counted once for every link.
-const (
-	bfdBudget   = 8000
-	probeBudget = 60000
-)
-
-// restingInterval is the BFD interval of the links that are not under test.
-func (p *Plan) restingInterval() time.Duration {
-	interval := p.lab.BFD.Interval
-	if float64(2*len(p.lab.Graph.Links))/interval.Seconds() > bfdBudget {
-		return max(interval, time.Second)
-	}
-	return interval
-}
-
-const maxBystanders = 4
-
-// probed chooses the LSPs to probe for a cut, and the interval: all that cross
-// the link, and a few others if there is room. Those come from bystanders, in order.
-func (p *Plan) probed(c measure.Cut, bystanders []int) (lsps []int, interval time.Duration) {
-	hops := 0
-	for _, i := range p.up() {
-		if working := p.placements[i].Working; c.Hop(working) >= 0 {
-			lsps, hops = append(lsps, i), hops+len(working)
-		}
-	}
-	interval = p.lab.Probes.Interval
-	fits := func(hops int) bool { return float64(hops) <= probeBudget*interval.Seconds() }
-	for !p.lab.Probes.Stated && !fits(hops) {
-		interval += p.lab.Probes.Interval
-	}
-	most := len(lsps) + maxBystanders
-	for _, i := range bystanders {
-		if working := p.placements[i].Working; len(lsps) < most && c.Hop(working) < 0 && fits(hops+len(working)) {
-			lsps, hops = append(lsps, i), hops+len(working)
-		}
-	}
-	slices.Sort(lsps)
-	return lsps, interval
 }
 
 // patience is how long the lab may take to do anything that it must, with a wide margin.

@@ -21,6 +21,7 @@ import (
 type Fabric struct {
 	graph      *topology.Graph
 	namespaces []namespace
+	queued     map[topology.Arc]bool
 }
 
 type namespace struct {
@@ -32,7 +33,7 @@ type namespace struct {
 
 // Build makes the namespaces and links, and brings the links up.
 func Build(g *topology.Graph) (*Fabric, error) {
-	f := &Fabric{graph: g, namespaces: make([]namespace, len(g.Nodes))}
+	f := &Fabric{graph: g, namespaces: make([]namespace, len(g.Nodes)), queued: map[topology.Arc]bool{}}
 	done := make(chan error)
 	go onOwnThread(func() {
 		var err error

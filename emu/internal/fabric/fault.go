@@ -7,6 +7,20 @@ import (
 	"mplslab/emu/lab"
 )
 
+// Prepare does beforehand what would make Break slow: a silent cut needs a
+// queue, and an interface that has one is slower to go down. The link may lose
+// a frame or two meanwhile.
+func (f *Fabric) Prepare(a topology.Arc, kind lab.FaultKind) error {
+	prepare := func(a topology.Arc) error { return f.setQueue(a, queueLimit) }
+	if kind == lab.Carrier {
+		prepare = f.removeQueue
+	}
+	if err := errors.Join(prepare(a), prepare(a.Reverse())); err != nil {
+		return explain("set a link's queue", err)
+	}
+	return nil
+}
+
 // Break injects a fault in the kernel. No router is told.
 func (f *Fabric) Break(a topology.Arc, kind lab.FaultKind) error {
 	if err := f.set(a, kind, true); err != nil {
@@ -32,9 +46,9 @@ func (f *Fabric) set(a topology.Arc, kind lab.FaultKind, broken bool) error {
 	case lab.Carrier:
 		return f.setCarrier(a, !broken)
 	case lab.OneWay:
-		return f.setQueue(a, limit, 0)
+		return f.setQueue(a, limit)
 	default:
-		return errors.Join(f.setQueue(a, limit, 0), f.setQueue(a.Reverse(), limit, 0))
+		return errors.Join(f.setQueue(a, limit), f.setQueue(a.Reverse(), limit))
 	}
 }
 

@@ -28,10 +28,6 @@ func (f *Fabric) addLink(link topology.LinkID) error {
 		return err
 	}
 	for _, a := range []topology.Arc{out, back} {
-		// Adding a queue to a live interface is slow. Changing its limit is not.
-		if err := f.setQueue(a, queueLimit, unix.NLM_F_CREATE|unix.NLM_F_EXCL); err != nil {
-			return err
-		}
 		if err := f.sender(a).netlink.LinkSetUp(device(a)); err != nil {
 			return err
 		}
@@ -65,12 +61,24 @@ func (f *Fabric) addVeth(out, back topology.Arc) error {
 
 const queueLimit = 1000
 
+func rootQueue(a topology.Arc) *nl.TcMsg {
+	return &nl.TcMsg{Ifindex: int32(Ifindex(a)), Handle: netlink.MakeHandle(1, 0), Parent: netlink.HANDLE_ROOT}
+}
+
 // setQueue makes or changes an arc's root pfifo, which the library has no type for.
-func (f *Fabric) setQueue(a topology.Arc, limit uint32, flags int) error {
-	return f.sender(a).request(unix.RTM_NEWQDISC, flags,
-		&nl.TcMsg{Ifindex: int32(Ifindex(a)), Handle: netlink.MakeHandle(1, 0), Parent: netlink.HANDLE_ROOT},
+func (f *Fabric) setQueue(a topology.Arc, limit uint32) error {
+	f.queued[a] = true
+	return f.sender(a).request(unix.RTM_NEWQDISC, unix.NLM_F_CREATE|unix.NLM_F_REPLACE, rootQueue(a),
 		nl.NewRtAttr(nl.TCA_KIND, nl.ZeroTerminated("pfifo")),
 		nl.NewRtAttr(nl.TCA_OPTIONS, nl.Uint32Attr(limit)))
+}
+
+func (f *Fabric) removeQueue(a topology.Arc) error {
+	if !f.queued[a] {
+		return nil
+	}
+	delete(f.queued, a)
+	return f.sender(a).request(unix.RTM_DELQDISC, 0, rootQueue(a))
 }
 
 func (ns *namespace) request(kind, flags int, parts ...nl.NetlinkRequestData) error {

@@ -1,0 +1,66 @@
+package campaign
+
+import (
+	"slices"
+	"time"
+
+	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/measure"
+)
+
+// A lab that keeps its host busy makes itself late, so packets are spent where
+// the trial is. What costs is waking a router, which a batch of packets does
+// twice on each link. These budgets, in batches a second, suit two virtual cores.
+const (
+	bfdBudget       = 8000
+	bystanderBudget = 10000
+	probeBudget     = 20000
+	// packetsPerWaking is how many more packets in a batch cost as much as the batch.
+	packetsPerWaking = 10
+	maxBystanders    = 4
+)
+
+// restingInterval is the BFD interval of the links that are not under test.
+func (p *Plan) restingInterval() time.Duration {
+	interval := p.lab.BFD.Interval
+	if float64(2*len(p.lab.Graph.Links))/interval.Seconds() > bfdBudget {
+		return max(interval, time.Second)
+	}
+	return interval
+}
+
+// probeCost returns the batches that one probe into each LSP makes. An ingress
+// sends its probes together, and they stay together as far as their paths do.
+func (p *Plan) probeCost(lsps []int) float64 {
+	type batch struct {
+		ingress topology.NodeID
+		arc     topology.Arc
+	}
+	batches, packets := map[batch]bool{}, 0
+	for _, i := range lsps {
+		for _, a := range p.placements[i].Working {
+			batches[batch{p.lab.LSPs[i].From, a}] = true
+			packets++
+		}
+	}
+	return float64(len(batches)) + float64(packets-len(batches))/packetsPerWaking
+}
+
+// probed chooses the LSPs to probe for a cut, and the interval: all that cross
+// the link, and a few others if there is room. Those come from the first candidates.
+func (p *Plan) probed(c measure.Cut, candidates []int) (lsps []int, interval time.Duration) {
+	crosses := func(i int) bool { return c.Hop(p.placements[i].Working) >= 0 }
+	lsps = slices.DeleteFunc(p.up(), func(i int) bool { return !crosses(i) })
+	interval = p.lab.Probes.Interval
+	for cost := p.probeCost(lsps); !p.lab.Probes.Stated && cost > probeBudget*interval.Seconds(); {
+		interval += p.lab.Probes.Interval
+	}
+	candidates = slices.DeleteFunc(slices.Clone(candidates), crosses)
+	for _, i := range candidates[:min(len(candidates), maxBystanders)] {
+		if len(lsps) == 0 || p.probeCost(append(lsps, i)) <= bystanderBudget*interval.Seconds() {
+			lsps = append(lsps, i)
+		}
+	}
+	slices.Sort(lsps)
+	return lsps, interval
+}

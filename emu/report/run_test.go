@@ -1,0 +1,52 @@
+package report
+
+import (
+	"strings"
+	"testing"
+
+	"mplslab/emu/result"
+)
+
+func TestNothingUntowardIsHidden(t *testing.T) {
+	fault := result.Fault{Link: [2]string{"A", "B"}, Kind: "one-way"}
+	packets := result.Packets{Lost: 30, Interval: 1, Outage: new(result.Millis(30))}
+	text := Run(&result.Result{
+		Lab: "x", Settings: result.Settings{Repeat: 2, GiveUp: 2000}, Notes: []string{"Assumed."},
+		LSPs: []result.LSP{
+			{Name: "full", State: result.Blocked, Reason: "no room"},
+			{Name: "spur", State: result.Up, Unprotected: [][2]string{{"A", "B"}}},
+		},
+		Faults: []result.Tally{{Fault: fault, Valid: 1, Disturbed: 1}},
+		Trials: []result.Trial{
+			{Number: 1, Fault: fault, Status: result.Disturbed, Disturbances: []result.Disturbance{{Kind: result.Late, Text: "ran late"}},
+				LSPs: []result.Measurement{{Name: "noise", Affected: true, Packets: packets}}},
+			{Number: 2, Fault: fault, Status: result.Valid, LSPs: []result.Measurement{
+				{Name: "spur", Affected: true, Packets: packets},
+				{Name: "odd", Affected: true, Recovered: true, Packets: packets, Identity: result.Violated, Comparison: &result.Comparison{Outage: 20}},
+				{Name: "aside", Recovered: true, Packets: packets},
+				{Name: "back", Affected: true, Recovered: true, Packets: packets, Identity: result.Holds, Reversion: &result.Reversion{Lost: 1}},
+			}},
+		},
+	})
+	for _, want := range []string{
+		"Blocked: full: no room", "No backup: spur on A > B", "Note: Assumed.",
+		"Not recovered in 2000 ms: spur at A > B, one-way",
+		"agree on 1 of 2 outages", "odd at A > B, one-way: 30 ms by probes, 20.00 ms by events",
+		"aside at A > B, one-way: lost 30 probes, though", "lost 1 probe in reversion",
+		"Host too noisy", "1 of 2 valid, 1 disturbed", "ran late",
+	} {
+		if !strings.Contains(text, want) {
+			t.Errorf("the report lacks %q:\n%s", want, text)
+		}
+	}
+	if strings.Contains(text, "noise") {
+		t.Errorf("the report has figures of a disturbed trial:\n%s", text)
+	}
+}
+
+func TestColumnsFollowTheTerminalsWidths(t *testing.T) {
+	got := table(1, [][]string{{"東京", "1"}, {Name("a\tb"), "22"}, {"é", "333"}})
+	if want := "  東京      1\n  \"a\\tb\"   22\n  é       333\n"; got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}
