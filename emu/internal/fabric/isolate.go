@@ -109,8 +109,11 @@ func onOwnThread(f func()) {
 func explain(action string, err error) error {
 	var errno unix.Errno
 	errors.As(err, &errno)
+	cause := errno.Error()
 	switch errno {
-	case unix.EPERM, unix.EACCES, unix.ENOSPC, unix.EUSERS:
+	case unix.EPERM, unix.EACCES:
+	case unix.ENOSPC, unix.EUSERS: // whose own words speak of disks and users
+		cause = "the host's limit on namespaces is reached"
 	case unix.EOPNOTSUPP, unix.ENOENT:
 		return fmt.Errorf("cannot %s: %w; the kernel needs veth and traffic control (modprobe veth; CONFIG_NET_SCH_FIFO), and /proc must be mounted", action, err)
 	case unix.EMFILE:
@@ -126,8 +129,8 @@ func explain(action string, err error) error {
 			fmt.Fprintf(&cures, " (it is %s here)", s.forbids)
 		}
 	}
-	return fmt.Errorf("cannot %s: %w\nmplslab needs network namespaces, as root or inside a user namespace. To allow them:"+
-		"\n  - in Docker or Podman: start the container with --privileged%s", action, errno, cures.String())
+	return fmt.Errorf("cannot %s: %s\nmplslab needs network namespaces, as root or inside a user namespace. To allow them:"+
+		"\n  - in Docker or Podman: start the container with --privileged%s", action, cause, cures.String())
 }
 
 var namespaceSettings = []struct{ where, name, forbids, allows string }{
