@@ -39,8 +39,9 @@ type Flow struct {
 	Egress   netip.Addr
 	DSCP     uint8
 	Interval time.Duration
-	Count    int // the flow ends after so many probes
-	MaxLinks int // how many links a probe has room to record
+	Offset   time.Duration // before the first probe
+	Count    int           // the flow ends after so many probes
+	MaxLinks int           // how many links a probe has room to record
 }
 
 // Arrival is one probe at its egress.
@@ -91,13 +92,13 @@ func (p *prober) logOf(id FlowID) *FlowLog {
 	return p.logs[id]
 }
 
-// SetFlows replaces the flows that this router sends. Each starts at once.
+// SetFlows replaces the flows that this router sends.
 func (p *Plane) SetFlows(now time.Time, flows []Flow) {
 	p.sources = nil
 	for _, f := range flows {
 		log := p.logOf(f.ID)
 		log.Sent = make([]time.Duration, 0, min(f.Count, logRoom))
-		p.sources = append(p.sources, source{Flow: f, next: now, log: log})
+		p.sources = append(p.sources, source{Flow: f, next: now.Add(f.Offset), log: log})
 	}
 }
 

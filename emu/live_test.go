@@ -1,6 +1,7 @@
 package emu_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -205,5 +206,35 @@ func TestLabWithNoFaultsIsProbedOnce(t *testing.T) {
 	r := runRing(t, "faults=[]")
 	if len(r.Trials) != 0 || slices.ContainsFunc(r.LSPs, func(l result.LSP) bool { return l.Latency == nil }) {
 		t.Errorf("%+v", r)
+	}
+}
+
+func TestRecoveryPathThatIsFasterThanTheWorkingPath(t *testing.T) {
+	r := runRing(t, "repeat=1", "timers.wait_to_restore=0", "lsps=[{name: x, from: A, to: D, scheme: path}]",
+		"topology.links=[{a: A, b: B, delay: 100ms}, {a: B, b: D, delay: 150ms}, {a: A, b: D, delay: 1ms, metric: 9}]",
+		"faults=[{link: [A, B]}]")
+	m := recoveries(t, r, "x")[0]
+	between(t, "what was on its way to the cut", *m.Packets.Outage-m.Recovery.Detection, 100-slack, 100)
+	between(t, "traffic reversion", m.Reversion.Traffic, 250, 251)
+}
+
+func TestTrialInheritsNoDetectionTimer(t *testing.T) {
+	r := runRing(t, "repeat=4", "bfd.interval=100ms", "timers.give_up=150ms", "topology.defaults.delay=1ms")
+	for _, m := range measured(t, r, "local") {
+		if m.Recovered {
+			t.Errorf("BFD needs 200 ms, and yet: %+v", m.Recovery)
+		}
+	}
+}
+
+func TestCrowdOfLSPsRecovers(t *testing.T) {
+	var lsps []string
+	for i := range 150 {
+		lsps = append(lsps, fmt.Sprintf("{name: %d, from: A, to: D, scheme: %s}", i, []string{"one-to-one", "path", "reroute"}[i%3]))
+	}
+	for _, g := range runRing(t, "repeat=1", "lsps=["+strings.Join(lsps, ",")+"]").Summary {
+		if g.Recovered != 50 {
+			t.Errorf("%+v", g)
+		}
 	}
 }

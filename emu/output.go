@@ -12,8 +12,6 @@ import (
 	"mplslab/emu/internal/record"
 )
 
-const resultFile = "result.json"
-
 // output is the directory that a run writes to, if it has one.
 type output struct {
 	dir     string
@@ -42,37 +40,13 @@ func prepareOutput(opts Options) (*output, error) {
 	}
 	if errors.Is(unix.Flock(int(o.lock.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
 		err = fmt.Errorf("another run is writing to %q; choose another --out", o.dir)
-	} else {
-		err = o.makeRoom(opts.Overwrite)
+	} else if earlier := record.Earlier(o.dir); len(earlier) > 0 && !opts.Overwrite {
+		err = fmt.Errorf("%q exists from an earlier run; choose another --out, or add --force to replace it", earlier[0])
 	}
 	if err != nil {
 		return nil, errors.Join(err, o.lock.Close())
 	}
 	return o, nil
-}
-
-// makeRoom removes an earlier run's files, if it may, and nothing else.
-func (o *output) makeRoom(overwrite bool) error {
-	old := []string{resultFile, record.EventsFile}
-	captures, _ := os.ReadDir(filepath.Join(o.dir, record.CaptureDir)) // there may be none
-	for _, entry := range captures {
-		if record.IsCapture(entry.Name()) {
-			old = append(old, filepath.Join(record.CaptureDir, entry.Name()))
-		}
-	}
-	for _, name := range old {
-		path := filepath.Join(o.dir, name)
-		if _, err := os.Lstat(path); err != nil {
-			continue
-		}
-		if !overwrite {
-			return fmt.Errorf("%q exists from an earlier run; choose another --out, or add --force to replace it", path)
-		}
-		if err := os.Remove(path); err != nil {
-			return fmt.Errorf("cannot replace the earlier run: %w", err)
-		}
-	}
-	return nil
 }
 
 // finish writes the result. A run that ended before its lab was up leaves nothing.
@@ -82,16 +56,14 @@ func (o *output) finish(r *Result) error {
 	}
 	defer o.lock.Close()
 	if r.Setup == 0 {
-		err := o.makeRoom(true)
-		_ = os.Remove(filepath.Join(o.dir, record.CaptureDir)) // only if it is empty
 		if o.created {
 			_ = os.Remove(o.dir)
 		}
-		return err
+		return nil
 	}
 	text, err := json.MarshalIndent(r, "", "  ")
 	if err == nil {
-		err = writeWhole(filepath.Join(o.dir, resultFile), append(text, '\n'))
+		err = writeWhole(filepath.Join(o.dir, record.ResultFile), append(text, '\n'))
 	}
 	if err != nil {
 		return fmt.Errorf("cannot save the result: %w", err)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"mplslab/emu/internal/campaign"
@@ -83,22 +84,50 @@ func (r *runner) drive(ctx context.Context, job campaign.Job, realtime bool) err
 		_ = conn.SetDeadline(time.Now().Add(grace))
 	})()
 
+	var silence atomic.Int32
+	defer watch(&silence, func() { _ = conn.SetDeadline(time.Now()) })()
+
 	for decoder := json.NewDecoder(conn); ; {
 		var u campaign.Update
 		lost := decoder.Decode(&u) != nil
 		switch {
 		case !lost && !u.Ended:
+			silence.Store(0)
 			r.apply(u)
 		case !lost && u.Error == "":
 			return nil
 		case ctx.Err() != nil:
 			return ctx.Err()
+		case lost && silence.Load() >= missedHeartbeats:
+			return fmt.Errorf("the controller has not answered for %v; its process may have been stopped", missedHeartbeats*campaign.Heartbeat)
 		case lost:
 			return fmt.Errorf("the controller ended unexpectedly (%s)", controller.Stop())
 		default:
 			return errors.New(u.Error)
 		}
 	}
+}
+
+const missedHeartbeats = 15
+
+// watch counts heartbeats' worth of silence. It counts ticks and not time,
+// which would also pass while this process is suspended.
+func watch(silence *atomic.Int32, tooLong func()) (stop func()) {
+	ticker, done := time.NewTicker(campaign.Heartbeat), make(chan struct{})
+	go func() {
+		defer ticker.Stop()
+		for {
+			select {
+			case <-done:
+				return
+			case <-ticker.C:
+				if silence.Add(1) >= missedHeartbeats {
+					tooLong()
+				}
+			}
+		}
+	}()
+	return func() { close(done) }
 }
 
 func (r *runner) apply(u campaign.Update) {
@@ -125,7 +154,7 @@ func (r *runner) apply(u campaign.Update) {
 			r.progress.Disturbed++
 		}
 	}
-	if r.progress.Stage, r.progress.Trial = u.Stage, u.Trial; r.notify != nil {
+	if r.progress.Stage, r.progress.Trial = u.Stage, u.Trial; r.notify != nil && (u.Stage != "" || u.Trial != nil) {
 		r.notify(r.progress)
 	}
 }

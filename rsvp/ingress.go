@@ -51,6 +51,7 @@ type tunnel struct {
 	inquiry  inquiry
 	borrowed bool         // a route has been asked for, and not released
 	refused  []netip.Addr // where earlier restorations failed
+	avoided  []netip.Addr // by the last query
 }
 
 type retiredLSP struct {
@@ -257,8 +258,11 @@ func (s *Speaker) restore(ss *session, t *tunnel) bool {
 		return true
 	}
 	q := Query{Avoid: append(s.obstacles(t.working), t.refused...)}
+	wasOut := t.inquiry.id != 0
 	route, answered := s.inquire(ss, &t.inquiry, q, retryPause)
-	t.borrowed = true
+	if t.borrowed = true; !wasOut && t.inquiry.id != 0 {
+		t.avoided = q.Avoid
+	}
 	if len(route) > 0 {
 		t.restoration = s.startLSP(ss, t.Tunnel, route)
 		return true
@@ -272,8 +276,7 @@ func (s *Speaker) restore(ss *session, t *tunnel) bool {
 // crankBack has the next query avoid what stopped a restoration. If the last one
 // did so already, asking at once would only bring the same answer.
 func (s *Speaker) crankBack(t *tunnel, obstacles []netip.Addr) {
-	avoided := append(s.obstacles(t.working), t.refused...)
-	obstacles = slices.DeleteFunc(obstacles, func(a netip.Addr) bool { return slices.Contains(avoided, a) })
+	obstacles = slices.DeleteFunc(obstacles, func(a netip.Addr) bool { return slices.Contains(t.avoided, a) })
 	t.refused = append(t.refused, obstacles...)
 	if len(obstacles) == 0 {
 		t.inquiry.at, t.refused = s.now.Add(retryPause), nil

@@ -315,3 +315,15 @@ func TestAbandonedTableUpdateDoesNotPayForTheNext(t *testing.T) {
 	n.run(200 * ms)
 	n.wantEvents('A', failed, "recovery-started 1ms", "switched 116ms")
 }
+
+// A reservation that times out does not say where, so the first route may be the failed one.
+func TestRerouteAfterATimeoutDoesNotPause(t *testing.T) {
+	n := newNetwork(t, threeWays)
+	cfg := n.withReroute()
+	n.cut("CD", true)
+	n.run(6 * refresh)
+	equal(t, "links to avoid", len(n.queries[0].Avoid), 0)
+	n.fail("CD")
+	n.run(20 * ms)
+	n.wantRoute(cfg, "AED")
+}

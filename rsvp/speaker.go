@@ -121,7 +121,7 @@ func (s *Speaker) Receive(port dataplane.Port, payload []byte) {
 
 // slice bounds the work of one Tick, so that a burst of signalling leaves the
 // caller free to keep its other timers.
-const slice = 16
+const slice = 2
 
 // Tick does some of the work that is due. Deadline says whether more remains.
 func (s *Speaker) Tick() {

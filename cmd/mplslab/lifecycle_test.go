@@ -94,6 +94,18 @@ func TestPausedRouterDisturbsItsTrial(t *testing.T) {
 	}
 }
 
+func TestInterruptedRunKeepsWhatItHas(t *testing.T) {
+	r := command(t, "run", "triangle", "--out", "out", "--pcap", "--set", "timers={hold_off: 1m, give_up: 2m}").start()
+	r.until(trialsBegin)
+	time.Sleep(time.Second)
+	r.signal("", syscall.SIGINT)
+	r.end(130)
+	// The link that is not cut has carried two BFD packets every 30 ms.
+	if capture, err := os.ReadFile(filepath.Join(r.Dir, "out", "pcap", "link1-A-B.pcap")); len(capture) < 30*66 {
+		t.Errorf("the capture has %d bytes: %v", len(capture), err)
+	}
+}
+
 func TestTwoRunsAtOnce(t *testing.T) {
 	cutting := command(t, "run", "triangle", "--set", "repeat=4").start()
 	// The same names and addresses, with the cut on another link.
@@ -130,7 +142,11 @@ func TestOrdinaryUser(t *testing.T) {
 }
 
 func TestForbiddenNamespaces(t *testing.T) {
-	r := command(t, "run", "triangle")
+	r := command(t, "run", "triangle", "--out", ".", "--force")
+	earlier := filepath.Join(r.Dir, "result.json")
+	if err := os.WriteFile(earlier, nil, 0o600); err != nil {
+		t.Fatal(err)
+	}
 	// The limit is lowered only inside a user namespace of the test's own.
 	r.Args = append([]string{"sh", "-c", `echo 0 >/proc/sys/user/max_net_namespaces && exec "$@"`, "sh"}, r.Args...)
 	r.Path = "/bin/sh"
@@ -140,6 +156,9 @@ func TestForbiddenNamespaces(t *testing.T) {
 		GidMappings: []syscall.SysProcIDMap{{HostID: os.Getegid(), Size: 1}},
 	}
 	r.start().end(3)
+	if _, err := os.Stat(earlier); err != nil {
+		t.Errorf("a lab that did not start has cost the earlier result: %v", err)
+	}
 	for _, cure := range []string{"--privileged", "AppArmor", "sysctl -w user.max_net_namespaces=15000 (it is 0 here)"} {
 		if !strings.Contains(r.stderr.String(), cure) {
 			t.Errorf("the message lacks %q:\n%s", cure, &r.stderr)

@@ -9,6 +9,8 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -70,7 +72,11 @@ run the lab, or was too noisy; 130 interrupted.`,
 	if err == nil {
 		return a.status
 	}
+	if a.status == statusInterrupted {
+		err = errors.New(strings.Replace(err.Error(), context.Canceled.Error(), "interrupted", 1))
+	}
 	fmt.Fprintf(log, "mplslab: %v\n", err)
+	a.json = a.json || slices.Contains(args, "--json") // parsing stops at a bad flag
 	if a.json && !a.printed {
 		_ = show(a, "", failure{result.Format, err.Error()}) // standard error has it already
 	}

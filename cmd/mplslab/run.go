@@ -49,9 +49,6 @@ func (a *app) runCommand() *cobra.Command {
 		if a.status = statuses[r.Status]; err != nil && a.status == statusOK { // it could not be saved
 			a.status = statusHost
 		}
-		if r.Status == result.Interrupted {
-			err = errors.New("interrupted")
-		}
 		text := ""
 		if r.Setup > 0 {
 			text = report.Run(r)

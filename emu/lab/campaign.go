@@ -130,4 +130,9 @@ func (r *reader) noteIdleCampaign() {
 		r.note("Detection and hold-off can take %v and timers.give_up is %v, so LSPs may count as not recovered before any router acts.",
 			slowest, l.Timers.GiveUp)
 	}
+	// State lasts 5.25 refresh periods (RFC 2205 section 3.7), of which 1.5 may have passed at the cut.
+	if len(l.Faults) > 0 && l.RSVP.Refresh*15/4 <= slowest {
+		r.note("With rsvp.refresh at %v, state can time out before detection and hold-off (%v) end, and a recovery that this starts has no phases.",
+			l.RSVP.Refresh, slowest)
+	}
 }

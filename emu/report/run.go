@@ -17,7 +17,7 @@ func Run(r *result.Result) string {
 	var p page
 	p.line("%s, up in %.2f s", heading(r), r.Setup/1000)
 	if len(r.Faults) == 0 {
-		p.paragraph([]string{"The lab has no faults. Each LSP was signalled and probed."})
+		p.paragraph([]string{"There were no faults to run. Each LSP that is up was probed."})
 		p.WriteString(lspTable(r))
 	} else {
 		p.line("%s", conditions(r))
@@ -124,6 +124,13 @@ func findings(r *result.Result) []string {
 	if checked := identities[result.Holds] + identities[result.Violated]; checked > 0 {
 		lines = append(lines, fmt.Sprintf("Probes and events agree on %d of %s.", identities[result.Holds], count(checked, "outage")))
 	}
+	movedOnly := 0
+	for _, g := range r.Summary {
+		movedOnly += g.MovedOnly
+	}
+	if movedOnly > 0 {
+		lines = append(lines, fmt.Sprintf("Left out: %s with no outage, where only the other direction was cut.", count(movedOnly, "switch-over")))
+	}
 	slices.Sort(down)
 	return slices.Concat(lines, shorten(violated), shorten(slices.Compact(down)), shorten(other))
 }
@@ -138,10 +145,12 @@ func disagreement(m result.Measurement) string {
 // oddity describes loss where there should be none.
 func oddity(m result.Measurement) string {
 	switch {
-	case !m.Affected && m.Packets.Lost > 0:
-		return fmt.Sprintf("lost %s, though the fault is not on its path", count(m.Packets.Lost, "probe"))
+	case !m.Cut && m.Packets.Lost > 0:
+		return fmt.Sprintf("lost %s, though its traffic was not cut", count(m.Packets.Lost, "probe"))
 	case m.Reversion != nil && m.Reversion.Lost > 0:
 		return fmt.Sprintf("lost %s in reversion", count(m.Reversion.Lost, "probe"))
+	case m.Recovery != nil && m.Reversion == nil:
+		return "recovered, but no reversion was seen"
 	}
 	return ""
 }
@@ -198,7 +207,7 @@ func ending(r *result.Result) []string {
 		return nil
 	}
 	return slices.Concat([]string{"Host too noisy: these faults are short of valid trials."}, shorten(short), evidence(r),
-		[]string{"Stop other work on the host, or raise the lab's tolerance and bfd.interval."})
+		[]string{"Stop other work on the host, run as root, lighten the lab (fewer LSPs or probes), or raise tolerance and bfd.interval."})
 }
 
 // evidence gives, for each kind of disturbance, how many trials it spoilt and its worst case.

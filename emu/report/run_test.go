@@ -19,12 +19,12 @@ func TestNothingUntowardIsHidden(t *testing.T) {
 		Faults: []result.Tally{{Fault: fault, Valid: 1, Disturbed: 1}},
 		Trials: []result.Trial{
 			{Number: 1, Fault: fault, Status: result.Disturbed, Disturbances: []result.Disturbance{{Kind: result.Late, Text: "ran late"}},
-				LSPs: []result.Measurement{{Name: "noise", Affected: true, Packets: packets}}},
+				LSPs: []result.Measurement{{Name: "noise", Affected: true, Cut: true, Packets: packets}}},
 			{Number: 2, Fault: fault, Status: result.Valid, LSPs: []result.Measurement{
-				{Name: "spur", Affected: true, Packets: packets},
-				{Name: "odd", Affected: true, Recovered: true, Packets: packets, Identity: result.Violated, Comparison: &result.Comparison{Outage: 20}},
+				{Name: "spur", Affected: true, Cut: true, Packets: packets},
+				{Name: "odd", Affected: true, Cut: true, Recovered: true, Packets: packets, Identity: result.Violated, Comparison: &result.Comparison{Outage: 20}},
 				{Name: "aside", Recovered: true, Packets: packets},
-				{Name: "back", Affected: true, Recovered: true, Packets: packets, Identity: result.Holds, Reversion: &result.Reversion{Lost: 1}},
+				{Name: "back", Affected: true, Cut: true, Recovered: true, Packets: packets, Identity: result.Holds, Reversion: &result.Reversion{Lost: 1}},
 			}},
 		},
 	})

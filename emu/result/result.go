@@ -132,6 +132,8 @@ type Group struct {
 	LSPs      int    `json:"lsps"`
 	Affected  int    `json:"affected"` // counts an LSP once for each trial
 	Recovered int    `json:"recovered"`
+	// MovedOnly counts those left out of the group because their traffic was not cut, while others' was.
+	MovedOnly int `json:"moved_only"`
 	// These are over the LSPs that recovered, and nil if none did.
 	Outage *Spread `json:"outage"`
 	// Each phase is its own median, so the phases need not add up to the total.

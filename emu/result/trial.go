@@ -59,6 +59,8 @@ type Measurement struct {
 	Scheme string `json:"scheme"`
 	// Affected is whether the fault cut the LSP's traffic or made it move.
 	Affected bool `json:"affected"`
+	// Cut is whether it dropped the LSP's traffic. A one-way fault in the other direction does not.
+	Cut bool `json:"cut"`
 	// Recovered is whether traffic flowed again before the lab gave up.
 	// It is true of an LSP that was not affected.
 	Recovered    bool     `json:"recovered"`

@@ -18,6 +18,8 @@ const (
 	// packetsPerWaking is how many more packets in a batch cost as much as the batch.
 	packetsPerWaking = 10
 	maxBystanders    = 4
+	// batchSize probes leave an ingress together. More would keep it from its other work.
+	batchSize = 16
 )
 
 // restingInterval is the BFD interval of the links that are not under test.
@@ -30,18 +32,22 @@ func (p *Plan) restingInterval() time.Duration {
 }
 
 // probeCost returns the batches that one probe into each LSP makes. An ingress
-// sends its probes together, and they stay together as far as their paths do.
+// sends a batch together, and it stays together as far as its paths do.
 func (p *Plan) probeCost(lsps []int) float64 {
 	type batch struct {
 		ingress topology.NodeID
+		number  int
 		arc     topology.Arc
 	}
 	batches, packets := map[batch]bool{}, 0
+	flows := map[topology.NodeID]int{}
 	for _, i := range lsps {
+		ingress := p.lab.LSPs[i].From
 		for _, a := range p.placements[i].Working {
-			batches[batch{p.lab.LSPs[i].From, a}] = true
+			batches[batch{ingress, flows[ingress] / batchSize, a}] = true
 			packets++
 		}
+		flows[ingress]++
 	}
 	return float64(len(batches)) + float64(packets-len(batches))/packetsPerWaking
 }

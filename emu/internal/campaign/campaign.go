@@ -11,6 +11,8 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"sync"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -18,6 +20,7 @@ import (
 	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
+	"mplslab/emu/internal/lsr"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/internal/record"
 	"mplslab/emu/lab"
@@ -31,6 +34,9 @@ type Job struct {
 	Dir     string // for the events and captures; may be empty
 	Capture bool
 }
+
+// Heartbeat is how often the controller sends an empty update, to show that it runs.
+const Heartbeat = 2 * time.Second
 
 // Update is a message from the controller.
 type Update struct {
@@ -63,7 +69,17 @@ func Serve(conn io.ReadWriter) error {
 		cancel()
 	}()
 	// If an update cannot be sent, the caller has gone, and the context ends.
-	update := func(u Update) { _ = encoder.Encode(u) }
+	var sending sync.Mutex
+	update := func(u Update) {
+		sending.Lock()
+		defer sending.Unlock()
+		_ = encoder.Encode(u)
+	}
+	go func() {
+		for range time.Tick(Heartbeat) {
+			update(Update{})
+		}
+	}()
 	end := Update{Ended: true}
 	if err := run(ctx, job, update); err != nil {
 		end.Error = err.Error()
@@ -100,8 +116,11 @@ func run(ctx context.Context, job Job, update func(Update)) error {
 	for i := 0; i < len(c.cuts) && err == nil; i++ {
 		err = c.runFault(i)
 	}
-	// After a failure the last events are the ones that matter most.
-	for _, flushed := range []error{c.recorder.Events(0, c.takeEvents()), c.recorder.Frames(nil, math.MaxInt64)} {
+	var frames []lsr.Frame
+	if err != nil && job.Capture {
+		frames = c.salvageFrames()
+	}
+	for _, flushed := range []error{c.recorder.Events(0, c.takeEvents()), c.recorder.Frames(frames, math.MaxInt64)} {
 		if err == nil {
 			err = flushed
 		}
@@ -147,7 +166,7 @@ func (c *campaign) setUp() (err error) {
 		ready.Latencies[lsp] = result.MillisOf(latency)
 	}
 	c.update(ready)
-	return nil
+	return c.recorder.Begin()
 }
 
 // awaitTunnels waits until every ingress has its working LSP. The routers

@@ -30,6 +30,8 @@ type network struct {
 	changed chan struct{}
 	events  []event.Event
 	flows   map[dataplane.FlowID]int // the LSP of each flow that is running
+
+	lastAnswer event.Instant
 }
 
 type router struct {

@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"mplslab/controlplane"
@@ -76,7 +77,14 @@ func (p *Plan) Outline() *result.Result {
 		r.LSPs = append(r.LSPs, p.describe(i))
 	}
 	for _, c := range p.cuts {
-		r.Faults = append(r.Faults, result.Tally{Fault: c.Describe(&l.Graph)})
+		fault := c.Describe(&l.Graph)
+		r.Faults = append(r.Faults, result.Tally{Fault: fault})
+		if !slices.ContainsFunc(p.placements, func(p controlplane.Placement) bool { return c.Hop(p.Working) >= 0 }) {
+			r.Notes = append(r.Notes, fmt.Sprintf("No working path crosses the link from %q to %q, so its fault measures no recovery.", fault.Link[0], fault.Link[1]))
+		}
+	}
+	if len(l.Faults) > 0 && len(l.LSPs) > 0 && len(p.cuts) == 0 {
+		r.Notes = append(r.Notes, "Every LSP is blocked, so no link is in use and none is cut.")
 	}
 	return r
 }

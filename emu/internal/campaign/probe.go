@@ -44,6 +44,10 @@ func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *p
 	c.flows = running
 	c.mu.Unlock()
 	for node, flows := range byIngress {
+		batches := (len(flows) + batchSize - 1) / batchSize
+		for i := range flows {
+			flows[i].Offset = interval * time.Duration(i/batchSize) / time.Duration(batches)
+		}
 		c.send(c.routers[node], lsr.Command{Probe: flows})
 	}
 	return p
@@ -123,6 +127,28 @@ func (c *campaign) takeLogs(p *probing) error {
 		frames = append(frames, r.log.Frames...)
 	}
 	return c.recorder.Frames(frames, asked)
+}
+
+// salvageFrames is for a run that ends early, whose last frames are the ones
+// that matter most. It takes them from the routers that still answer.
+func (c *campaign) salvageFrames() (frames []lsr.Frame) {
+	c.mu.Lock()
+	for _, r := range c.routers {
+		r.log = nil
+	}
+	c.mu.Unlock()
+	for _, r := range c.routers {
+		go c.send(r, lsr.Command{Log: true})
+	}
+	time.Sleep(200 * time.Millisecond)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, r := range c.routers {
+		if r.log != nil {
+			frames = append(frames, r.log.Frames...)
+		}
+	}
+	return frames
 }
 
 func addLog(f *measure.Flow, log *dataplane.FlowLog) {

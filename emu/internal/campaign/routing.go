@@ -19,6 +19,7 @@ func (n *network) answer(r *router, q lsr.Query) {
 	computed.LSP = lsr.LSPOf(q.Session.TunnelID)
 	n.mu.Lock()
 	computed.Route = n.compute(r.node, computed.LSP, q.Query)
+	due := max(q.Asked, n.lastAnswer) // to wait behind other queries is not to be late
 	n.mu.Unlock()
 	n.send(r, lsr.Command{Answer: &lsr.Answer{Query: q.Query, Route: explicitRoute(computed.Route)}})
 
@@ -26,9 +27,12 @@ func (n *network) answer(r *router, q lsr.Query) {
 	if len(computed.Route) == 0 {
 		computed.Detail = "no route"
 	}
-	late := event.New(q.Asked, event.Late, event.Controller)
-	late.Length = computed.At.Sub(q.Asked)
-	n.note(computed, late)
+	late := event.New(due, event.Late, event.Controller)
+	late.Length = computed.At.Sub(due)
+	n.mu.Lock()
+	n.events, n.lastAnswer = append(n.events, computed, late), computed.At
+	n.mu.Unlock()
+	lsr.Yield()
 }
 
 func (n *network) compute(asker topology.NodeID, lsp int, q rsvp.Query) topology.Path {

@@ -9,6 +9,7 @@ import (
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/lsr"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/lab"
 )
@@ -32,6 +33,7 @@ func (c *campaign) trial(cut measure.Cut) (*measure.Trial, error) {
 	if _, err := c.await(t.Whole.From.Add(c.limit), c.onWorkingPaths(p)); err != nil {
 		return nil, err
 	}
+	c.pulse(cut, max(t.Tolerance/4, minPulse))
 	if err := c.breakAndRepair(t, p, interval); err != nil {
 		return nil, err
 	}
@@ -42,6 +44,7 @@ func (c *campaign) trial(cut measure.Cut) (*measure.Trial, error) {
 		return nil, err
 	}
 	c.stopProbes(p)
+	c.pulse(cut, 0)
 	stopped := event.Now()
 	if err := c.settle(c.state); err != nil {
 		return nil, err
@@ -57,6 +60,17 @@ func (c *campaign) trial(cut measure.Cut) (*measure.Trial, error) {
 	}
 	t.Events, t.Overflows, t.Flows = c.takeEvents(), p.overflows, p.flows
 	return t, nil
+}
+
+const minPulse = 250 * time.Microsecond
+
+// pulse has the routers that may get a notice of carrier watch their own lateness.
+func (c *campaign) pulse(cut measure.Cut, every time.Duration) {
+	if cut.Kind == lab.Carrier {
+		for _, a := range []topology.Arc{cut.Arc, cut.Arc.Reverse()} {
+			c.send(c.routers[c.lab.Graph.From(a)], lsr.Command{Pulse: &lsr.Pulse{Every: every}})
+		}
+	}
 }
 
 // dwell is how long probes go on after a cycle, to show that it has really ended.
@@ -75,11 +89,26 @@ func (c *campaign) breakAndRepair(t *measure.Trial, p *probing, interval time.Du
 	if _, err = c.await(t.Injection.From.Add(t.GiveUp), c.recovered(t, p)); err != nil {
 		return err
 	}
-	// The repair, too, must not be in step with the timers that the fault started.
-	if err = c.pause(dwell(interval) + time.Duration(c.random.Int64N(int64(dwell(interval))))); err != nil {
+	// Probes that are still on a working path must meet the cut, or arrive,
+	// or they would pass for survivors or for the reversion. And the repair must
+	// not be in step with the timers that the fault started.
+	var inFlight time.Duration
+	for _, f := range p.flows {
+		if t.Hop(f.Working) >= 0 {
+			inFlight = max(inFlight, t.Graph.Delay(f.Working))
+		}
+	}
+	if err = c.pause(inFlight + dwell(interval) + time.Duration(c.random.Int64N(int64(dwell(interval))))); err != nil {
 		return err
 	}
-	t.Repair, err = c.inject(event.FaultRepaired, t.Cut, c.fabric.Repair)
+	if t.Repair, err = c.inject(event.FaultRepaired, t.Cut, c.fabric.Repair); err != nil {
+		return err
+	}
+	// An end that has not noticed the cut has a detection timer that is partly
+	// spent, which the next trial must not inherit.
+	_, err = c.await(t.Repair.To.Add(time.Duration(c.lab.BFD.Multiplier)*c.lab.BFD.Interval), func() bool {
+		return c.bothEnds(t, event.FaultDetected)
+	})
 	return err
 }
 
@@ -106,14 +135,17 @@ func (c *campaign) inject(kind event.Kind, cut measure.Cut, call func(topology.A
 // recovered is a condition for await: both ends have acted on the fault, and
 // the probes of every LSP on the link come by another way.
 func (c *campaign) recovered(t *measure.Trial, p *probing) func() bool {
-	acted := func(a topology.Arc) bool {
-		return slices.ContainsFunc(c.events, func(e event.Event) bool {
-			return e.Kind == event.HoldOffExpired && e.Arc == a && e.At >= t.Injection.From
-		})
-	}
 	return func() bool {
 		routes := c.routes(p)
-		return acted(t.Arc) && acted(t.Arc.Reverse()) &&
+		return c.bothEnds(t, event.HoldOffExpired) &&
 			!slices.ContainsFunc(p.flows, func(f measure.Flow) bool { return t.Hop(routes[f.LSP]) >= 0 })
 	}
+}
+
+// bothEnds reports, under the lock, whether each end of the link has had an event since the cut.
+func (c *campaign) bothEnds(t *measure.Trial, kind event.Kind) bool {
+	has := func(a topology.Arc) bool {
+		return slices.ContainsFunc(c.events, func(e event.Event) bool { return e.Kind == kind && e.Arc == a && e.At >= t.Injection.From })
+	}
+	return has(t.Arc) && has(t.Arc.Reverse())
 }

@@ -51,7 +51,7 @@ func (r *router) review(port dataplane.Port) {
 	default:
 		r.speaker.LinkDown(port)
 	}
-	l.usable, r.otherCause = usable, true
+	l.usable, r.lastCause = usable, dataplane.Now()
 }
 
 // cause says how the link's fault was detected.

@@ -29,11 +29,12 @@ const (
 
 // journal is what a router has yet to tell the controller.
 type journal struct {
-	node     topology.NodeID
-	pending  Report
-	reportAt time.Time
-	log      Log
-	owed     event.Instant // when the oldest work of this round fell due
+	node       topology.NodeID
+	pending    Report
+	reportAt   time.Time
+	log        Log
+	owed       event.Instant // when the oldest work of this round fell due
+	roundEnded time.Time
 
 	wantCensus, wantLog bool
 	allocated           uint64 // at the last collection
@@ -68,7 +69,8 @@ func (j *journal) owe(since event.Instant) { j.owed = min(j.owed, since) }
 // settleLateness ends a round. It measures up to now and not to the wake-up,
 // so that a pause in the middle of the round counts too.
 func (j *journal) settleLateness() {
-	if late := event.Now().Sub(j.owed); late >= latenessFloor {
+	j.roundEnded = dataplane.Now()
+	if late := event.At(j.roundEnded).Sub(j.owed); late >= latenessFloor {
 		e := event.New(j.owed, event.Late, j.node)
 		e.Length = late
 		j.log.Lateness = append(j.log.Lateness, e)

@@ -20,6 +20,9 @@ func (r *router) run() error {
 		if err := r.round(ready); err != nil {
 			return err
 		}
+		if r.behind() {
+			Yield()
+		}
 		due := r.deadline()
 		var err error
 		if ready, err = r.waiter.wait(due, r.socket.Fd(), r.carrier.fd, r.control.pollFd()); err != nil {
@@ -33,7 +36,6 @@ func (r *router) run() error {
 
 // round does everything that is due, the most urgent first.
 func (r *router) round(ready readiness) error {
-	r.otherCause = false
 	if ready.carrier {
 		if err := r.carrier.read(); err != nil {
 			return err
@@ -53,9 +55,7 @@ func (r *router) round(ready readiness) error {
 		}
 	}
 	r.signal()
-	r.speaker.Tick()
 	r.sendBFD()
-	r.drainSpeaker(dataplane.Now())
 
 	refused, overflowed, err := r.socket.Write(r.plane.Due(dataplane.Now()))
 	if err != nil {
@@ -69,10 +69,14 @@ func (r *router) round(ready readiness) error {
 
 // deadline returns when the next round is due, or the zero time.
 func (r *router) deadline() time.Time {
-	if len(r.backlog) > 0 {
-		return dataplane.Now()
+	signalling := r.speaker.Deadline()
+	if r.behind() {
+		signalling = r.roundEnded
 	}
-	first := earlier(earlier(r.plane.Deadline(), r.speaker.Deadline()), r.reportAt)
+	first := earlier(earlier(r.plane.Deadline(), signalling), r.reportAt)
+	if r.pulse > 0 {
+		first = earlier(first, r.roundEnded.Add(r.pulse))
+	}
 	for i := range r.links {
 		first = earlier(first, r.links[i].session.Deadline())
 	}
@@ -93,7 +97,6 @@ func earlier(a, b time.Time) time.Time {
 // in the delay, as far as it fits, and not added to it at every hop.
 func (r *router) readFrames() (drained bool, err error) {
 	frames, more, err := r.socket.Read()
-	var signalled time.Time // when the last RSVP message came
 	for _, f := range frames {
 		r.owe(event.At(f.At))
 		if r.cfg.Capture {
@@ -103,19 +106,12 @@ func (r *router) readFrames() (drained bool, err error) {
 		switch {
 		case !local:
 		case d.Protocol == wire.Protocol:
-			if due := r.speaker.Deadline(); !due.IsZero() && due.Before(dataplane.Now()) {
-				r.otherCause = true
-			}
-			r.speaker.Receive(f.Port, d.Payload)
-			signalled = f.At
+			r.tasks = append(r.tasks, task{at: f.At, port: f.Port, message: bytes.Clone(d.Payload)})
 		case d.DstPort == bfd.Port:
 			r.receiveBFD(f, d)
 		default:
 			r.drop(string(dataplane.DropProtocol), 1)
 		}
-	}
-	if !signalled.IsZero() && !r.otherCause {
-		r.drainSpeaker(signalled)
 	}
 	return !more, err
 }

@@ -48,11 +48,17 @@ type Command struct {
 	BFD       map[topology.Arc]bfd.Timers
 	Probe     []dataplane.Flow
 	Silence   bool // stop sending probes
+	Pulse     *Pulse
 
 	// These are answered by a Report with the field of the same name.
 	Census bool
 	Log    bool
 }
+
+// Pulse has a router wake at least so often, or with zero only for work. A
+// notice of carrier has no timestamp, so a router that is paused while one
+// waits could not otherwise know that it was late.
+type Pulse struct{ Every time.Duration }
 
 // Answer is the reply to a query for a route.
 type Answer struct {

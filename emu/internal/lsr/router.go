@@ -11,9 +11,7 @@ import (
 	"time"
 
 	"mplslab/bfd"
-	"mplslab/controlplane/topology"
 	"mplslab/dataplane"
-	"mplslab/emu/internal/event"
 	"mplslab/rsvp"
 )
 
@@ -61,10 +59,12 @@ type router struct {
 	links   []link // by port
 
 	journal
-	backlog []rsvp.Tunnel // still to be signalled
 	scratch []byte
-	// otherCause is whether RSVP may, in this round, act on a link or a timer and not only on messages.
-	otherCause bool
+
+	tasks []task
+	// lastCause is the latest input that RSVP has acted on. What it sends starts its link's delay then.
+	lastCause time.Time
+	pulse     time.Duration
 }
 
 // link is a port's fault detection.
@@ -126,10 +126,12 @@ func (r *router) routerOf(addr netip.Addr) netip.Addr {
 // obey carries out a command, but for its requests, which the end of the round answers.
 func (r *router) obey(c *Command) {
 	now := dataplane.Now()
-	r.backlog = append(r.backlog, c.Signal...)
+	for i := range c.Signal {
+		r.tasks = append(r.tasks, task{at: now, tunnel: &c.Signal[i]})
+	}
 	if c.Answer != nil {
 		r.owe(c.Sent)
-		r.speaker.Answer(c.Answer.Query, c.Answer.Route)
+		r.tasks = append(r.tasks, task{at: now, answer: c.Answer})
 	}
 	for i := range r.links {
 		if timers, ok := c.BFD[r.links[i].Arc]; ok {
@@ -139,54 +141,16 @@ func (r *router) obey(c *Command) {
 	if len(c.Probe) > 0 || c.Silence {
 		r.plane.SetFlows(now, c.Probe)
 	}
+	if c.Pulse != nil {
+		r.pulse = c.Pulse.Every
+	}
 	r.wantCensus = r.wantCensus || c.Census
 	r.wantLog = r.wantLog || c.Log
 }
 
-// signalSlice bounds the LSPs that one round starts.
-const signalSlice = 4
-
-func (r *router) signal() {
-	n := min(len(r.backlog), signalSlice)
-	for _, t := range r.backlog[:n] {
-		r.speaker.Signal(t)
-	}
-	r.backlog = r.backlog[n:]
-}
-
-// drainSpeaker sends what RSVP has for the neighbours, as of the given time,
-// and notes what it has for the controller.
-func (r *router) drainSpeaker(departure time.Time) {
-	out, now := r.speaker.Drain(), dataplane.Now()
-	for _, p := range out.Packets {
-		r.plane.Send(departure, p.Port, p.Datagram)
-	}
-	for _, happened := range out.Events {
-		e := event.New(event.At(happened.At), event.Kind(happened.Kind), r.cfg.Node)
-		if happened.Session.Egress.IsValid() {
-			e.LSP = LSPOf(happened.Session.TunnelID)
-		} else {
-			e.Arc = r.links[happened.Port].Arc
-		}
-		switch {
-		case happened.Error != nil:
-			e.Detail = happened.Error.String()
-			if arc, ok := ArcFrom(happened.Error.Node); ok {
-				e.Route = topology.Path{arc}
-			}
-		case e.Kind == event.FaultDetected:
-			e.Detail = r.links[happened.Port].cause()
-		}
-		r.note(e)
-	}
-	for _, q := range out.Queries {
-		r.pending.Queries = append(r.pending.Queries, Query{q, event.At(now)})
-	}
-}
-
 func (r *router) census() *Census {
 	c := &Census{Census: r.speaker.Census()}
-	c.Unsettled += len(r.backlog)
+	c.Unsettled += len(r.tasks)
 	for _, l := range r.links {
 		c.Sessions = append(c.Sessions, Session{l.session.State(), l.session.TransmitInterval(), l.session.DetectionTime()})
 	}

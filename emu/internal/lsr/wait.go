@@ -53,3 +53,7 @@ func (w *waiter) wait(due time.Time, frames, carrier int, control unix.PollFd) (
 	}
 	return readiness{carrier: w.fds[0].Revents != 0, control: w.fds[1].Revents != 0}, nil
 }
+
+// Yield lets the lab's other processes run. At real-time priority, one that
+// always has work would otherwise keep its core for a tenth of a second.
+func Yield() { _, _, _ = unix.RawSyscall(unix.SYS_SCHED_YIELD, 0, 0, 0) }

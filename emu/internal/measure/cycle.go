@@ -47,13 +47,15 @@ var (
 	reversionSteps = steps{event.FaultCleared, event.WaitToRestoreExpired, event.ReversionStarted, event.Reverted}
 )
 
+func (t *Trial) cameRound(a *Arrival) bool { return t.Hop(a.Route) < 0 }
+
 func (t *Trial) follow(f *Flow) story {
 	s := story{Flow: f, hop: t.Hop(f.Working)}
 	if s.hop < 0 {
 		return s
 	}
 	s.stopped = t.Stops(f.Working[s.hop])
-	first := f.firstArrival(t.Injection.From, func(route topology.Path) bool { return t.Hop(route) < 0 })
+	first := f.firstArrival(t.Injection.From, t.cameRound)
 	if first == nil || first.At > min(t.Injection.From.Add(t.GiveUp), t.Repair.From) {
 		return s
 	}
@@ -65,7 +67,7 @@ func (t *Trial) follow(f *Flow) story {
 	s.recovery.arrived = first.At
 
 	if c := t.trace(s, reversionSteps, t.Repair.From); c != nil {
-		if back := f.firstArrival(c.done, func(route topology.Path) bool { return slices.Equal(route, f.Working) }); back != nil {
+		if back := f.firstArrival(c.done, func(a *Arrival) bool { return a.Seq > first.Seq && slices.Equal(a.Route, f.Working) }); back != nil {
 			c.arrived, s.reversion = back.At, c
 		}
 	}

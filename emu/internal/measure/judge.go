@@ -20,6 +20,7 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 			members = append(members, m)
 		}
 	}
+	members = withoutSpared(members)
 	values := sampleOf(members, e.Metric)
 	v := result.Verdict{
 		Class: e.Class, LSP: e.LSP, Metric: string(e.Metric), Statistic: string(e.Statistic),
@@ -37,6 +38,8 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 	case len(values) < len(members):
 		v.Reason = fmt.Sprintf("%d recoveries have no phases, as the routers' events do not account for them", len(members)-len(values))
 	case exceeded:
+	case e.Metric == lab.Outage && len(values) > 0 && worseWitness(members).millis(e.Statistic) > *v.Limit:
+		v.Reason = "the probes are within the bound, but the routers' events disagree and are not"
 	case !complete:
 		v.Outcome, v.Reason = result.Undecided, "the run is short of valid trials"
 	case len(values) == 0:
@@ -61,4 +64,18 @@ func compare(v *result.Verdict, e lab.Expectation, values sample) (exceeded bool
 		return *v.Measured > *v.Limit
 	}
 	return false
+}
+
+// worseWitness is the outages, each by the events where those contradict the probes and say more.
+func worseWitness(members []*result.Measurement) sample {
+	var s sample
+	for _, m := range members {
+		outage := *m.Packets.Outage
+		if m.Identity == result.Violated && m.Comparison != nil {
+			outage = max(outage, m.Comparison.Outage)
+		}
+		s = append(s, float64(outage))
+	}
+	slices.Sort(s)
+	return s
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
 )
 
@@ -56,9 +55,9 @@ func (f *Flow) gap(until event.Instant) time.Duration {
 	return longest
 }
 
-func (f *Flow) firstArrival(from event.Instant, by func(topology.Path) bool) *Arrival {
+func (f *Flow) firstArrival(from event.Instant, match func(*Arrival) bool) *Arrival {
 	for i := range f.Arrivals {
-		if a := &f.Arrivals[i]; a.At >= from && by(a.Route) {
+		if a := &f.Arrivals[i]; a.At >= from && match(a) {
 			return a
 		}
 	}

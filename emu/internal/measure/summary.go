@@ -21,6 +21,15 @@ func affected(trials []result.Trial) iter.Seq[*result.Measurement] {
 	}
 }
 
+// withoutSpared leaves out the LSPs whose traffic was not cut, if any others'
+// was. Their outages of zero would halve the median of a one-way campaign.
+func withoutSpared(all []*result.Measurement) []*result.Measurement {
+	if cut := slices.DeleteFunc(slices.Clone(all), func(m *result.Measurement) bool { return !m.Cut }); len(cut) > 0 {
+		return cut
+	}
+	return all
+}
+
 // valueOf returns a metric, if the measurement has it. Lost is in packets.
 func valueOf(m *result.Measurement, metric lab.Metric) (float64, bool) {
 	switch {
@@ -89,9 +98,10 @@ func Summarise(lsps []result.LSP, trials []result.Trial) []result.Group {
 	return groups
 }
 
-func summarise(members []*result.Measurement) result.Group {
+func summarise(all []*result.Measurement) result.Group {
+	members := withoutSpared(all)
 	outage := sampleOf(members, lab.Outage)
-	g := result.Group{Affected: len(members), Recovered: len(outage)}
+	g := result.Group{Affected: len(members), Recovered: len(outage), MovedOnly: len(all) - len(members)}
 	if len(outage) > 0 {
 		g.Outage = &result.Spread{
 			Min: result.Millis(outage[0]), P50: outage.millis(lab.P50), P95: outage.millis(lab.P95),

@@ -14,7 +14,7 @@ import (
 
 func recovered(name, class string, outage result.Millis) result.Measurement {
 	return result.Measurement{
-		Name: name, Class: class, Scheme: "path", Affected: true, Recovered: true,
+		Name: name, Class: class, Scheme: "path", Affected: true, Cut: true, Recovered: true,
 		Recovery: &result.Recovery{Detection: outage - 1, Total: outage + 2},
 		Packets:  result.Packets{Lost: int(outage), Outage: &outage, Gap: new(outage + 1)},
 	}
@@ -33,10 +33,13 @@ func campaignOf() ([]result.LSP, []result.Trial) {
 	}
 	bystander := recovered("idle", "EF", 0)
 	bystander.Affected = false
+	spared := recovered("a", "EF", 0)
+	spared.Cut = false
 	return lsps, []result.Trial{
 		trialOf(result.Valid, recovered("a", "EF", 30), recovered("b", "BE", 60), bystander),
+		trialOf(result.Valid, spared),
 		trialOf(result.Disturbed, recovered("a", "EF", 500)),
-		trialOf(result.Valid, recovered("a", "EF", 20), result.Measurement{Name: "b", Class: "BE", Scheme: "path", Affected: true}),
+		trialOf(result.Valid, recovered("a", "EF", 20), result.Measurement{Name: "b", Class: "BE", Scheme: "path", Affected: true, Cut: true}),
 		trialOf(result.Valid, recovered("a", "EF", 40)),
 	}
 }
@@ -61,7 +64,7 @@ func TestSummaryCountsOnlyAffectedLSPsOfValidTrials(t *testing.T) {
 		t.Fatalf("got %+v", groups)
 	}
 	ef, be := groups[0], groups[1]
-	if ef.LSPs != 2 || ef.Affected != 3 || ef.Recovered != 3 || ef.Recovery.Detection != 29 ||
+	if ef.LSPs != 2 || ef.MovedOnly != 1 || ef.Affected != 3 || ef.Recovered != 3 || ef.Recovery.Detection != 29 ||
 		*ef.Outage != (result.Spread{Min: 20, P50: 30, P95: 40, P99: 40, Max: 40}) {
 		t.Errorf("EF is %+v, %+v", ef, ef.Outage)
 	}
@@ -96,6 +99,17 @@ func TestJudge(t *testing.T) {
 		}
 		if v := Judge(c.e, lsps, trials, false); v.Outcome != c.wantPart {
 			t.Errorf("%s, in a run that is short of trials: %+v, want %s", c.name, v, c.wantPart)
+		}
+	}
+}
+
+func TestProbesCannotMeetABoundThatEventsBreak(t *testing.T) {
+	m := recovered("a", "", 50)
+	m.Identity, m.Comparison = result.Violated, &result.Comparison{Outage: 85}
+	for limit, want := range map[time.Duration]result.Outcome{60 * ms: result.NotMet, 90 * ms: result.Met} {
+		e := lab.Expectation{Metric: lab.Outage, Statistic: lab.Max, Time: limit}
+		if v := Judge(e, nil, []result.Trial{trialOf(result.Valid, m)}, true); v.Outcome != want {
+			t.Errorf("within %v: %+v", limit, v)
 		}
 	}
 }

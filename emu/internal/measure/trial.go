@@ -102,6 +102,7 @@ func (t *Trial) measure(s story, recovery Span) result.Measurement {
 	m := result.Measurement{
 		Name: s.Name, Class: s.Class, Scheme: s.Scheme, Identity: result.NotApplicable,
 		Affected:  s.stopped || s.moved != nil,
+		Cut:       s.stopped,
 		Recovered: !s.stopped || s.moved != nil,
 		Packets: result.Packets{
 			Sent: before.sent, Lost: before.lost, Duplicated: before.duplicated, Reordered: before.reordered,

@@ -40,7 +40,7 @@ func (t *Trial) windows(stories []story) []Span {
 		case s.moved != nil:
 			recovery.To = max(recovery.To, s.moved.At)
 		case s.stopped: // a pause at any time could have made it miss the limit
-			if late := s.firstArrival(t.Injection.To, func(r topology.Path) bool { return t.Hop(r) < 0 }); late != nil {
+			if late := s.firstArrival(t.Injection.To, t.cameRound); late != nil {
 				recovery.To = max(recovery.To, min(late.At, t.Repair.From))
 			}
 		}

@@ -40,6 +40,9 @@ func (r *Recorder) Frames(frames []lsr.Frame, complete event.Instant) error {
 	for _, f := range frames {
 		r.held[f.Arc.Link()] = append(r.held[f.Arc.Link()], f)
 	}
+	if !r.writing {
+		return nil
+	}
 	for link, held := range r.held {
 		slices.SortStableFunc(held, func(a, b lsr.Frame) int { return cmp.Compare(a.At, b.At) })
 		n, _ := slices.BinarySearchFunc(held, complete, func(f lsr.Frame, at event.Instant) int { return cmp.Compare(f.At, at) })
@@ -52,7 +55,7 @@ func (r *Recorder) Frames(frames []lsr.Frame, complete event.Instant) error {
 }
 
 func (r *Recorder) writeFrames(link topology.LinkID, frames []lsr.Frame) error {
-	dir := filepath.Join(r.dir, CaptureDir)
+	dir := filepath.Join(r.dir, captureDir)
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return fmt.Errorf("cannot record the run: %w", err)
 	}
@@ -84,6 +87,3 @@ func captureName(g *topology.Graph, link topology.LinkID) string {
 }
 
 var capturePattern = regexp.MustCompile(`^link\d+-[^-]*-[^-]*\.pcap$`)
-
-// IsCapture reports whether a file's name is one that a Recorder gives.
-func IsCapture(name string) bool { return capturePattern.MatchString(name) }

@@ -26,15 +26,17 @@ func TestCaptureIsInOrderAndInItsDirectory(t *testing.T) {
 	}
 	// One end reports up to 5, and the other only up to 2.
 	if err := errors.Join(
+		r.Begin(),
 		r.Frames([]lsr.Frame{frame(0, 2), frame(0, 5), frame(1, 1)}, 3),
 		r.Frames([]lsr.Frame{frame(0, 6), frame(1, 4)}, math.MaxInt64),
 	); err != nil {
 		t.Fatal(err)
 	}
 	const name = "link0-_up-São_Paulo.pcap"
-	file, err := os.ReadFile(filepath.Join(dir, CaptureDir, name))
-	if err != nil || !IsCapture(name) || IsCapture("mine.pcap") {
-		t.Fatal(err)
+	file, err := os.ReadFile(filepath.Join(dir, captureDir, name))
+	err = errors.Join(err, os.WriteFile(filepath.Join(dir, captureDir, "mine.pcap"), nil, 0o600))
+	if err != nil || len(Earlier(dir)) != 1 {
+		t.Fatal(err, Earlier(dir))
 	}
 	reader, err := pcapgo.NewReader(bytes.NewReader(file))
 	var got []byte

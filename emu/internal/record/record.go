@@ -15,17 +15,12 @@ import (
 	"mplslab/emu/result"
 )
 
-// What a Recorder makes in its directory.
-const (
-	EventsFile = "events.jsonl"
-	CaptureDir = "pcap"
-)
-
 // Recorder writes into a directory that exists. With none, it writes nothing.
 type Recorder struct {
-	dir    string
-	lab    *lab.Lab
-	origin event.Instant
+	dir     string
+	lab     *lab.Lab
+	origin  event.Instant
+	writing bool
 	captures
 }
 
@@ -35,25 +30,26 @@ func New(dir string, l *lab.Lab, origin event.Instant) *Recorder {
 }
 
 type line struct {
-	At     result.Millis `json:"at_ms"`
-	Trial  int           `json:"trial,omitempty"`
-	Event  event.Kind    `json:"event"`
-	Router string        `json:"router,omitempty"`
-	Link   []string      `json:"link,omitempty"`
-	LSP    string        `json:"lsp,omitempty"`
-	Route  []string      `json:"route,omitempty"`
-	Length result.Millis `json:"length_ms,omitempty"`
-	Detail string        `json:"detail,omitempty"`
+	At       result.Millis `json:"at_ms"`
+	Trial    int           `json:"trial,omitempty"`
+	Event    event.Kind    `json:"event"`
+	Router   string        `json:"router,omitempty"`
+	Link     []string      `json:"link,omitempty"`
+	LinkName string        `json:"link_name,omitempty"`
+	LSP      string        `json:"lsp,omitempty"`
+	Route    []string      `json:"route,omitempty"`
+	Length   result.Millis `json:"length_ms,omitempty"`
+	Detail   string        `json:"detail,omitempty"`
 }
 
 // Events appends the events of a trial, or with trial zero those outside any.
 // Lateness within the tolerance is left out.
 func (r *Recorder) Events(trial int, events []event.Event) error {
-	if r.dir == "" {
+	if !r.writing {
 		return nil
 	}
 	g := &r.lab.Graph
-	return appendTo(filepath.Join(r.dir, EventsFile), func(w *bufio.Writer) error {
+	return appendTo(filepath.Join(r.dir, eventsFile), func(w *bufio.Writer) error {
 		encoder := json.NewEncoder(w)
 		for _, e := range events {
 			if e.Kind == event.Late && e.Length <= r.lab.Tolerance {
@@ -67,7 +63,7 @@ func (r *Recorder) Events(trial int, events []event.Event) error {
 				l.Router = g.Nodes[e.Router].Name
 			}
 			if e.Arc != event.NoArc {
-				l.Link = g.Names(topology.Path{e.Arc})
+				l.Link, l.LinkName = g.Names(topology.Path{e.Arc}), g.Links[e.Arc.Link()].Name
 			}
 			if e.LSP != event.NoLSP {
 				l.LSP = r.lab.LSPs[e.LSP].Name

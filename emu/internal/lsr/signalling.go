@@ -1,0 +1,87 @@
+package lsr
+
+import (
+	"time"
+
+	"mplslab/controlplane/topology"
+	"mplslab/dataplane"
+	"mplslab/emu/internal/event"
+	"mplslab/rsvp"
+)
+
+// workSlice bounds the RSVP work of one round, so that a burst of signalling
+// delays no BFD packet, probe or delay line. The rest waits its turn, as in a
+// real router: that is in the measured time, and is not lateness.
+const workSlice = 150 * time.Microsecond
+
+// task is one input for RSVP: a message, an answer, or a tunnel to set up.
+type task struct {
+	at      time.Time
+	port    dataplane.Port
+	message []byte
+	answer  *Answer
+	tunnel  *rsvp.Tunnel
+}
+
+// signal does a slice of RSVP's work, its timers first.
+func (r *router) signal() {
+	for start, now := dataplane.Now(), dataplane.Now(); now.Sub(start) < workSlice; now = dataplane.Now() {
+		if due := r.speaker.Deadline(); !due.IsZero() && !due.After(now) {
+			r.speaker.Tick()
+			r.lastCause = dataplane.Now()
+			continue
+		}
+		if len(r.tasks) == 0 {
+			break
+		}
+		t := r.tasks[0]
+		r.tasks[0], r.tasks = task{}, r.tasks[1:]
+		if t.at.After(r.lastCause) {
+			r.lastCause = t.at
+		}
+		switch {
+		case t.answer != nil:
+			r.speaker.Answer(t.answer.Query, t.answer.Route)
+		case t.tunnel != nil:
+			r.speaker.Signal(*t.tunnel)
+		default:
+			r.speaker.Receive(t.port, t.message)
+		}
+	}
+	r.drainSpeaker()
+}
+
+// behind reports whether RSVP had work left at the end of the round.
+func (r *router) behind() bool {
+	due := r.speaker.Deadline()
+	return len(r.tasks) > 0 || !due.IsZero() && !due.After(r.roundEnded)
+}
+
+// drainSpeaker sends what RSVP has for the neighbours, and notes what it has for the controller.
+func (r *router) drainSpeaker() {
+	out := r.speaker.Drain()
+	for _, p := range out.Packets {
+		r.plane.Send(r.lastCause, p.Port, p.Datagram)
+	}
+	for _, happened := range out.Events {
+		e := event.New(event.At(happened.At), event.Kind(happened.Kind), r.cfg.Node)
+		if happened.Session.Egress.IsValid() {
+			e.LSP = LSPOf(happened.Session.TunnelID)
+		} else {
+			e.Arc = r.links[happened.Port].Arc
+		}
+		switch {
+		case happened.Error != nil:
+			e.Detail = happened.Error.String()
+			if arc, ok := ArcFrom(happened.Error.Node); ok {
+				e.Route = topology.Path{arc}
+			}
+		case e.Kind == event.FaultDetected:
+			e.Detail = r.links[happened.Port].cause()
+		}
+		r.note(e)
+	}
+	for _, q := range out.Queries {
+		r.pending.Queries = append(r.pending.Queries, Query{q, event.Now()})
+	}
+}
