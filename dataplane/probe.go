@@ -80,7 +80,7 @@ type prober struct {
 }
 
 // logRoom is the room that a log starts with, so that a trial seldom grows one.
-const logRoom = 1024
+const logRoom = 256
 
 func (p *prober) logOf(id FlowID) *FlowLog {
 	if p.logs == nil {

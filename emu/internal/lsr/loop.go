@@ -20,7 +20,7 @@ func (r *router) run() error {
 		if err := r.round(ready); err != nil {
 			return err
 		}
-		if r.behind() {
+		if r.behind() && !r.flooded {
 			Yield()
 		}
 		due := r.deadline()
@@ -54,7 +54,9 @@ func (r *router) round(ready readiness) error {
 			return err
 		}
 	}
-	r.signal()
+	if r.flooded = !drained; !r.flooded { // frames first: a probe may be behind a burst of messages
+		r.signal()
+	}
 	r.sendBFD()
 
 	refused, overflowed, err := r.socket.Write(r.plane.Due(dataplane.Now()))

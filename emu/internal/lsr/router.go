@@ -64,6 +64,7 @@ type router struct {
 	tasks []task
 	// lastCause is the latest input that RSVP has acted on. What it sends starts its link's delay then.
 	lastCause time.Time
+	flooded   bool // the last round left frames in the socket
 	pulse     time.Duration
 }
 
