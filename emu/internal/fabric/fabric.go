@@ -77,6 +77,7 @@ func (f *Fabric) StartRouter(node topology.NodeID, env []string) (*Process, erro
 	var p *Process
 	done := make(chan error)
 	go onOwnThread(func() {
+		dropPriority()
 		err := netns.Set(f.namespaces[node].handle)
 		if err == nil {
 			cmd := child(RouterRole, f.graph.Nodes[node].Name)

@@ -11,32 +11,20 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// realtime is inherited by every thread of a lab. The priority is low, so that
-// the kernel's own threads go first. The policy must be round-robin: the Go
-// runtime sometimes spins until another thread has run, and under SCHED_FIFO
-// that thread may never get the CPU.
-var realtime = unix.SchedAttr{Policy: unix.SCHED_RR, Priority: 1}
-
 // StartController starts a controller in new network and PID namespaces, and a
 // new user namespace if the caller may not make those otherwise. The kernel
 // kills it when the caller dies, and everything in the lab when it dies.
-// If urgent, the lab runs under SCHED_RR if the host allows.
-func StartController(urgent bool) (*Process, error) {
+// With realtime, the lab runs under SCHED_RR if the host allows.
+func StartController(realtime bool) (*Process, error) {
 	type outcome struct {
 		process *Process
 		err     error
 	}
 	started := make(chan outcome)
 	go onOwnThread(func() { // the parent-death signal follows the thread, so it waits
-		if urgent {
-			_ = unix.SchedSetAttr(0, new(realtime), 0) // the result says whether it was allowed
-		}
-		p, err := startIsolated(false)
+		p, err := startIsolated(false, realtime)
 		if errors.Is(err, unix.EPERM) {
-			p, err = startIsolated(true)
-		}
-		if urgent {
-			_ = unix.SchedSetAttr(0, &unix.SchedAttr{Policy: unix.SCHED_NORMAL}, 0)
+			p, err = startIsolated(true, realtime)
 		}
 		started <- outcome{p, err}
 		if err == nil {
@@ -50,8 +38,9 @@ func StartController(urgent bool) (*Process, error) {
 	return o.process, nil
 }
 
-func startIsolated(rootless bool) (*Process, error) {
+func startIsolated(rootless, realtime bool) (*Process, error) {
 	cmd := child(ControllerRole)
+	cmd.Env = append(cmd.Env, fmt.Sprint(realtimeVariable, "=", realtime))
 	// Its own process group keeps Ctrl-C from it, so that the caller can end it in good order.
 	attr := &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWNET | unix.CLONE_NEWPID, Pdeathsig: unix.SIGKILL, Setpgid: true}
 	if rootless {
@@ -83,12 +72,6 @@ func hasCapabilities(wanted ...int) bool {
 
 // Rootless reports whether this controller has its privileges from a user namespace of its own.
 func Rootless() bool { return os.Args[len(os.Args)-1] == rootlessLabel }
-
-// Realtime reports whether this process runs under SCHED_RR.
-func Realtime() bool {
-	attr, err := unix.SchedGetAttr(0, 0)
-	return err == nil && attr.Policy == realtime.Policy
-}
 
 // onOwnThread runs f on a thread that ends with it, so f may change the
 // thread's namespace or priority. It must be the whole of a goroutine.
