@@ -32,6 +32,19 @@ type Request struct {
 	RequireProtection bool
 }
 
+// LocalRepair is how the router before a fault repairs an LSP, where that is
+// not by a detour signalled beforehand.
+type LocalRepair uint8
+
+// The kinds of local repair.
+const (
+	NoLocalRepair           LocalRepair = iota // also for the schemes whose Detours are signalled beforehand
+	Facility                                   // by a bypass tunnel (RFC 4090 section 3.2)
+	LocalReroute                               // by a route from [Controller.LocalRoute]
+	LocalReroutePrecomputed                    // by signalling its route in Detours; see [Controller.TakeDetour]
+	LocalRerouteUpstream                       // as LocalReroute, and if it finds none the next router upstream tries
+)
+
 // Placement is what the controller decided for a request.
 type Placement struct {
 	Scheme  Scheme
@@ -41,9 +54,25 @@ type Placement struct {
 	Standby topology.Path // signalled beforehand from the ingress, if the scheme has one
 	// Detours is nil unless the scheme has them. It holds, for each hop of
 	// Working, the route from the router before it to the egress, or nil.
-	Detours  []topology.Path
-	Reroutes bool  // the ingress asks for a new path after a fault
+	Detours []topology.Path
+	// Bypasses is nil unless Local is Facility. It holds, for each hop of
+	// Working, an index into [Controller.Bypasses], or -1.
+	Bypasses []int
 	Bare     []int // the hops of Working that a protection scheme could not protect
 
+	Local      LocalRepair
+	Reroutes   bool // the ingress asks for a new path after a fault
+	Unreserved bool // backups and recovery routes are signalled with no bandwidth
+	Duplicates bool // Standby carries every packet too
+	Stays      bool // the LSP does not revert
+
 	Steps []rules.Step // how the rules chose the scheme; nil if the request named it
+}
+
+// Bypass is a tunnel round a link or a router, shared by the LSPs that use
+// facility backup (RFC 4090 section 3.2).
+type Bypass struct {
+	Protects  topology.Arc
+	Path      topology.Path  // from the point of local repair to the merge point
+	Bandwidth bandwidth.Rate // the sum of the LSPs that it protects
 }

@@ -9,3 +9,25 @@ func ParseScheme(s string) (Scheme, error) {
 	found, err := scheme.Parse(s)
 	return Scheme(found.Name), err
 }
+
+// SchemeInfo describes a recovery scheme.
+type SchemeInfo struct {
+	Name    Scheme   `json:"name"`
+	Codes   []string `json:"codes"`
+	Model   string   `json:"model"`
+	Scope   string   `json:"scope"`
+	Summary string   `json:"summary"`
+	Runs    bool     `json:"runs"` // if not, rules may name it but no LSP can have it
+}
+
+// Schemes lists every scheme.
+func Schemes() []SchemeInfo {
+	var list []SchemeInfo
+	for _, s := range scheme.All() {
+		list = append(list, SchemeInfo{
+			Name: Scheme(s.Name), Codes: append([]string{}, s.Codes...),
+			Model: string(s.Model), Scope: string(s.Scope), Runs: s.Plan != nil,
+		})
+	}
+	return list
+}
