@@ -33,7 +33,7 @@ func (s *Speaker) placeDetours(ss *session) (changed bool) {
 			b.detour, b.inquiry = nil, inquiry{}
 		case b.detour == nil && b.resv != nil:
 			// With no route, try again later (section 6.2).
-			if route, _ := s.inquire(ss, &b.inquiry, Query{Detour: true}, s.cfg.Refresh); len(route) > 0 {
+			if route, _ := s.inquire(ss, &b.inquiry, Query{Kind: QueryDetour, Route: b.chosen.route()}, s.cfg.Refresh); len(route) > 0 {
 				s.startDetour(ss, b, route)
 				changed = true
 			}

@@ -11,8 +11,8 @@ import (
 	"mplslab/rsvp/wire"
 )
 
-// Tunnel is what an ingress is asked to set up. With none of Standby, Reroute
-// and Detours, nothing recovers it.
+// Tunnel is what an ingress is asked to set up. With none of Standby, Reroute,
+// Detours and Local, nothing recovers it.
 type Tunnel struct {
 	ID        dataplane.Tunnel
 	Name      string
@@ -20,10 +20,33 @@ type Tunnel struct {
 	Bandwidth wire.Rate
 	Route     Route
 
-	Standby Route // signalled beforehand, and used while Route has failed
-	Reroute bool  // ask for a new route when Route has failed
-	Detours bool  // ask every router on Route for a detour
+	Standby Route       // signalled beforehand, and used while Route has failed
+	Reroute bool        // ask for a new route when Route has failed
+	Detours bool        // ask every router on Route for a detour
+	Local   LocalRepair // any other repair by the routers on Route
+
+	Unreserved   bool // the standby, detours and recovery routes ask for no bandwidth
+	Duplicate    bool // with Standby: both LSPs carry every packet (1+1)
+	NonRevertive bool // traffic stays on a recovery path while that works
+	Notify       bool // faults are reported straight to the ingress (RFC 3473 section 4.3)
+	Reoptimise   bool // after a fault and hold-down, ask for a replacement
+
+	// Protects makes the tunnel a bypass (RFC 4090 section 3.2) for the LSPs that
+	// leave by these ports, and whose next or next-next hop is its egress.
+	Protects []dataplane.Port
 }
+
+// LocalRepair is what the router before a fault does about it.
+type LocalRepair uint8
+
+// The kinds of local repair, other than one-to-one detours.
+const (
+	NoLocalRepair           LocalRepair = iota
+	Facility                            // it uses a bypass tunnel
+	LocalReroute                        // it asks for a route, and signals it
+	LocalReroutePrecomputed             // it signals a route that it asked for beforehand
+	LocalRerouteUpstream                // as LocalReroute, but with no route the router before it tries
+)
 
 const (
 	// linger is how long an LSP outlives its traffic, so that a PathTear,
@@ -257,7 +280,7 @@ func (s *Speaker) restore(ss *session, t *tunnel) bool {
 		t.restoration = nil
 		return true
 	}
-	q := Query{Avoid: append(s.obstacles(t.working), t.refused...)}
+	q := Query{Route: t.Route, Avoid: append(s.obstacles(t.working), t.refused...)}
 	wasOut := t.inquiry.id != 0
 	route, answered := s.inquire(ss, &t.inquiry, q, retryPause)
 	if t.borrowed = true; !wasOut && t.inquiry.id != 0 {

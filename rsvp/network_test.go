@@ -327,7 +327,7 @@ func (n *network) trace(ingress byte, cfg Tunnel) (route string, labels []datapl
 // for a detour, the LSP's route.
 func (n *network) shortestRoute(r *router, q Query) string {
 	egress := q.Session.Egress.As4()[3]
-	if !q.Detour {
+	if q.Kind != QueryDetour {
 		return search(r, egress, func(e *end) bool { return !slices.Contains(q.Avoid, e.addr) })
 	}
 	ss := r.sessions[q.Session]

@@ -13,12 +13,15 @@ type Output struct {
 	Packets []Packet
 	Events  []Event
 	Queries []Query
+	Changed []dataplane.Tunnel // those for which [Speaker.LSPs] has a new answer
 }
 
 // Packet is a message to send.
 type Packet struct {
 	Port dataplane.Port
 	dataplane.Datagram
+	Labels  []dataplane.Label // to send it inside an LSP, outermost first
+	Session wire.Session      // zero for an Ack
 }
 
 // EventKind names a step in the life of a link or an LSP.
@@ -41,7 +44,10 @@ const (
 	LocallyRepaired  EventKind = "locally-repaired"  // the ingress has heard that a router downstream has
 	ReversionStarted EventKind = "reversion-started" // this router knows that it may move the traffic back
 	Reverted         EventKind = "reverted"          // it has
-	RouteReleased    EventKind = "route-released"    // the ingress no longer needs the route that it asked for
+	RouteReleased    EventKind = "route-released"    // this router no longer needs the route that it asked for
+	Protected        EventKind = "protected"         // the ingress has its protection, or a repair point a replacement detour
+	HoldDownStarted  EventKind = "hold-down-started" // the ingress means to replace the LSP
+	HoldDownExpired  EventKind = "hold-down-expired" // it asks to
 )
 
 // Event is something that happened at this router.
@@ -50,20 +56,32 @@ type Event struct {
 	Kind    EventKind
 	Port    dataplane.Port  // for an event of a link
 	Session wire.Session    // for an event of a session
+	Sender  wire.Sender     // for an event of one LSP's health
 	Error   *wire.ErrorSpec // for Refused and LocallyRepaired
 }
 
 // Route is a strict explicit route: for each link, the address of its far end.
 type Route []netip.Addr
 
+// QueryKind says what a route is wanted for.
+type QueryKind uint8
+
+// The kinds of query.
+const (
+	QueryReroute      QueryKind = iota // by the ingress, to stand in for a failed LSP
+	QueryDetour                        // round the next hop, before it fails
+	QueryLocalReroute                  // round a fault, from a router on the LSP
+	QueryReplacement                   // by the ingress: answer with no route, and Signal any new placement
+)
+
 // Query asks a path computer for a route from this router to a session's
 // egress. Give the reply to [Speaker.Answer].
 type Query struct {
 	ID      uint32
 	Session wire.Session
-	// Detour asks for a detour around the next hop of the session's LSP.
-	// Otherwise the ingress asks for a route to replace the LSP's.
-	Detour bool
+	Kind    QueryKind
+	// Route is what remains of the explicit route of the LSP concerned, from this router.
+	Route Route
 	// Avoid holds addresses on the links that this router knows to be unusable.
 	Avoid []netip.Addr
 }
@@ -179,4 +197,23 @@ func (s *Speaker) Census() Census {
 		}
 	}
 	return c
+}
+
+// StateBlocks counts, for each session, the path and reservation state blocks and the labels held.
+func (s *Speaker) StateBlocks() map[wire.Session]int {
+	blocks := map[wire.Session]int{}
+	for _, ss := range s.agenda {
+		for _, p := range ss.paths {
+			blocks[ss.key]++
+			if p.hasLabel && p.label != dataplane.ImplicitNull {
+				blocks[ss.key]++
+			}
+		}
+		for _, b := range ss.branches {
+			if b.resv != nil {
+				blocks[ss.key]++
+			}
+		}
+	}
+	return blocks
 }

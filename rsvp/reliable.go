@@ -145,7 +145,7 @@ func (s *Speaker) transmit(port dataplane.Port, m *wire.Message) {
 	if m.Type == wire.Path || m.Type == wire.PathTear { // addressed like the data (RFC 2205 section 3.1.3)
 		d.Src, d.Dst, d.RouterAlert = m.Sender.Addr, m.Session.Egress, true
 	}
-	s.out.Packets = append(s.out.Packets, Packet{port, d})
+	s.out.Packets = append(s.out.Packets, Packet{Port: port, Datagram: d, Session: m.Session})
 }
 
 // exchangeAcks takes in a message's acknowledgements, and notes the one it asks for.

@@ -34,6 +34,9 @@ type Config struct {
 	FirstLabel dataplane.Label
 	// PopAtEgress has the egress allocate a label, in place of implicit null.
 	PopAtEgress bool
+	// ReturnAddresses is this router's pool. Each LSP that starts here takes an
+	// address from it, to which the routers on the LSP keep a route back along it.
+	ReturnAddresses netip.Prefix
 
 	Now    func() time.Time
 	Random *rand.Rand
@@ -45,10 +48,11 @@ type Timers struct {
 	Retransmit    time.Duration // the first wait for an acknowledgement
 	HoldOff       time.Duration
 	WaitToRestore time.Duration
+	HoldDown      time.Duration // before the ingress asks to replace a recovered LSP
 
 	// These make the router as slow as a real one.
 	Signalling      time.Duration // before each received message is acted on
-	PathComputation time.Duration // before the ingress uses a new route
+	PathComputation time.Duration // before a route asked for after a fault is used
 	TableUpdate     time.Duration // to move one LSP's traffic; LSPs take turns
 }
 
@@ -111,7 +115,7 @@ func (s *Speaker) Receive(port dataplane.Port, payload []byte) {
 	s.now = s.cfg.Now()
 	s.exchangeAcks(port, m)
 	switch {
-	case m.Type == wire.Ack:
+	case m.Type == wire.Ack, m.Type == wire.HelloType:
 	case s.cfg.Signalling > 0:
 		s.inbox = append(s.inbox, received{s.now.Add(s.cfg.Signalling), port, m})
 	default:

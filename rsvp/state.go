@@ -68,6 +68,15 @@ type fault struct {
 
 func (p *pathState) local() bool { return p.from < 0 }
 
+// route returns what remains of the explicit route.
+func (p *pathState) route() Route {
+	route := make(Route, len(p.msg.ExplicitRoute))
+	for i, h := range p.msg.ExplicitRoute {
+		route[i] = h.Prefix.Addr()
+	}
+	return route
+}
+
 // branch is one sender's Path toward one next hop, and the Resv that came back.
 type branch struct {
 	port   dataplane.Port

@@ -76,7 +76,7 @@ func listed(messages, objects, notes string) summary {
 func summarize(messages []*Layer) summary {
 	s, notes := summary{counts: map[string]int{}, classes: map[string][]Class{}}, map[string]bool{}
 	for _, m := range messages {
-		kind := strings.Replace(m.Type.String(), "type 20", "Hello", 1)
+		kind := m.Type.String()
 		s.counts[kind]++
 		s.classes[kind] = slices.Compact(slices.Sorted(slices.Values(append(s.classes[kind], m.Classes...))))
 		if m.Attribute != nil {

@@ -29,6 +29,8 @@ func (b body) float(i int) float32   { return math.Float32frombits(b.word(i)) }
 func (b body) addr(i int) netip.Addr { return netip.AddrFrom4([4]byte(b[4*i:])) }
 func (b body) sender() Sender        { return Sender{b.addr(0), uint16(b.word(1))} }
 
+func (b body) hello(ack bool) *Hello { return &Hello{ack, b.word(0), b.word(1)} }
+
 func (b body) messageID() MessageID {
 	return MessageID{AckDesired: b[0]&1 != 0, Epoch: b.word(0) & 0xffffff, Number: b.word(1)}
 }
@@ -61,6 +63,7 @@ func fixed(length int, read func(d *decoding, b body)) decoder {
 
 var decoders = map[objectKind]decoder{
 	{classSession, cTypeTunnel}: fixed(12, func(d *decoding, b body) {
+		d.endNotifySession()
 		d.Session = Session{Egress: b.addr(0), TunnelID: uint16(b.word(1)), Ingress: b.addr(2)}
 	}),
 	{classHop, cTypeIPv4}: fixed(8, func(d *decoding, b body) { d.Hop = Hop{b.addr(0), b.word(1)} }),
@@ -76,6 +79,9 @@ var decoders = map[objectKind]decoder{
 	{classLabelRequest, 1}:            fixed(4, func(d *decoding, b body) { d.LabelRequest = uint16(b.word(0)) }),
 	{classMessageID, 1}:               fixed(8, func(d *decoding, b body) { d.ID = new(b.messageID()) }),
 	{classAck, 1}:                     fixed(8, func(d *decoding, b body) { d.Acks = append(d.Acks, b.messageID()) }),
+	{classHello, cTypeHelloRequest}:   fixed(8, func(d *decoding, b body) { d.Hello = b.hello(false) }),
+	{classHello, cTypeHelloAck}:       fixed(8, func(d *decoding, b body) { d.Hello = b.hello(true) }),
+	{classNotifyRequest, cTypeIPv4}:   fixed(4, (*decoding).notifyRequest),
 	{classFastReroute, 1}:             {20, (*decoding).fastReroute},
 	{classTSpec, cTypeIntServ}:        {32, func(d *decoding, b body) bool { return readTokenBucket(&d.TSpec, b) }},
 	{classFlowSpec, cTypeIntServ}:     {32, func(d *decoding, b body) bool { return readTokenBucket(&d.spec, b) }},
@@ -136,13 +142,33 @@ func (m *Message) parse(b []byte, classes *[]Class) (int, error) {
 		dec, known := decoders[kind]
 		switch {
 		case kind.class == classNull:
+		case kind == objectKind{classPrivate, cTypeRecovery} && len(contents) == 8 && body(contents).word(0) == enterprise:
+			m.Recovery = Recovery(body(contents).word(1))
 		case !known:
 			m.Unknown = append(m.Unknown, Object{kind.class, kind.cType, bytes.Clone(contents)})
 		case len(contents) < dec.minLen || !dec.read(&d, contents):
 			return 0, errObjectBody
 		}
 	}
+	d.endNotifySession()
 	return length, nil
+}
+
+// endNotifySession moves the session that has just been read to a Notify's list.
+func (d *decoding) endNotifySession() {
+	if d.Type != Notify {
+		return
+	}
+	if d.Session != (Session{}) {
+		d.Notified = append(d.Notified, NotifySession{d.Session, d.Sender, d.TSpec})
+	}
+	d.Session, d.Sender, d.TSpec = Session{}, Sender{}, nil
+}
+
+func (d *decoding) notifyRequest(b body) {
+	if !d.NotifyRequest.IsValid() { // only the first counts (RFC 3473 section 4.2.1)
+		d.NotifyRequest = b.addr(0)
+	}
 }
 
 // reservable is false for NaN too.

@@ -17,6 +17,10 @@ func (m *Message) Append(b []byte) []byte {
 		w.b = append(w.b, o.Body...)
 	}
 	w.senderDescriptor(m)
+	for _, n := range m.Notified {
+		w.session(n.Session)
+		w.senderDescriptor(&Message{Sender: n.Sender, TSpec: n.TSpec})
+	}
 	w.flowDescriptors(m)
 	w.finish()
 
@@ -84,12 +88,7 @@ func (w *writer) common(m *Message) {
 	if m.ID != nil {
 		w.messageID(classMessageID, *m.ID)
 	}
-	if m.Session != (Session{}) {
-		w.begin(classSession, cTypeTunnel)
-		w.addr(m.Session.Egress)
-		w.words(uint32(m.Session.TunnelID))
-		w.addr(m.Session.Ingress)
-	}
+	w.session(m.Session)
 	if m.Hop != (Hop{}) {
 		w.begin(classHop, cTypeIPv4)
 		w.addr(m.Hop.Addr)
@@ -103,6 +102,19 @@ func (w *writer) common(m *Message) {
 		w.begin(classErrorSpec, cTypeIPv4)
 		w.addr(e.Node)
 		w.words(uint32(e.Flags)<<24 | uint32(e.Code)<<16 | uint32(e.Value))
+	}
+	if h := m.Hello; h != nil {
+		w.begin(classHello, cTypeHelloRequest+bit(h.Ack, 1))
+		w.words(h.Source, h.Destination)
+	}
+}
+
+func (w *writer) session(s Session) {
+	if s != (Session{}) {
+		w.begin(classSession, cTypeTunnel)
+		w.addr(s.Egress)
+		w.words(uint32(s.TunnelID))
+		w.addr(s.Ingress)
 	}
 }
 
@@ -140,6 +152,10 @@ func (w *writer) request(m *Message) {
 		w.bytes(a.SetupPriority, a.HoldPriority, byte(a.Flags), byte(len(name)))
 		w.b = append(w.b, name...)
 	}
+	if m.NotifyRequest.IsValid() {
+		w.begin(classNotifyRequest, cTypeIPv4)
+		w.addr(m.NotifyRequest)
+	}
 	if f := m.FastReroute; f != nil {
 		w.begin(classFastReroute, 1)
 		w.bytes(f.SetupPriority, f.HoldPriority, f.HopLimit, bit(f.OneToOne, 1)|bit(f.Facility, 2))
@@ -151,6 +167,10 @@ func (w *writer) request(m *Message) {
 			w.addr(d.RepairPoint)
 			w.addr(d.Avoid)
 		}
+	}
+	if m.Recovery != 0 {
+		w.begin(classPrivate, cTypeRecovery)
+		w.words(enterprise, uint32(m.Recovery))
 	}
 }
 

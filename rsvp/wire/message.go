@@ -1,5 +1,6 @@
 // Package wire is the RSVP-TE wire format, as a gopacket layer: RFC 2205 and
-// 3209, the message identifiers of RFC 2961 and the objects of RFC 4090.
+// 3209, the message identifiers of RFC 2961, the objects of RFC 4090 and the
+// Notify message of RFC 3473.
 package wire
 
 import (
@@ -14,21 +15,25 @@ const Protocol = 46
 // Type is a message type.
 type Type uint8
 
-// The types of RFC 2205 section 3.1.1 and RFC 2961 section 4.4.
+// The types of RFC 2205 section 3.1.1, RFC 2961 section 4.4, RFC 3209 section 5.1
+// and RFC 3473 section 4.3.1.
 const (
-	Path     Type = 1
-	Resv     Type = 2
-	PathErr  Type = 3
-	ResvErr  Type = 4
-	PathTear Type = 5
-	ResvTear Type = 6
-	ResvConf Type = 7
-	Ack      Type = 13
+	Path      Type = 1
+	Resv      Type = 2
+	PathErr   Type = 3
+	ResvErr   Type = 4
+	PathTear  Type = 5
+	ResvTear  Type = 6
+	ResvConf  Type = 7
+	Ack       Type = 13
+	HelloType Type = 20 // Hello is its object
+	Notify    Type = 21
 )
 
 var typeNames = map[Type]string{
 	Path: "Path", Resv: "Resv", PathErr: "PathErr", ResvErr: "ResvErr",
 	PathTear: "PathTear", ResvTear: "ResvTear", ResvConf: "ResvConf", Ack: "Ack",
+	HelloType: "Hello", Notify: "Notify",
 }
 
 func (t Type) String() string {
@@ -49,12 +54,15 @@ type Message struct {
 	Hop     Hop
 	Refresh time.Duration // TIME_VALUES
 	Error   *ErrorSpec
+	Hello   *Hello
 
 	ExplicitRoute []ExplicitHop
 	LabelRequest  uint16 // the layer 3 protocol, as an EtherType
 	Attribute     *SessionAttribute
 	FastReroute   *FastReroute
 	Detour        []DetourPair
+	NotifyRequest netip.Addr // RFC 3473 section 4.2.1
+	Recovery      Recovery
 
 	// The sender descriptor.
 	Sender      Sender
@@ -64,6 +72,9 @@ type Message struct {
 
 	Style Style
 	Flows []Flow
+
+	// Notified is a Notify's session list. It takes the place of Session, Sender and TSpec.
+	Notified []NotifySession
 
 	// Unknown holds the objects of a class or C-Type that has no field here.
 	Unknown []Object
@@ -87,6 +98,34 @@ type Hop struct {
 	Addr   netip.Addr
 	Handle uint32
 }
+
+// Hello is a HELLO REQUEST or a HELLO ACK (RFC 3209 section 5.2).
+type Hello struct {
+	Ack                 bool
+	Source, Destination uint32 // instances
+}
+
+// NotifySession is an LSP that a Notify is about (RFC 3473 section 4.3.1).
+type NotifySession struct {
+	Session Session
+	Sender  Sender
+	TSpec   *TokenBucket
+}
+
+// Recovery holds the wishes of an ingress that no standard object expresses. They
+// travel in a vendor-private object, of a class that other routers pass on unexamined.
+type Recovery uint32
+
+// The flags of the private object.
+const (
+	NonRevertive   Recovery = 1 << iota // repair points stay on a recovery path while it works
+	Duplicated                          // the LSP is one of a 1+1 pair
+	NotifyDirectly                      // faults are to be reported by Notify
+	ReplaceDetours                      // a detour that fails while idle is to be replaced
+	RerouteLocally                      // the router before a fault is to signal a way round it
+	Precompute                          // it is to have the route ready
+	HandUpstream                        // if it finds none, the router before it is to try
+)
 
 // MessageID is a MESSAGE_ID or a MESSAGE_ID_ACK (RFC 2961 sections 4.2 and 4.3).
 type MessageID struct {
@@ -266,26 +305,29 @@ type Object struct {
 type Class uint8
 
 const (
-	classNull         Class = 0
-	classSession      Class = 1
-	classHop          Class = 3
-	classTimeValues   Class = 5
-	classErrorSpec    Class = 6
-	classStyle        Class = 8
-	classFlowSpec     Class = 9
-	classFilterSpec   Class = 10
-	classSender       Class = 11
-	classTSpec        Class = 12
-	classAdSpec       Class = 13
-	classLabel        Class = 16
-	classLabelRequest Class = 19
-	classExplicit     Class = 20
-	classRecord       Class = 21
-	classMessageID    Class = 23
-	classAck          Class = 24
-	classDetour       Class = 63
-	classFastReroute  Class = 205
-	classAttribute    Class = 207
+	classNull          Class = 0
+	classSession       Class = 1
+	classHop           Class = 3
+	classTimeValues    Class = 5
+	classErrorSpec     Class = 6
+	classStyle         Class = 8
+	classFlowSpec      Class = 9
+	classFilterSpec    Class = 10
+	classSender        Class = 11
+	classTSpec         Class = 12
+	classAdSpec        Class = 13
+	classLabel         Class = 16
+	classLabelRequest  Class = 19
+	classExplicit      Class = 20
+	classRecord        Class = 21
+	classHello         Class = 22
+	classMessageID     Class = 23
+	classAck           Class = 24
+	classDetour        Class = 63
+	classNotifyRequest Class = 195
+	classFastReroute   Class = 205
+	classAttribute     Class = 207
+	classPrivate       Class = 252
 )
 
 // Known reports whether Message has a field for some C-Type of the class.
@@ -297,10 +339,16 @@ const (
 	headerLen       = 8
 	objectHeaderLen = 4
 
-	cTypeIPv4       = 1
-	cTypeAffinities = 1
-	cTypeIntServ    = 2
-	cTypeTunnel     = 7
+	cTypeIPv4         = 1
+	cTypeAffinities   = 1
+	cTypeIntServ      = 2
+	cTypeTunnel       = 7
+	cTypeHelloRequest = 1
+	cTypeHelloAck     = 2
+	cTypeRecovery     = 1
+
+	// enterprise starts the private object. It is the number set aside for examples.
+	enterprise = 32473
 
 	subobjectIPv4  = 1
 	subobjectLabel = 3

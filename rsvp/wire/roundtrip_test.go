@@ -64,7 +64,7 @@ func (d dice) recordedHop() RecordedHop {
 
 func (d dice) message() *Message {
 	spec := d.bucket()
-	return &Message{
+	m := &Message{
 		Type: Type(d.octet()), SendTTL: d.octet(), Acks: some(d, d.id), ID: maybe(d, new(d.id())),
 		Session: maybe(d, Session{d.addr(), d.short(), d.addr()}), Hop: maybe(d, Hop{d.addr(), d.word()}),
 		Refresh: time.Duration(d.word()) * time.Millisecond, Error: maybe(d, &ErrorSpec{d.addr(), d.octet(), Cause{d.octet(), d.short()}}),
@@ -76,7 +76,8 @@ func (d dice) message() *Message {
 		Detour:      some(d, func() DetourPair { return DetourPair{d.addr(), d.addr()} }),
 		Sender:      maybe(d, d.sender()), TSpec: maybe(d, d.bucket()), RecordRoute: some(d, d.recordedHop),
 		AdSpec: maybe(d, &AdSpec{d.flag(), d.word(), d.rate(), time.Duration(d.word()) * time.Microsecond, d.word(), maybe(d, d.bytes(8))}),
-		Style:  Style(d.word() >> 8),
+		Hello:  maybe(d, &Hello{d.flag(), d.word(), d.word()}), NotifyRequest: maybe(d, d.addr()), Recovery: Recovery(d.word()),
+		Style: Style(d.word() >> 8),
 		Flows: some(d, func() Flow {
 			if d.flag() {
 				spec = d.bucket()
@@ -89,6 +90,13 @@ func (d dice) message() *Message {
 		}),
 		Unknown: some(d, func() Object { return Object{Class(d.octet() | 1), 99, d.bytes(4)} }),
 	}
+	if m.Type == Notify || d.flag() {
+		m.Type, m.Session, m.Sender, m.TSpec = Notify, Session{}, Sender{}, nil
+		m.Notified = some(d, func() NotifySession {
+			return NotifySession{Session{d.addr(), d.short(), d.addr()}, d.sender(), maybe(d, d.bucket())}
+		})
+	}
+	return m
 }
 
 func TestRoundTripSharesNoMemory(t *testing.T) {
