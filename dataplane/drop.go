@@ -13,6 +13,7 @@ const (
 	DropProtocol     Drop = "unknown protocol"
 	DropTooBig       Drop = "larger than the MTU"
 	DropQueueFull    Drop = "link queue full"
+	DropDuplicate    Drop = "later copy of a 1+1 packet"
 )
 
 // Drops returns the counts of discarded frames since the last call.

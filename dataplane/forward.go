@@ -3,12 +3,13 @@
 //
 // A frame comes from a [Socket] into [Plane.Receive], which parses it. A
 // labelled frame is looked up in the [Table] and copied, with its new labels,
-// into the delay line of the outgoing port. An IP packet ends here: a probe is
-// recorded, and anything else is handed to the caller. [Plane.Due] takes frames
-// off the delay lines when their time has come, for the Socket to send.
+// into the delay line of the outgoing port. An IP packet for another router
+// follows a host route. Otherwise it ends here: a probe is recorded, and anything
+// else is handed to the caller. [Plane.Due] takes frames off the delay lines
+// when their time has come, for the Socket to send.
 //
-// Only Socket does I/O. Nothing on a frame's way allocates, except that a log
-// or a delay line grows when it is full.
+// Only Socket does I/O. Nothing on a frame's way allocates, except that a log,
+// a delay line or the table of ways back grows when it is full.
 package dataplane
 
 import (
@@ -25,7 +26,9 @@ import (
 type Config struct {
 	// Addresses are the router's own. Probes are sent from the first.
 	Addresses []netip.Addr
-	Links     []Link // by port
+	// Accept holds more addresses of the router's own.
+	Accept netip.Prefix
+	Links  []Link // by port
 	// OnRoute, if set, is called when a probe arrives by another route than
 	// the one before it in its flow, and for a flow's first probe.
 	OnRoute func(flow FlowID, route []uint16, at time.Time)
@@ -82,10 +85,9 @@ func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
 	hasIP := intact && slices.Contains(p.decoded, layers.LayerTypeIPv4)
 	hasUDP := hasIP && p.decoded[len(p.decoded)-1] == layers.LayerTypeUDP
 
-	if len(p.decoded) > 1 && p.decoded[1] == layers.LayerTypeMPLS {
-		if !p.switchLabel(now, hasIP, hasUDP) {
-			return Datagram{}, false
-		}
+	labelled := len(p.decoded) > 1 && p.decoded[1] == layers.LayerTypeMPLS
+	if labelled && !p.switchLabel(now, hasIP, hasUDP) {
+		return Datagram{}, false
 	}
 	switch {
 	case !intact:
@@ -93,7 +95,7 @@ func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
 	case !hasIP:
 		p.drops[DropProtocol]++
 	default:
-		return p.deliver(f.At, hasUDP)
+		return p.receiveIP(now, f, labelled, hasUDP)
 	}
 	return Datagram{}, false
 }
@@ -115,6 +117,9 @@ func (p *Plane) switchLabel(now time.Time, hasIP, hasUDP bool) (local bool) {
 		case top.label() == ExplicitNull || entry != nil && entry.Local:
 			if top.bottom() {
 				return true
+			}
+			if entry != nil && entry.selector != nil {
+				return p.selectCopy(entry.selector, topEntry(data))
 			}
 			continue
 		case entry == nil:
@@ -179,8 +184,8 @@ func (p *Plane) enqueue(now time.Time, port Port, etherType layers.EthernetType,
 	return out
 }
 
-// deliver takes in the parsed IP packet.
-func (p *Plane) deliver(at time.Time, hasUDP bool) (Datagram, bool) {
+// receiveIP takes in the parsed IP packet, or routes it.
+func (p *Plane) receiveIP(now time.Time, f Frame, labelled, hasUDP bool) (Datagram, bool) {
 	d := Datagram{
 		Src: netip.AddrFrom4([4]byte(p.ip.SrcIP)), Dst: netip.AddrFrom4([4]byte(p.ip.DstIP)),
 		Protocol: uint8(p.ip.Protocol), TTL: p.ip.TTL, DSCP: p.ip.TOS >> 2, Payload: p.ip.Payload,
@@ -191,17 +196,27 @@ func (p *Plane) deliver(at time.Time, hasUDP bool) (Datagram, bool) {
 	if hasUDP {
 		d.SrcPort, d.DstPort, d.Payload = uint16(p.udp.SrcPort), uint16(p.udp.DstPort), p.udp.Payload
 	}
+	probe := hasUDP && p.isProbe()
+	// Routes are for control messages. A probe that has left its LSP is lost.
+	routable := !labelled && !d.RouterAlert && !probe
 	switch {
 	case onesSum(0, p.ip.Contents) != 0xffff,
 		hasUDP && p.udp.Checksum != 0 && udpSum(p.ip.Contents, p.ip.Payload) != 0xffff:
 		p.drops[DropChecksum]++
 	case p.ip.Flags&layers.IPv4MoreFragments != 0 || p.ip.FragOffset != 0:
 		p.drops[DropProtocol]++
-	case !d.RouterAlert && !slices.Contains(p.cfg.Addresses, d.Dst):
-		p.drops[DropNoRoute]++
-	case hasUDP && p.isProbe():
-		p.recordArrival(at, d.Payload)
+	case !d.RouterAlert && !p.owns(d.Dst):
+		if routable {
+			p.route(now, f.Port, &d)
+		} else {
+			p.drops[DropNoRoute]++
+		}
+	case probe:
+		p.recordArrival(f.At, d.Payload)
 	default:
+		if routable {
+			p.table.back.learn(&d, f.Port)
+		}
 		return d, true
 	}
 	return Datagram{}, false
@@ -211,6 +226,17 @@ func (p *Plane) deliver(at time.Time, hasUDP bool) (Datagram, bool) {
 func (p *Plane) Send(now time.Time, port Port, d Datagram) {
 	p.scratch = d.appendTo(p.scratch[:0])
 	copy(p.enqueue(now, port, layers.EthernetTypeIPv4, len(p.scratch)), p.scratch)
+}
+
+// SendLabelled puts a control packet into an LSP. Its labels start with the
+// largest TTL, whatever the datagram's (RFC 8029 section 4.3).
+func (p *Plane) SendLabelled(now time.Time, hop NextHop, d Datagram) {
+	if len(hop.Labels) == 0 {
+		p.Send(now, hop.Port, d)
+		return
+	}
+	p.scratch = d.appendTo(p.scratch[:0])
+	p.forward(now, &hop, packet{data: p.scratch, ttl: 255, trafficClass: d.DSCP >> 3})
 }
 
 // Due sends the probes whose time has come, and returns the frames that have

@@ -151,11 +151,25 @@ func (p *Plane) sendProbe(now time.Time, s *source) {
 		Src: p.cfg.Addresses[0], Dst: s.Egress, Protocol: protocolUDP, TTL: 255, DSCP: s.DSCP,
 		SrcPort: probeSrcPort, DstPort: probePort, Payload: b,
 	}
-	p.scratch = d.appendTo(p.scratch[:0])
+	p.scratch = d.appendTo(append(p.scratch[:0], make([]byte, entryLen)...)) // with room for a sequence word
 	// The first label takes the IP TTL (RFC 3032 section 2.4.3), and the class selector bits.
-	p.forward(now, p.table.nextHop(entry), packet{
-		data: p.scratch, ttl: d.TTL, trafficClass: s.DSCP >> 3, probeLen: udpHeaderLen + len(b),
-	})
+	pkt := packet{data: p.scratch[entryLen:], ttl: d.TTL, trafficClass: s.DSCP >> 3, probeLen: udpHeaderLen + len(b)}
+	if !entry.Duplicate {
+		p.forward(now, p.table.nextHop(entry), pkt)
+		return
+	}
+	binary.BigEndian.PutUint32(p.scratch, uint32(sequenceWord(entry.sequence.take(now))))
+	numbered := pkt
+	numbered.data, numbered.labelled = p.scratch, true
+	for _, hop := range [...]*NextHop{&entry.Primary, entry.Backup} {
+		switch {
+		case hop == nil:
+		case len(hop.Labels) == 0: // the word would be taken for a label
+			p.forward(now, hop, pkt)
+		default:
+			p.forward(now, hop, numbered)
+		}
+	}
 }
 
 // isProbe examines the parsed UDP datagram.

@@ -26,7 +26,21 @@ type Config struct {
 	PopAtEgress bool
 	Capture     bool
 	Seed        uint64
+	// Incarnation differs each time that a router is started, and with it all
+	// that the router draws at random: its RSVP epoch and Hello instances.
+	Incarnation uint64
+	// Routers is how many the lab has. They share out the return addresses.
+	Routers int
+	// LSPs is how many the lab has. Tunnel IDs above it are bypasses.
+	LSPs int
+
+	Detection     Detection
+	HelloInterval time.Duration
+	LSPBFD        bfd.Timers
 }
+
+// Detection chooses a router's ways of learning of a fault.
+type Detection = struct{ BFD, Carrier, Hello, LSPBFD bool }
 
 // Port is one of a router's links.
 type Port struct {
@@ -53,6 +67,8 @@ type Command struct {
 	// These are answered by a Report with the field of the same name.
 	Census bool
 	Log    bool
+	// Detail, with Census, asks also for the figures that are costly to take.
+	Detail bool
 }
 
 // Pulse has a router wake at least so often, or with zero only for work. A
@@ -83,7 +99,11 @@ type Query struct {
 // Census is a router's state in figures.
 type Census struct {
 	rsvp.Census
-	Sessions []Session // by port
+	Sessions []Session // by port; nil without link BFD
+
+	// Only with Command.Detail:
+	Blocks    map[int]int // RSVP state blocks by LSPOf(tunnel ID), bypasses included
+	HeapBytes uint64      // live after a collection
 }
 
 // Session is the state of a BFD session.
@@ -99,6 +119,9 @@ type Log struct {
 	Overflows int // frames lost for want of room in the host
 	Drops     map[string]uint64
 	Frames    []Frame
+	// Messages counts the RSVP messages sent, but for Hellos, by LSPOf(tunnel
+	// ID). Those of no one session are under event.NoLSP.
+	Messages map[int]int
 }
 
 // Frame is a captured frame, as it came off an arc.

@@ -1,0 +1,82 @@
+package dataplane
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/google/gopacket/layers"
+)
+
+// There is no IGP. A control message for a router that is no neighbour follows
+// host routes that signalling has laid, and its answer retraces its steps.
+
+// SetRoute installs or replaces the route to one address.
+func (t *Table) SetRoute(dst netip.Addr, p Port) { t.routes[dst] = p }
+
+// DeleteRoute removes the route to an address.
+func (t *Table) DeleteRoute(dst netip.Addr) { delete(t.routes, dst) }
+
+// Route returns the port that leads to an address: by the route that was set,
+// or else the one on which a message from that address last came.
+func (t *Table) Route(dst netip.Addr) (Port, bool) {
+	if p, ok := t.routes[dst]; ok {
+		return p, true
+	}
+	p, ok := t.back.ports[dst]
+	return p, ok
+}
+
+// maxWaysBack bounds what other routers can make this one remember.
+const maxWaysBack = 1024
+
+// waysBack holds the ports on which sources were last heard. When it is full,
+// the source that was learnt first makes room.
+type waysBack struct {
+	ports  map[netip.Addr]Port
+	order  []netip.Addr // a ring
+	oldest int
+}
+
+// learn passes over UDP. BFD and echo replies are never acknowledged, and a
+// stream of them would turn the way back from under a message that is.
+func (w *waysBack) learn(d *Datagram, from Port) {
+	if d.Protocol == protocolUDP {
+		return
+	}
+	switch _, known := w.ports[d.Src]; {
+	case known:
+	case len(w.order) < maxWaysBack:
+		w.order = append(w.order, d.Src)
+	default:
+		delete(w.ports, w.order[w.oldest])
+		w.order[w.oldest], w.oldest = d.Src, (w.oldest+1)%maxWaysBack
+	}
+	if w.ports == nil {
+		w.ports = map[netip.Addr]Port{}
+	}
+	w.ports[d.Src] = from
+}
+
+// owns includes 127/8, where a packet that tests an LSP is sent so that it goes
+// no further than its labels take it (RFC 8029 section 2.1).
+func (p *Plane) owns(addr netip.Addr) bool {
+	return slices.Contains(p.cfg.Addresses, addr) || p.cfg.Accept.Contains(addr) || addr.IsLoopback()
+}
+
+// route forwards or drops the parsed IP packet.
+func (p *Plane) route(now time.Time, from Port, d *Datagram) {
+	port, ok := p.table.Route(d.Dst)
+	switch {
+	case !ok:
+		p.drops[DropNoRoute]++
+	case d.TTL <= 1:
+		p.drops[DropTTL]++
+	default:
+		p.table.back.learn(d, from)
+		if out := p.enqueue(now, port, layers.EthernetTypeIPv4, len(p.ip.Contents)+len(p.ip.Payload)); out != nil {
+			copy(out, p.eth.Payload)
+			setIPTTL(out, d.TTL-1)
+		}
+	}
+}
