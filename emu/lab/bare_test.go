@@ -35,7 +35,7 @@ func ring(n int) string {
 func TestBareTopologyGetsACampaign(t *testing.T) {
 	l := mustParse(t, ring(10))
 	same(t, "LSPs", len(l.LSPs), 3*maxPairs)
-	same(t, "faults", l.Faults, []Fault{{Kind: Silent, EachLink: true}})
+	same(t, "faults", l.Faults, []Fault{{Each: true, Failures: []Failure{{Target: Link, Kind: Silent}}}})
 	same(t, "settings", fmt.Sprint(l.Repeat, l.BFD.IdleInterval, l.Timers.WaitToRestore), "3 20ms 50ms")
 	same(t, "rules", fmt.Sprint(l.Rules), "[{B 99 [{ map[AF:{path } BE:{reroute } EF:{one-to-one }]}]}]")
 	same(t, "a second reading", mustParse(t, ring(10)), l)
@@ -58,7 +58,7 @@ func TestBareTopologyTakesTheLargestDemands(t *testing.T) {
 func TestOverridesReachWhatIsMadeUp(t *testing.T) {
 	l := mustParse(t, ring(6), "repeat=7", "lsps.0.scheme=none", "rules.B.99.rows.0.then.AF=reroute",
 		"faults=[{link: [n0, n1]}]", "topology.defaults.capacity=1M")
-	same(t, "changes", fmt.Sprint(l.Repeat, " ", l.LSPs[0].Scheme, " ", l.Rules[0].Rows[0].Cells["AF"].Use, " ", l.Faults), "7 none reroute [{silent false 0}]")
+	same(t, "changes", fmt.Sprint(l.Repeat, " ", l.LSPs[0].Scheme, " ", l.Rules[0].Rows[0].Cells["AF"].Use, " ", l.Faults), "7 none reroute [{false [{link silent 0 0  0s {0 0s 0s}}]}]")
 	same(t, "a bandwidth that fits", l.LSPs[0].Bandwidth, bandwidth.Kbps)
 	if hasNote(l, "Made-up faults") || !hasNote(l, "BE reroute, before the changes") || !hasNote(l, "repeat 7") {
 		t.Errorf("the notes are %q", l.Notes)

@@ -19,6 +19,7 @@ type Lab struct {
 	BFD         BFD
 	Timers      Timers
 	RSVP        RSVP
+	Recovery    Recovery
 	Router      Router
 	Classes     []controlplane.Class
 	Rules       []rules.Table
@@ -47,6 +48,7 @@ type BFD struct {
 type Timers struct {
 	HoldOff       time.Duration
 	WaitToRestore time.Duration
+	HoldDown      time.Duration // from a recovery to re-optimisation
 	GiveUp        time.Duration // after a fault, when an LSP counts as not recovered
 }
 
@@ -54,6 +56,7 @@ type Timers struct {
 type RSVP struct {
 	Refresh               time.Duration
 	Retransmit            time.Duration
+	HelloInterval         time.Duration
 	PenultimateHopPopping bool
 }
 
@@ -72,23 +75,75 @@ type Probes struct {
 	Stated bool
 }
 
-// FaultKind is how a link fails.
+// Detector is a way in which routers learn of a fault.
+type Detector string
+
+// The detectors.
+const (
+	DetectBFD     Detector = "bfd"     // a session on each link, RFC 5881
+	DetectCarrier Detector = "carrier" // loss of carrier
+	DetectHello   Detector = "hello"   // RSVP Hello, RFC 3209 section 5
+	DetectLSPBFD  Detector = "lsp-bfd" // a session over each LSP, RFC 5884
+)
+
+// Recovery says how faults are detected and reported, and what follows a recovery.
+type Recovery struct {
+	Detection []Detector // at least one, each once
+	// Notify sends the news straight to the ingress (RFC 3473 section 4.3),
+	// in place of a PathErr that every hop handles.
+	Notify bool
+	// NonRevertive leaves traffic on the recovery path after a repair.
+	NonRevertive bool
+	// Reoptimise moves a recovered LSP to the best path that is left, after Timers.HoldDown.
+	Reoptimise bool
+}
+
+// Target is the kind of thing that fails.
+type Target string
+
+// The targets of a fault.
+const (
+	Link Target = "link"
+	Node Target = "node"
+	SRLG Target = "srlg" // every link of a shared risk link group
+)
+
+// FaultKind is how a target fails.
 type FaultKind string
 
-// The kinds of link fault.
+// The kinds of fault. The last two are for nodes, and OneWay is for single links.
 const (
 	Silent  FaultKind = "silent"  // both directions drop everything, and carrier stays
 	Carrier FaultKind = "carrier" // both ends lose carrier
 	OneWay  FaultKind = "one-way" // one direction drops everything
+	Crash   FaultKind = "crash"   // the router loses its state, and its links their carrier
+	Freeze  FaultKind = "freeze"  // the router stops, and carrier stays
 )
 
 // Fault is one entry of a campaign.
 type Fault struct {
-	Kind FaultKind
-	// EachLink stands for every link that an LSP's working path uses, in turn.
-	EachLink bool
-	// Arc is otherwise the link, in the direction in which the lab names it.
-	Arc topology.Arc
+	// Each stands for every target that an LSP's working path uses, in turn.
+	// There is then one Failure, which gives only Target, Kind and Flap.
+	Each bool
+	// Failures happen in one trial, in this order. No two share a link.
+	Failures []Failure
+}
+
+// Failure is one thing that fails. Target says which of Arc, Node and SRLG names it.
+type Failure struct {
+	Target Target
+	Kind   FaultKind
+	Arc    topology.Arc // in the direction in which the lab names the link
+	Node   topology.NodeID
+	SRLG   string
+	After  time.Duration // from the first failure of the fault
+	Flap   Flap
+}
+
+// Flap makes a link fail and come back several times.
+type Flap struct {
+	Count    int // 0: the link does not flap
+	Down, Up time.Duration
 }
 
 // Metric is a figure that a trial gives for an LSP.

@@ -109,7 +109,7 @@ func applyAll(root *value, overrides []override) (_ *value, err error) {
 var labShape = shape{
 	what: "the lab",
 	keys: []string{
-		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "router", "bandwidth",
+		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "recovery", "router", "bandwidth",
 		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance",
 	},
 	unsupported: map[string]string{"hosts": "Linux hosts", "study": "flow-level studies", "plan": "offline plans"},

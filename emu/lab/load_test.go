@@ -70,8 +70,9 @@ topology:
     - {a: 007, b: no, length: 400 km, srlg: duct}
     - {a: no, b: Zürich}
 bfd: {interval: 3.3ms, Multiplier: 5, idle_interval: 1m30s}
-timers: {hold_off: 500µs, wait_to_restore: 1 S, give_up: 3s}
-rsvp: {refresh: 10s, retransmit: 5ms, penultimate_hop_popping: No}
+timers: {hold_off: 500µs, wait_to_restore: 1 S, hold_down: 0.5s, give_up: 3s}
+rsvp: {refresh: 10s, retransmit: 5ms, hello_interval: 4ms, penultimate_hop_popping: No}
+recovery: {detection: [Hello, lsp_bfd, hello], notification: Notify, revertive: no, reoptimize: yes}
 router: {signalling: 1ms, path_computation: 2ms, table_update: 50us}
 bandwidth: {model: None}
 classes:
@@ -111,11 +112,12 @@ func TestEveryKey(t *testing.T) {
 				{A: 2, B: 0, Capacity: bandwidth.Gbps, Delay: ms, Metric: 1},
 			},
 		},
-		BFD:     BFD{Interval: 3300 * time.Microsecond, IdleInterval: 90 * time.Second, Multiplier: 5},
-		Timers:  Timers{HoldOff: ms / 2, WaitToRestore: time.Second, GiveUp: 3 * time.Second},
-		RSVP:    RSVP{Refresh: 10 * time.Second, Retransmit: 5 * ms},
-		Router:  Router{Signalling: ms, PathComputation: 2 * ms, TableUpdate: ms / 20},
-		Classes: []controlplane.Class{{Name: "BE"}, ef},
+		BFD:      BFD{Interval: 3300 * time.Microsecond, IdleInterval: 90 * time.Second, Multiplier: 5},
+		Timers:   Timers{HoldOff: ms / 2, WaitToRestore: time.Second, HoldDown: 500 * ms, GiveUp: 3 * time.Second},
+		RSVP:     RSVP{Refresh: 10 * time.Second, Retransmit: 5 * ms, HelloInterval: 4 * ms},
+		Recovery: Recovery{Detection: []Detector{DetectHello, DetectLSPBFD}, Notify: true, NonRevertive: true, Reoptimise: true},
+		Router:   Router{Signalling: ms, PathComputation: 2 * ms, TableUpdate: ms / 20},
+		Classes:  []controlplane.Class{{Name: "BE"}, ef},
 		Rules: []rules.Table{{Stage: "A", Number: 10, Rows: []rules.Row{
 			{When: "hops > 2", Cells: map[string]rules.Cell{"EF": {Use: "PL1", Goto: "F"}}},
 			{Cells: map[string]rules.Cell{"BE": {Use: "rerouting"}}},
@@ -125,7 +127,11 @@ func TestEveryKey(t *testing.T) {
 			{Name: "null", From: 1, To: 2, Class: controlplane.Class{Guaranteed: true}},
 		},
 		Probes: Probes{Interval: ms, Stated: true},
-		Faults: []Fault{{Kind: OneWay, Arc: 3}, {Kind: Carrier}, {Kind: Silent, EachLink: true}},
+		Faults: []Fault{
+			{Failures: []Failure{{Target: Link, Kind: OneWay, Arc: 3}}},
+			{Failures: []Failure{{Target: Link, Kind: Carrier}}},
+			{Each: true, Failures: []Failure{{Target: Link, Kind: Silent}}},
+		},
 		Expect: []Expectation{
 			{Class: "EF", Metric: Outage, Statistic: P50, Time: 30 * ms},
 			{Class: "EF", Metric: Outage, Statistic: Max, Time: 50 * ms},
@@ -143,10 +149,11 @@ func TestDefaults(t *testing.T) {
 			Nodes: []topology.Node{{Name: "A"}, {Name: "B"}},
 			Links: []topology.Link{{B: 1, Capacity: 10 * bandwidth.Gbps, Metric: 1}},
 		},
-		BFD:    BFD{Interval: 10 * ms, IdleInterval: time.Second, Multiplier: 3},
-		Timers: Timers{WaitToRestore: 100 * ms, GiveUp: 2 * time.Second},
-		RSVP:   RSVP{Refresh: 30 * time.Second, Retransmit: 20 * ms, PenultimateHopPopping: true},
-		Probes: Probes{Interval: ms},
+		BFD:      BFD{Interval: 10 * ms, IdleInterval: time.Second, Multiplier: 3},
+		Timers:   Timers{WaitToRestore: 100 * ms, HoldDown: 200 * ms, GiveUp: 2 * time.Second},
+		RSVP:     RSVP{Refresh: 30 * time.Second, Retransmit: 20 * ms, HelloInterval: 10 * ms, PenultimateHopPopping: true},
+		Recovery: Recovery{Detection: []Detector{DetectBFD, DetectCarrier}},
+		Probes:   Probes{Interval: ms},
 	})
 }
 
@@ -259,6 +266,7 @@ func TestNamesAreAnyText(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add(everyKey, "lsps.1e3.path=[]")
 	f.Add(everyKey, `rules.a.10.rows[0].then."EF".use=path`)
+	f.Add(ducts+"faults: [{together: [{srlg: duct}, {node: Y, after: 1ms}]}]", "recovery.detection=hello")
 	f.Add(ring(4), "topology.defaults={capacity: 1k}")
 	for _, c := range errorCases {
 		f.Add(c.text, "seed=2")

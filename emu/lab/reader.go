@@ -22,6 +22,7 @@ type reader struct {
 
 	graphRead     bool // whether nodes and links can be looked up
 	nodes, links  names
+	srlgs         names
 	classes, lsps names
 	arcs          map[[2]topology.NodeID][]topology.Arc
 	demands       []topology.Demand
@@ -78,6 +79,7 @@ func (o object) field(key string) field { return field{key, o.fields[key]} }
 type shape struct {
 	what        string
 	keys        []string
+	spellings   map[string]string // other spellings of keys
 	unsupported map[string]string // keys of features that are not built, and the feature
 }
 
@@ -93,6 +95,7 @@ func (r *reader) object(v *value, s shape) object {
 	}
 	for _, e := range v.entries {
 		key := strings.ToLower(e.key)
+		key = cmp.Or(s.spellings[key], key)
 		switch feature, unsupported := s.unsupported[key]; {
 		case unsupported:
 			r.report(e.error("remove it", "%q is for %s, which are not supported yet", e.key, feature))

@@ -39,10 +39,9 @@ func keyword[T ~string](r *reader, f field, known []T, unsupported ...string) T 
 	if !ok {
 		return known[0]
 	}
-	spelt := make([]string, len(known))
-	for i, k := range known {
-		spelt[i] = string(k)
-		if strings.ReplaceAll(word, "_", "-") == strings.ReplaceAll(spelt[i], "_", "-") {
+	spelt := spell(known)
+	for _, k := range known {
+		if sameKeyword(word, string(k)) {
 			return k
 		}
 	}
@@ -52,6 +51,18 @@ func keyword[T ~string](r *reader, f field, known []T, unsupported ...string) T 
 		r.report(f.error(suggest(word, spelt), "unknown %s %q", f.key, f.text))
 	}
 	return known[0]
+}
+
+func sameKeyword(a, b string) bool {
+	return strings.ReplaceAll(a, "_", "-") == strings.ReplaceAll(b, "_", "-")
+}
+
+func spell[T ~string](keywords []T) []string {
+	spelt := make([]string, len(keywords))
+	for i, k := range keywords {
+		spelt[i] = string(k)
+	}
+	return spelt
 }
 
 func (r *reader) boolean(f field, fallback bool) bool {

@@ -8,8 +8,8 @@ import (
 
 var (
 	bfdShape       = shape{what: "bfd", keys: []string{"interval", "multiplier", "idle_interval"}}
-	timersShape    = shape{what: "timers", keys: []string{"hold_off", "wait_to_restore", "give_up"}}
-	rsvpShape      = shape{what: "rsvp", keys: []string{"refresh", "retransmit", "penultimate_hop_popping"}}
+	timersShape    = shape{what: "timers", keys: []string{"hold_off", "wait_to_restore", "hold_down", "give_up"}}
+	rsvpShape      = shape{what: "rsvp", keys: []string{"refresh", "retransmit", "hello_interval", "penultimate_hop_popping"}}
 	routerShape    = shape{what: "router", keys: []string{"signalling", "path_computation", "table_update"}}
 	probesShape    = shape{what: "probes", keys: []string{"interval"}}
 	bandwidthShape = shape{what: "bandwidth", keys: []string{"model"}, unsupported: map[string]string{
@@ -47,14 +47,17 @@ func (r *reader) settings(top object) {
 	l.Timers = Timers{
 		HoldOff:       r.duration(o.field("hold_off"), 0, waitSpan),
 		WaitToRestore: r.duration(o.field("wait_to_restore"), 100*time.Millisecond, waitSpan),
+		HoldDown:      r.duration(o.field("hold_down"), 200*time.Millisecond, waitSpan),
 		GiveUp:        r.duration(o.field("give_up"), 2*time.Second, atLeast(time.Nanosecond)),
 	}
 	o = r.object(top.fields["rsvp"], rsvpShape)
 	l.RSVP = RSVP{
 		Refresh:               r.duration(o.field("refresh"), 30*time.Second, refreshSpan),
 		Retransmit:            r.duration(o.field("retransmit"), 20*time.Millisecond, atLeast(time.Millisecond)),
+		HelloInterval:         r.duration(o.field("hello_interval"), 10*time.Millisecond, atLeast(time.Millisecond)),
 		PenultimateHopPopping: r.boolean(o.field("penultimate_hop_popping"), true),
 	}
+	l.Recovery = r.recovery(r.object(top.fields["recovery"], recoveryShape))
 	o = r.object(top.fields["router"], routerShape)
 	l.Router = Router{
 		Signalling:      r.duration(o.field("signalling"), 0, waitSpan),

@@ -1,0 +1,237 @@
+package lab
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"mplslab/controlplane/topology"
+)
+
+const maxFlaps = 1000
+
+var (
+	// An item of "together" has the same shape, so that a key in the wrong place gets a better cure than "unknown".
+	faultShape = shape{what: "a fault", keys: []string{"link", "node", "srlg", "each", "together", "kind", "flap", "after"}}
+	flapShape  = shape{what: "flap", keys: []string{"count", "down", "up"}}
+
+	// kindsOf has the default first.
+	kindsOf = map[Target][]FaultKind{Link: {Silent, Carrier, OneWay}, Node: {Crash, Freeze}, SRLG: {Silent, Carrier}}
+	nouns   = map[Target]string{Link: "a link", Node: "a node", SRLG: "an SRLG"}
+)
+
+func (r *reader) readFaults(f field) {
+	r.srlgs.partial = !r.graphRead
+	for _, l := range r.lab.Graph.Links {
+		for _, name := range l.SRLGs {
+			if _, known := r.srlgs.index[name]; !known {
+				r.srlgs.add(name, place{}, len(r.srlgs.all))
+			}
+		}
+	}
+	for _, v := range r.list(f) {
+		o := r.object(v, faultShape)
+		subject, ok := r.subject(o)
+		if !ok {
+			continue
+		}
+		if subject.key == "together" {
+			r.refuse(o, "give it to each item of the list", `beside "together"`, "kind", "after")
+			r.refuse(o, "make the flapping link a fault of its own", `beside "together"`, "flap")
+			r.lab.Faults = append(r.lab.Faults, Fault{Failures: r.together(subject)})
+			continue
+		}
+		r.refuse(o, "list the failures of one trial as together: [{...}, {..., after: 100ms}]", `outside "together"`, "after")
+		r.lab.Faults = append(r.lab.Faults, Fault{Each: subject.key == "each", Failures: []Failure{r.failure(o, subject)}})
+	}
+}
+
+// subject returns the one key that says what fails.
+func (r *reader) subject(o object) (field, bool) {
+	var given []field
+	for _, key := range []string{"link", "node", "srlg", "each", "together"} {
+		if f := o.field(key); f.given() {
+			given = append(given, f)
+		}
+	}
+	switch {
+	case o.faulty:
+	case len(given) == 0:
+		r.report(o.error("add link: [A, B], node: NAME, srlg: NAME or each: link", "a fault does not say what fails"))
+	case len(given) > 1:
+		r.report(blame(given[1], given[0]).error("keep one of them, or set the whole list", "a fault has both %q and %q", given[0].key, given[1].key))
+	default:
+		return given[0], true
+	}
+	return field{}, false
+}
+
+// refuse reports those of the keys that are given, and returns whether any is.
+func (r *reader) refuse(o object, cure, where string, keys ...string) (found bool) {
+	for _, key := range keys {
+		if f := o.field(key); f.given() {
+			r.report(f.error(cure, "%q cannot be used %s", key, where))
+			found = true
+		}
+	}
+	return found
+}
+
+func (r *reader) failure(o object, subject field) Failure {
+	f := Failure{Target: Target(subject.key)}
+	switch f.Target {
+	case Link:
+		f.Arc = r.faultArc(subject)
+	case Node:
+		f.Node, _ = r.node(subject)
+	case SRLG:
+		r.lookUp(&r.srlgs, "SRLG", "topology.links, by giving links srlg: NAME", subject)
+		f.SRLG = subject.text
+	default:
+		before := len(r.errors)
+		if f.Target = keyword(r, subject, []Target{Link, Node, SRLG}); len(r.errors) > before {
+			return f // the target says how to read the rest
+		}
+		if f.Target == SRLG && len(r.srlgs.all) == 0 {
+			r.noteOnce("No link has an srlg, so each: srlg stands for no fault.")
+		}
+	}
+	f.Kind = r.faultKind(o.field("kind"), f.Target, subject)
+	if flap := o.field("flap"); flap.given() && f.Target == Link {
+		f.Flap = r.flap(r.object(flap.value, flapShape))
+	} else if flap.given() {
+		r.report(blame(flap, subject).error(`remove "flap", which is for links`, "%s cannot flap", nouns[f.Target]))
+	}
+	return f
+}
+
+func (r *reader) faultKind(f field, target Target, subject field) FaultKind {
+	word, _ := r.word(f)
+	for _, kind := range slices.Concat(kindsOf[Link], kindsOf[Node]) {
+		if sameKeyword(word, string(kind)) && !slices.Contains(kindsOf[target], kind) {
+			r.report(blame(f, subject).error(useOneOf(spell(kindsOf[target])), "kind %q does not suit %s", f.text, nouns[target]))
+			return kind
+		}
+	}
+	return keyword(r, f, kindsOf[target])
+}
+
+func (r *reader) flap(o object) Flap {
+	if len(o.fields) < len(flapShape.keys) && !o.faulty {
+		r.report(o.error("write it like {count: 3, down: 20ms, up: 30ms}", `flap needs all of "count", "down" and "up"`))
+	}
+	return Flap{
+		Count: whole(r, o.field("count"), 0, 1, maxFlaps),
+		Down:  r.duration(o.field("down"), 0, atLeast(time.Millisecond)),
+		Up:    r.duration(o.field("up"), 0, atLeast(time.Millisecond)),
+	}
+}
+
+// together reads the failures of one trial, and sorts them by time.
+func (r *reader) together(f field) []Failure {
+	before := len(r.errors)
+	var failures []Failure
+	for _, v := range r.list(f) {
+		o := r.object(v, faultShape)
+		if r.refuse(o, "list single links, nodes and SRLGs, each with its kind and after", `inside "together"`, "each", "together", "flap") {
+			continue
+		}
+		if subject, ok := r.subject(o); ok {
+			failure := r.failure(o, subject)
+			failure.After = r.duration(o.field("after"), 0, waitSpan)
+			failures = append(failures, failure)
+		}
+	}
+	// An item whose error was reported before, through an alias, is missing too.
+	if len(r.errors) > before || r.full() || !r.graphRead || len(failures) != len(f.items) {
+		return nil
+	}
+	if len(failures) < 2 {
+		r.report(f.error(`add another, or write the fault without "together"`, "together needs two failures or more"))
+		return nil
+	}
+	r.checkApart(failures, f.items)
+	slices.SortStableFunc(failures, func(a, b Failure) int { return cmp.Compare(a.After, b.After) })
+	if first := failures[0].After; first != 0 {
+		r.report(f.error("after counts from the first failure, so leave it out there", "the first failure has after: %v", first))
+	}
+	return failures
+}
+
+// checkApart refuses failures that overlap, since a link that is down cannot fail again.
+func (r *reader) checkApart(failures []Failure, items []*value) {
+	owner := map[topology.LinkID]int{}
+	for i, f := range failures {
+		if f.Target == Node && slices.ContainsFunc(failures[:i], func(g Failure) bool { return g.Target == Node && g.Node == f.Node }) {
+			r.report(items[i].error("keep one of them", "%s fails twice", r.failureName(f)))
+			return
+		}
+		for _, id := range r.linksOf(f) {
+			if j, taken := owner[id]; taken {
+				l := r.lab.Graph.Links[id]
+				r.report(items[i].error("a link can fail only once in a trial, so keep one of them", "%s and %s share the link between %q and %q",
+					r.failureName(failures[j]), r.failureName(f), r.nodeName(l.A), r.nodeName(l.B)))
+				return
+			}
+			owner[id] = i
+		}
+	}
+}
+
+func (r *reader) linksOf(f Failure) (ids []topology.LinkID) {
+	if f.Target == Link {
+		return []topology.LinkID{f.Arc.Link()}
+	}
+	for i, l := range r.lab.Graph.Links {
+		if f.Target == Node && (l.A == f.Node || l.B == f.Node) || f.Target == SRLG && slices.Contains(l.SRLGs, f.SRLG) {
+			ids = append(ids, topology.LinkID(i))
+		}
+	}
+	return ids
+}
+
+func (r *reader) failureName(f Failure) string {
+	switch g := &r.lab.Graph; f.Target {
+	case Node:
+		return fmt.Sprintf("node %q", r.nodeName(f.Node))
+	case SRLG:
+		return fmt.Sprintf("SRLG %q", f.SRLG)
+	default:
+		return fmt.Sprintf("link [%q, %q]", r.nodeName(g.From(f.Arc)), r.nodeName(g.To(f.Arc)))
+	}
+}
+
+func (r *reader) faultArc(f field) topology.Arc {
+	if f.kind == scalar {
+		i, _ := r.lookUp(&r.links, "link", "topology.links with a name, or give its ends, like [A, B]", f)
+		return topology.LinkID(i).Forward()
+	}
+	if len(f.items) != 2 {
+		r.report(f.error("give its two ends, like [A, B], or its name", "link is not a pair of routers"))
+		return 0
+	}
+	from, hasFrom := r.node(field{"an end of the link", f.items[0]})
+	to, hasTo := r.node(field{"an end of the link", f.items[1]})
+	if !hasFrom || !hasTo {
+		return 0
+	}
+	arcs := r.between(from, to, f.place)
+	if len(arcs) == 1 {
+		return arcs[0]
+	}
+	if len(arcs) > 1 && !r.full() {
+		var named []string
+		for _, a := range arcs {
+			if name := r.lab.Graph.Links[a.Link()].Name; name != "" {
+				named = append(named, name)
+			}
+		}
+		cure := "give the link a name under topology.links, and write link: NAME"
+		if len(named) == len(arcs) {
+			cure = "name it: write link: NAME with one of " + quoteAll(named)
+		}
+		r.report(f.error(cure, "there are %d links between %q and %q", len(arcs), r.nodeName(from), r.nodeName(to)))
+	}
+	return 0
+}
