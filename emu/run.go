@@ -12,7 +12,6 @@ import (
 	"mplslab/emu/internal/campaign"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
-	"mplslab/emu/internal/measure"
 	"mplslab/emu/result"
 )
 
@@ -26,6 +25,8 @@ type Options struct {
 	Overwrite bool
 	// NoRealtime keeps the lab at ordinary priority where SCHED_RR is allowed.
 	NoRealtime bool
+	// Schemes, if any, are compared: the lab runs once with each in place of its own.
+	Schemes []string
 	// Progress, if set, is called as the run goes, on Run's goroutine.
 	Progress func(Progress)
 }
@@ -45,22 +46,39 @@ type Progress struct {
 // trials along with the error. The result is nil only with an [*InputError].
 func Run(ctx context.Context, l *Lab, opts Options) (*Result, error) {
 	started := event.Now()
-	r, err := Check(l)
+	parts, err := split(l, opts.Schemes)
 	if err != nil {
-		return nil, err
+		return nil, &InputError{err}
 	}
 	out, err := prepareOutput(opts)
 	if err != nil {
 		return nil, &InputError{err}
 	}
-	run := &runner{result: r, notify: opts.Progress, progress: Progress{Wanted: len(r.Faults) * l.Repeat}}
-	err = run.drive(ctx, campaign.Job{Lab: l, Started: started, Dir: out.dir, Capture: opts.Capture}, !opts.NoRealtime)
-	conclude(r, l, err)
+	run := &runner{notify: opts.Progress}
+	for _, p := range parts {
+		run.progress.Wanted += len(p.result.Faults) * l.Repeat
+	}
+	for i, p := range parts {
+		if err == nil {
+			run.part = p
+			job := campaign.Job{
+				Lab: p.lab, Started: started, Dir: out.dir, Capture: opts.Capture,
+				Continues: i > 0, TrialsBefore: run.progress.Valid + run.progress.Disturbed,
+			}
+			err = run.drive(ctx, job, !opts.NoRealtime)
+		}
+		p.conclude(err == nil)
+	}
+	r := join(parts)
+	r.Status = statusOf(r, err)
+	if err != nil {
+		r.Error = err.Error()
+	}
 	return r, errors.Join(err, out.finish(r))
 }
 
 type runner struct {
-	result   *Result
+	part
 	notify   func(Progress)
 	progress Progress
 }
@@ -137,10 +155,11 @@ func (r *runner) apply(u campaign.Update) {
 	if u.Drops != nil {
 		r.result.Drops = u.Drops
 	}
+	r.result.Holdings = append(r.result.Holdings, u.Holdings...)
 	if u.Setup > 0 {
 		r.result.Setup = u.Setup
 		for lsp, latency := range u.Latencies {
-			r.result.LSPs[lsp].Latency = &latency
+			r.result.LSPs[lsp].Latency, r.result.LSPs[lsp].StateBlocks = &latency, u.Blocks[lsp]
 		}
 		u.Stage = "running the faults"
 	}
@@ -154,33 +173,28 @@ func (r *runner) apply(u campaign.Update) {
 			r.progress.Disturbed++
 		}
 	}
+	if u.Stage != "" && r.scheme != "" {
+		u.Stage = r.scheme + ": " + u.Stage
+	}
 	if r.progress.Stage, r.progress.Trial = u.Stage, u.Trial; r.notify != nil && (u.Stage != "" || u.Trial != nil) {
 		r.notify(r.progress)
 	}
 }
 
-// conclude sums up the trials and decides the expectations and the status.
-func conclude(r *Result, l *Lab, err error) {
-	short := slices.ContainsFunc(r.Faults, func(t result.Tally) bool { return t.Valid < l.Repeat })
-	r.Summary = measure.Summarise(r.LSPs, r.Trials)
-	failed := false
-	for _, e := range l.Expect {
-		v := measure.Judge(e, r.LSPs, r.Trials, err == nil && !short)
-		r.Expectations, failed = append(r.Expectations, v), failed || v.Outcome == result.NotMet
-	}
-	if err != nil {
-		r.Error = err.Error()
-	}
+func short(r *Result) bool {
+	return slices.ContainsFunc(r.Faults, func(t result.Tally) bool { return t.Valid < r.Settings.Repeat })
+}
+
+func statusOf(r *Result, err error) result.Status {
 	switch {
 	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
-		r.Status = result.Interrupted
-	case failed:
-		r.Status = result.Failed
+		return result.Interrupted
+	case slices.ContainsFunc(r.Expectations, func(v result.Verdict) bool { return v.Outcome == result.NotMet }):
+		return result.Failed
 	case err != nil:
-		r.Status = result.Aborted
-	case short:
-		r.Status = result.Noisy
-	default:
-		r.Status = result.Passed
+		return result.Aborted
+	case short(r):
+		return result.Noisy
 	}
+	return result.Passed
 }

@@ -36,7 +36,9 @@ func testLab() *emu.Lab {
 	link := func(a, b topology.NodeID, metric int) topology.Link {
 		return topology.Link{A: a, B: b, Metric: metric, Capacity: bandwidth.Gbps}
 	}
-	cut := topology.LinkID(1).Forward()
+	cut := func(kind lab.FaultKind) lab.Fault {
+		return lab.Fault{Failures: []lab.Failure{{Target: lab.Link, Kind: kind, Arc: topology.LinkID(1).Forward()}}}
+	}
 	return &emu.Lab{
 		Name: "doctor",
 		Graph: topology.Graph{
@@ -48,7 +50,7 @@ func testLab() *emu.Lab {
 		RSVP:   lab.RSVP{Refresh: 30 * time.Second, Retransmit: 20 * time.Millisecond, PenultimateHopPopping: true},
 		LSPs:   []controlplane.Request{{Name: "test", From: 0, To: 2, Scheme: "path"}},
 		Probes: lab.Probes{Interval: time.Millisecond},
-		Faults: []lab.Fault{{Kind: lab.Silent, Arc: cut}, {Kind: lab.Carrier, Arc: cut}},
+		Faults: []lab.Fault{cut(lab.Silent), cut(lab.Carrier)},
 		Repeat: 10, Tolerance: 2 * time.Millisecond, Seed: 1,
 	}
 }

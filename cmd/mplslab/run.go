@@ -21,6 +21,7 @@ func (a *app) runCommand() *cobra.Command {
 		Short: "Build a lab, run its faults, print the result and remove the lab",
 		Example: `  mplslab run cost239
   mplslab run cost239 --set bfd.interval=20ms --set repeat=10
+  mplslab run ladder --schemes all
   mplslab run my-lab.yaml --out results --pcap`,
 	}
 	source := takeLab(cmd)
@@ -28,6 +29,7 @@ func (a *app) runCommand() *cobra.Command {
 	cmd.Flags().StringVar(&opts.Out, "out", "", "write result.json and events.jsonl to `DIR`")
 	cmd.Flags().BoolVar(&opts.Capture, "pcap", false, "also write a capture of each link to DIR/pcap")
 	cmd.Flags().BoolVar(&opts.Overwrite, "force", false, "replace an earlier run's files in DIR")
+	cmd.Flags().StringSliceVar(&opts.Schemes, "schemes", nil, "compare schemes: run the lab with each of `a,b,c`, or all, on every LSP")
 	realtime := realtimeFlag(cmd)
 	quiet := cmd.Flags().BoolP("quiet", "q", false, "show no progress")
 

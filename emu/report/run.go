@@ -24,6 +24,7 @@ func Run(r *result.Result) string {
 		if slices.ContainsFunc(r.Summary, func(g result.Group) bool { return g.Affected > 0 }) {
 			p.line("\nHow long traffic was down (ms, from lost probes)\n%s", outageTable(r))
 			p.WriteString("Where the time went (ms, median of each phase, from the routers' events)\n" + phaseTable(r))
+			p.WriteString(reroutingTable(r) + costTable(r))
 		}
 		p.paragraph(findings(r))
 	}
@@ -34,7 +35,18 @@ func Run(r *result.Result) string {
 }
 
 func heading(r *result.Result) string {
-	return fmt.Sprintf("%s: %s, %s, %s", Name(r.Lab), count(r.Routers, "router"), count(r.Links, "link"), count(len(r.LSPs), "LSP"))
+	return fmt.Sprintf("%s: %s, %s, %s", Name(r.Lab), count(r.Routers, "router"), count(r.Links, "link"), count(len(r.LSPs)/compared(r), "LSP"))
+}
+
+// compared is how many times the result lists each LSP and fault: once for each scheme of a comparison.
+func compared(r *result.Result) int {
+	times := 0
+	for _, l := range r.LSPs {
+		if l.Name == r.LSPs[0].Name {
+			times++
+		}
+	}
+	return max(times, 1)
 }
 
 func conditions(r *result.Result) string {
@@ -42,14 +54,14 @@ func conditions(r *result.Result) string {
 	for _, t := range r.Faults {
 		valid, disturbed = valid+t.Valid, disturbed+t.Disturbed
 	}
-	text := fmt.Sprintf("%s, %s", count(len(r.Faults), "fault"), count(valid, "valid trial"))
+	text := fmt.Sprintf("%s, %s", count(len(r.Faults)/compared(r), "fault"), count(valid, "valid trial"))
 	if disturbed > 0 {
 		text += fmt.Sprintf(" (and %d disturbed)", disturbed)
 	}
-	text += fmt.Sprintf("; BFD %s ms x %d", plain(r.Settings.BFDInterval), r.Settings.BFDMultiplier)
+	text += "; " + detection(r.Settings)
 	var intervals []result.Millis
 	for _, t := range r.Trials {
-		if len(t.LSPs) > 0 {
+		if len(t.LSPs) > 0 && !t.LSPs[0].EndpointFailed {
 			intervals = append(intervals, t.LSPs[0].Packets.Interval)
 		}
 	}
@@ -60,6 +72,21 @@ func conditions(r *result.Result) string {
 		return fmt.Sprintf("%s; probes every %s ms", text, plain(intervals[0]))
 	}
 	return fmt.Sprintf("%s; probes every %s to %s ms", text, plain(slices.Min(intervals)), plain(slices.Max(intervals)))
+}
+
+func detection(s result.Settings) string {
+	bfd := fmt.Sprintf("%s ms x %d", plain(s.BFDInterval), s.BFDMultiplier)
+	words := map[string]string{"bfd": "BFD " + bfd, "lsp-bfd": "BFD over LSPs " + bfd, "hello": "Hello " + plain(s.HelloInterval) + " ms"}
+	var used []string
+	for _, d := range s.Detection {
+		if words[d] != "" {
+			used = append(used, words[d])
+		}
+	}
+	if used == nil {
+		return "detection by carrier alone"
+	}
+	return strings.Join(used, ", ")
 }
 
 func outageTable(r *result.Result) string {
@@ -93,6 +120,7 @@ func phaseTable(r *result.Result) string {
 
 // findings are what the tables do not show of the valid trials.
 func findings(r *result.Result) []string {
+	comparison := compared(r) > 1
 	var worst string
 	var worstOutage result.Millis
 	identities := map[result.Identity]int{}
@@ -104,9 +132,14 @@ func findings(r *result.Result) []string {
 		for _, m := range t.LSPs {
 			identities[m.Identity]++
 			who := fmt.Sprintf("%s at %s", Name(m.Name), Fault(t.Fault))
-			if !m.Recovered {
-				down = append(down, fmt.Sprintf("Not recovered in %s ms: %s", plain(r.Settings.GiveUp), who))
-			} else if m.Affected && *m.Packets.Outage > worstOutage {
+			if comparison {
+				who = m.Scheme + ": " + who
+			}
+			switch {
+			case m.EndpointFailed:
+			case !m.Recovered:
+				down = append(down, fmt.Sprintf("Not recovered: %s: %s", who, m.Reason))
+			case m.Affected && *m.Packets.Outage > worstOutage:
 				worstOutage, worst = *m.Packets.Outage, who
 			}
 			if m.Identity == result.Violated {
@@ -149,7 +182,11 @@ func oddity(m result.Measurement) string {
 		return fmt.Sprintf("lost %s, though its traffic was not cut", count(m.Packets.Lost, "probe"))
 	case m.Reversion != nil && m.Reversion.Lost > 0:
 		return fmt.Sprintf("lost %s in reversion", count(m.Reversion.Lost, "probe"))
-	case m.Recovery != nil && m.Reversion == nil:
+	case m.Rerouting != nil && m.Rerouting.Lost > 0:
+		return fmt.Sprintf("lost %s in rerouting", count(m.Rerouting.Lost, "probe"))
+	case m.Packets.Duplicated > 0:
+		return fmt.Sprintf("delivered %s twice", count(m.Packets.Duplicated, "probe"))
+	case m.Recovery != nil && m.Recovered && m.Reversion == nil && !m.PutBack:
 		return "recovered, but no reversion was seen"
 	}
 	return ""
@@ -170,6 +207,9 @@ func expectations(r *result.Result) []string {
 		}
 		if subject == nil {
 			subject = []string{"every LSP"}
+		}
+		if v.Scheme != "" {
+			subject = append(subject, v.Scheme)
 		}
 		outcome := string(v.Outcome)
 		if v.Outcome == result.NotMet {

@@ -8,7 +8,7 @@ import (
 )
 
 func TestNothingUntowardIsHidden(t *testing.T) {
-	fault := result.Fault{Link: [2]string{"A", "B"}, Kind: "one-way"}
+	fault := result.Fault{Link: []string{"A", "B"}, Kind: "one-way"}
 	packets := result.Packets{Lost: 30, Interval: 1, Outage: new(result.Millis(30))}
 	text := Run(&result.Result{
 		Lab: "x", Settings: result.Settings{Repeat: 2, GiveUp: 2000}, Notes: []string{"Assumed."},
@@ -21,7 +21,7 @@ func TestNothingUntowardIsHidden(t *testing.T) {
 			{Number: 1, Fault: fault, Status: result.Disturbed, Disturbances: []result.Disturbance{{Kind: result.Late, Text: "ran late"}},
 				LSPs: []result.Measurement{{Name: "noise", Affected: true, Cut: true, Packets: packets}}},
 			{Number: 2, Fault: fault, Status: result.Valid, LSPs: []result.Measurement{
-				{Name: "spur", Affected: true, Cut: true, Packets: packets},
+				{Name: "spur", Reason: "no backup", Affected: true, Cut: true, Packets: packets},
 				{Name: "odd", Affected: true, Cut: true, Recovered: true, Packets: packets, Identity: result.Violated, Comparison: &result.Comparison{Outage: 20}},
 				{Name: "aside", Recovered: true, Packets: packets},
 				{Name: "back", Affected: true, Cut: true, Recovered: true, Packets: packets, Identity: result.Holds, Reversion: &result.Reversion{Lost: 1}},
@@ -30,7 +30,7 @@ func TestNothingUntowardIsHidden(t *testing.T) {
 	})
 	for _, want := range []string{
 		"Blocked: full: no room", "No backup: spur on A > B", "Note: Assumed.",
-		"Not recovered in 2000 ms: spur at A > B, one-way",
+		"Not recovered: spur at A > B, one-way: no backup",
 		"agree on 1 of 2 outages", "odd at A > B, one-way: 30 ms by probes, 20.00 ms by events",
 		"aside at A > B, one-way: lost 30 probes, though", "lost 1 probe in reversion",
 		"Host too noisy", "1 of 2 valid, 1 disturbed", "ran late",

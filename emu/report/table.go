@@ -30,8 +30,22 @@ func path(routers []string) string {
 
 // Fault names a fault in a few words.
 func Fault(f result.Fault) string {
+	switch {
+	case f.Together != nil:
+		parts := []string{Fault(f.Together[0])}
+		for _, later := range f.Together[1:] {
+			parts = append(parts, fmt.Sprintf("%s, %s ms later", Fault(later), plain(later.After)))
+		}
+		return strings.Join(parts, " + ")
+	case f.Node != "":
+		return "router " + Name(f.Node) + ", " + f.Kind
+	case f.SRLG != "":
+		return "SRLG " + Name(f.SRLG) + ", " + f.Kind
+	case f.Flap != nil:
+		f.Kind += fmt.Sprintf(", %s of %s ms", count(f.Flap.Count, "flap"), plain(f.Flap.Down))
+	}
 	joint := " - "
-	if f.Kind == "one-way" {
+	if strings.HasPrefix(f.Kind, "one-way") {
 		joint = " > "
 	}
 	link := Name(f.Link[0]) + joint + Name(f.Link[1])

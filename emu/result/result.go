@@ -54,6 +54,7 @@ type Result struct {
 	Summary      []Group   `json:"summary"`
 	Expectations []Verdict `json:"expectations"`
 	Trials       []Trial   `json:"trials"`
+	Holdings     []Holding `json:"holdings"` // empty if the run ended early
 	// Drops counts, by reason, what the routers discarded in the whole run.
 	Drops map[string]uint64 `json:"drops"`
 }
@@ -82,6 +83,13 @@ type Settings struct {
 	TableUpdate     Millis `json:"table_update_ms"`
 	Tolerance       Millis `json:"tolerance_ms"`
 	Repeat          int    `json:"repeat"`
+
+	Detection     []string `json:"detection"`
+	Notification  string   `json:"notification"`
+	Revertive     bool     `json:"revertive"`
+	Reoptimise    bool     `json:"reoptimise"`
+	HoldDown      Millis   `json:"hold_down_ms"`
+	HelloInterval Millis   `json:"hello_interval_ms"`
 }
 
 // State says whether an LSP exists.
@@ -109,20 +117,55 @@ type LSP struct {
 	Unprotected [][2]string `json:"unprotected,omitempty"`
 	// Latency is the least of a few probes on the working path, before any fault.
 	Latency *Millis `json:"latency_ms,omitempty"`
+	// BackupBandwidth is what its backups reserve, in Mbit/s summed over links.
+	BackupBandwidth float64 `json:"backup_bandwidth"`
+	// StateBlocks counts the Paths, reservations and labels that all routers hold for it.
+	StateBlocks int `json:"state_blocks"`
 }
 
-// Fault is a link and how it was cut. A one-way fault runs from the first router to the second.
+// Multiple is the kind of a fault that has several parts.
+const Multiple = "multiple"
+
+// Fault is what failed and how. It has one of Link, Node, SRLG and Together.
 type Fault struct {
-	Link [2]string `json:"link"`
-	Name string    `json:"name,omitempty"` // of the link, if it has one
-	Kind string    `json:"kind"`
+	Link     []string `json:"link,omitempty"` // a one-way fault runs from the first router to the second
+	Name     string   `json:"name,omitempty"` // of the link, if it has one
+	Node     string   `json:"node,omitempty"`
+	SRLG     string   `json:"srlg,omitempty"`
+	Together []Fault  `json:"together,omitempty"`
+	Kind     string   `json:"kind"`
+	After    Millis   `json:"after_ms,omitempty"` // the first of its Together
+	Flap     *Flap    `json:"flap,omitempty"`
+}
+
+// Target returns "link", "node", "srlg", "flap" or "multiple".
+func (f Fault) Target() string {
+	switch {
+	case f.Together != nil:
+		return Multiple
+	case f.Flap != nil:
+		return "flap"
+	case f.Node != "":
+		return "node"
+	case f.SRLG != "":
+		return "srlg"
+	}
+	return "link"
+}
+
+// Flap is a link that goes down and up several times.
+type Flap struct {
+	Count int    `json:"count"`
+	Down  Millis `json:"down_ms"`
+	Up    Millis `json:"up_ms"`
 }
 
 // Tally counts the trials of one fault.
 type Tally struct {
-	Fault     Fault `json:"fault"`
-	Valid     int   `json:"valid"`
-	Disturbed int   `json:"disturbed"`
+	Fault     Fault  `json:"fault"`
+	Scheme    string `json:"scheme,omitempty"` // in a comparison of schemes
+	Valid     int    `json:"valid"`
+	Disturbed int    `json:"disturbed"`
 }
 
 // Group sums up the affected LSPs of one class and scheme over the valid trials.
@@ -139,6 +182,37 @@ type Group struct {
 	// Each phase is its own median, so the phases need not add up to the total.
 	Recovery  *Recovery `json:"median_recovery"`
 	Reversion *Millis   `json:"median_reversion_ms"`
+	Rerouting *Millis   `json:"median_rerouting_ms"`
+
+	AddedLatency *Millis `json:"median_added_latency_ms"`
+	Jitter       *Millis `json:"median_jitter_ms"`
+	Unprotected  *Millis `json:"median_unprotected_ms"`
+	Messages     *int    `json:"median_messages"`
+	// These two are sums over the group's LSPs.
+	BackupBandwidth float64 `json:"backup_bandwidth"`
+	State           int     `json:"state_blocks"`
+	// Coverage is by [Fault.Target].
+	Coverage map[string]Coverage `json:"coverage"`
+}
+
+// Coverage is how many of the LSPs that one kind of fault affected recovered.
+type Coverage struct {
+	Affected  int `json:"affected"`
+	Recovered int `json:"recovered"`
+}
+
+// Holding is what a router held when the lab was up, and after the last trial.
+type Holding struct {
+	Router string `json:"router"`
+	Scheme string `json:"scheme,omitempty"` // in a comparison of schemes
+	First  Held   `json:"first"`
+	Last   Held   `json:"last"`
+}
+
+// Held is a router's state and memory.
+type Held struct {
+	StateBlocks int    `json:"state_blocks"`
+	HeapBytes   uint64 `json:"heap_bytes"`
 }
 
 // Spread describes a sample by nearest rank.
@@ -165,6 +239,7 @@ const (
 type Verdict struct {
 	Class     string  `json:"class,omitempty"`
 	LSP       string  `json:"lsp,omitempty"`
+	Scheme    string  `json:"scheme,omitempty"` // in a comparison of schemes
 	Metric    string  `json:"metric"`
 	Statistic string  `json:"statistic"`
 	Outcome   Outcome `json:"outcome"`

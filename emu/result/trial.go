@@ -63,9 +63,13 @@ type Measurement struct {
 	Cut bool `json:"cut"`
 	// Recovered is whether traffic flowed again before the lab gave up.
 	// It is true of an LSP that was not affected.
-	Recovered    bool     `json:"recovered"`
-	RepairPoint  string   `json:"repair_point,omitempty"`
-	RecoveryPath []string `json:"recovery_path,omitempty"` // as the first probe to take it recorded
+	Recovered bool   `json:"recovered"`
+	Reason    string `json:"reason,omitempty"` // why it did not recover
+	// EndpointFailed marks an LSP whose ingress or egress failed. It is not
+	// probed, and counts in no statistic and no expectation.
+	EndpointFailed bool     `json:"endpoint_failed,omitempty"`
+	RepairPoint    string   `json:"repair_point,omitempty"`
+	RecoveryPath   []string `json:"recovery_path,omitempty"` // as the first probe to take it recorded
 
 	Identity   Identity    `json:"identity"`
 	Comparison *Comparison `json:"comparison,omitempty"`
@@ -73,6 +77,40 @@ type Measurement struct {
 	Recovery  *Recovery  `json:"recovery"`
 	Packets   Packets    `json:"packets"`
 	Reversion *Reversion `json:"reversion"`
+	Rerouting *Rerouting `json:"rerouting"`
+	// Later holds the recoveries after the first, from failures on the recovery path.
+	Later []LaterRecovery `json:"later,omitempty"`
+	// PutBack marks an LSP that did not revert by itself, and was put back unmeasured.
+	PutBack bool `json:"put_back,omitempty"`
+
+	Switches int `json:"switches"` // moves away from a failure
+	Messages int `json:"messages"` // that RSVP sent for it, in the whole trial
+	// AddedLatency is the recovery path's median less that before the fault, and
+	// Jitter the mean change in latency from one probe to the next on that path.
+	AddedLatency *Millis `json:"added_latency_ms"`
+	Jitter       *Millis `json:"jitter_ms"`
+	// Unprotected runs from the fault until the LSP has new backups. It is nil if it got none before the repair.
+	Unprotected *Millis `json:"unprotected_ms"`
+}
+
+// LaterRecovery is a recovery from a second or later failure in one trial.
+type LaterRecovery struct {
+	RepairPoint string    `json:"repair_point,omitempty"`
+	Path        []string  `json:"recovery_path"`
+	Recovery    *Recovery `json:"recovery"`
+}
+
+// Rerouting is the dynamic rerouting cycle of RFC 3469 section 2.2.3. It
+// starts at the switch, and ends with traffic on a new working path.
+type Rerouting struct {
+	Convergence Millis   `json:"convergence_ms"`
+	HoldDown    Millis   `json:"hold_down_ms"`
+	Switchover  Millis   `json:"switchover_ms"`
+	Traffic     Millis   `json:"traffic_ms"`
+	Total       Millis   `json:"total_ms"`
+	Path        []string `json:"path"`
+	Lost        int      `json:"lost"`
+	Reordered   int      `json:"reordered"`
 }
 
 // Comparison is the events' side of the identity.

@@ -6,6 +6,7 @@ import (
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/measure"
+	"mplslab/emu/lab"
 )
 
 // A lab that keeps its host busy makes itself late, so packets are spent where
@@ -25,7 +26,7 @@ const (
 // restingInterval is the BFD interval of the links that are not under test.
 func (p *Plan) restingInterval() time.Duration {
 	interval := p.lab.BFD.Interval
-	if float64(2*len(p.lab.Graph.Links))/interval.Seconds() > bfdBudget {
+	if p.detects(lab.DetectBFD) && float64(2*len(p.lab.Graph.Links))/interval.Seconds() > bfdBudget {
 		return max(interval, time.Second)
 	}
 	return interval
@@ -52,11 +53,11 @@ func (p *Plan) probeCost(lsps []int) float64 {
 	return float64(len(batches)) + float64(packets-len(batches))/packetsPerWaking
 }
 
-// probed chooses the LSPs to probe for a cut, and the interval: all that cross
-// the link, and a few others if there is room. Those come from the first candidates.
-func (p *Plan) probed(c measure.Cut, candidates []int) (lsps []int, interval time.Duration) {
-	crosses := func(i int) bool { return c.Hop(p.placements[i].Working) >= 0 }
-	lsps = slices.DeleteFunc(p.up(), func(i int) bool { return !crosses(i) })
+// probed chooses the LSPs to probe for a fault, and the interval: all that it
+// meets, and a few others if there is room. Those come from the first candidates.
+func (p *Plan) probed(fault measure.Fault, candidates []int) (lsps []int, interval time.Duration) {
+	crosses := func(i int) bool { return fault.Meets(p.placements[i].Working) }
+	lsps = slices.DeleteFunc(p.up(), func(i int) bool { return !crosses(i) || p.endsIn(fault, i) })
 	interval = p.lab.Probes.Interval
 	for cost := p.probeCost(lsps); !p.lab.Probes.Stated && cost > probeBudget*interval.Seconds(); {
 		interval += p.lab.Probes.Interval

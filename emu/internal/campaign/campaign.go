@@ -21,7 +21,6 @@ import (
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
 	"mplslab/emu/internal/lsr"
-	"mplslab/emu/internal/measure"
 	"mplslab/emu/internal/record"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
@@ -33,6 +32,9 @@ type Job struct {
 	Started event.Instant
 	Dir     string // for the events and captures; may be empty
 	Capture bool
+	// Continues is whether earlier jobs of the same run have written to Dir, and TrialsBefore counts their trials.
+	Continues    bool
+	TrialsBefore int
 }
 
 // Heartbeat is how often the controller sends an empty update, to show that it runs.
@@ -45,6 +47,8 @@ type Update struct {
 
 	Setup     result.Millis
 	Latencies map[int]result.Millis // by LSP, along with Setup
+	Blocks    map[int]int           // likewise
+	Holdings  []result.Holding
 
 	Trial *result.Trial
 	Fault int // of the trial, as an index into the result's faults
@@ -97,6 +101,7 @@ type campaign struct {
 	random   *rand.Rand
 
 	state    firstState
+	held     []result.Held // by router, at first
 	nextFlow dataplane.FlowID
 	trials   int
 	drops    map[string]uint64
@@ -110,11 +115,14 @@ func run(ctx context.Context, job Job, update func(Update)) error {
 	c := &campaign{
 		network: newNetwork(ctx, plan), job: job, update: update,
 		recorder: record.New(job.Dir, job.Lab, job.Started), random: rand.New(rand.NewPCG(job.Lab.Seed, math.MaxUint64)),
-		state: firstState{fast: noLink}, drops: map[string]uint64{},
+		state: firstState{}, trials: job.TrialsBefore, drops: map[string]uint64{},
 	}
 	err = c.setUp()
-	for i := 0; i < len(c.cuts) && err == nil; i++ {
+	for i := 0; i < len(c.faults) && err == nil; i++ {
 		err = c.runFault(i)
+	}
+	if err == nil {
+		err = c.finish()
 	}
 	var frames []lsr.Frame
 	if err != nil && job.Capture {
@@ -149,7 +157,9 @@ func (c *campaign) setUp() (err error) {
 		return err
 	}
 	c.update(Update{Stage: "signalling the LSPs"})
-	c.signal()
+	for _, r := range c.routers {
+		c.signal(r)
+	}
 	if err := c.awaitTunnels(); err != nil {
 		return err
 	}
@@ -165,8 +175,22 @@ func (c *campaign) setUp() (err error) {
 	for lsp, latency := range latencies {
 		ready.Latencies[lsp] = result.MillisOf(latency)
 	}
+	if c.held, ready.Blocks, err = c.holdings(); err != nil {
+		return err
+	}
 	c.update(ready)
-	return c.recorder.Begin()
+	return c.recorder.Begin(c.job.Continues)
+}
+
+// finish reports what the routers hold now, beside what they held at first.
+func (c *campaign) finish() error {
+	last, _, err := c.holdings()
+	u := Update{Drops: c.drops}
+	for i := range last {
+		u.Holdings = append(u.Holdings, result.Holding{Router: c.name(c.routers[i]), First: c.held[i], Last: last[i]})
+	}
+	c.update(u)
+	return err
 }
 
 // awaitTunnels waits until every ingress has its working LSP. The routers
@@ -212,19 +236,18 @@ func (c *campaign) where(link topology.Path) string {
 func spareTrials(repeat int) int { return 2*repeat + 10 }
 
 func (c *campaign) runFault(fault int) error {
-	cut := c.cuts[fault]
-	if err := c.fabric.Prepare(cut.Arc, cut.Kind); err != nil {
+	if err := c.prepare(c.faults[fault]); err != nil {
 		return err
 	}
-	c.focus(&c.state, cut.Arc.Link())
+	c.focus(&c.state, c.faults[fault])
 	for valid, disturbed := 0, 0; valid < c.lab.Repeat && disturbed < spareTrials(c.lab.Repeat); {
-		recorded, err := c.trial(cut)
+		recorded, err := c.runTrial(c.faults[fault])
 		if err != nil {
 			return err
 		}
 		c.trials++
-		trial := measure.Measure(recorded)
-		trial.Number, trial.At = c.trials, result.MillisOf(recorded.Injection.From.Sub(c.job.Started))
+		trial := recorded.result()
+		trial.Number, trial.At = c.trials, result.MillisOf(recorded.Injection().From.Sub(c.job.Started))
 		if trial.Status == result.Valid {
 			valid++
 		} else {

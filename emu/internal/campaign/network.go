@@ -1,11 +1,13 @@
 package campaign
 
 import (
+	"cmp"
 	"context"
 	"encoding/gob"
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"mplslab/bfd"
@@ -14,6 +16,7 @@ import (
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
 	"mplslab/emu/internal/lsr"
+	"mplslab/emu/lab"
 	"mplslab/rsvp"
 )
 
@@ -21,6 +24,7 @@ import (
 type network struct {
 	*Plan
 	routers []*router
+	config  lsr.Config // what all routers share
 	// ctx ends, with the cause, when the run is cancelled or a router fails.
 	ctx   context.Context
 	abort context.CancelCauseFunc
@@ -31,6 +35,7 @@ type network struct {
 	events  []event.Event
 	flows   map[dataplane.FlowID]int // the LSP of each flow that is running
 
+	displaced  map[int]bool // LSPs that will not go back to their first paths by themselves
 	lastAnswer event.Instant
 }
 
@@ -38,6 +43,8 @@ type router struct {
 	node    topology.NodeID
 	arcs    []topology.Arc // by port
 	process *fabric.Process
+	killed  *atomic.Bool // the process, on purpose
+	lives   uint64
 
 	writing  sync.Mutex
 	commands *lsr.CommandWriter
@@ -47,7 +54,7 @@ type router struct {
 }
 
 func newNetwork(ctx context.Context, plan *Plan) *network {
-	n := &network{Plan: plan, limit: plan.patience(), changed: make(chan struct{}, 1)}
+	n := &network{Plan: plan, limit: plan.patience(), displaced: map[int]bool{}, changed: make(chan struct{}, 1)}
 	n.ctx, n.abort = context.WithCancelCause(ctx)
 	return n
 }
@@ -55,40 +62,64 @@ func newNetwork(ctx context.Context, plan *Plan) *network {
 // start starts a router in each of the fabric's namespaces.
 func (n *network) start(f *fabric.Fabric, capture bool) error {
 	l := n.lab
-	cfg := lsr.Config{
-		PopAtEgress: !l.RSVP.PenultimateHopPopping, Capture: capture, Seed: l.Seed,
+	n.config = lsr.Config{
+		PopAtEgress: !l.RSVP.PenultimateHopPopping, Capture: capture, Seed: l.Seed, Routers: len(l.Graph.Nodes), LSPs: len(l.LSPs),
+		HelloInterval: l.RSVP.HelloInterval, LSPBFD: n.bfdTimers(l.BFD.Interval),
 		RSVP: rsvp.Timers{
-			Refresh: l.RSVP.Refresh, Retransmit: l.RSVP.Retransmit, HoldOff: l.Timers.HoldOff, WaitToRestore: l.Timers.WaitToRestore,
+			Refresh: l.RSVP.Refresh, Retransmit: l.RSVP.Retransmit,
+			HoldOff: l.Timers.HoldOff, WaitToRestore: l.Timers.WaitToRestore, HoldDown: l.Timers.HoldDown,
 			Signalling: l.Router.Signalling, PathComputation: l.Router.PathComputation, TableUpdate: l.Router.TableUpdate,
 		},
 	}
+	d := &n.config.Detection
+	d.BFD, d.Carrier, d.Hello, d.LSPBFD = n.detects(lab.DetectBFD), n.detects(lab.DetectCarrier), n.detects(lab.DetectHello), n.detects(lab.DetectLSPBFD)
 	for a := range topology.Arc(2 * len(l.Graph.Links)) {
-		cfg.Senders = append(cfg.Senders, l.Graph.From(a))
+		n.config.Senders = append(n.config.Senders, l.Graph.From(a))
 	}
 	for node, arcs := range l.Graph.Outgoing() {
-		if err := context.Cause(n.ctx); err != nil {
+		r := &router{node: topology.NodeID(node), arcs: arcs}
+		if err := cmp.Or(context.Cause(n.ctx), n.launch(f, r)); err != nil {
 			return err
 		}
-		process, err := f.StartRouter(topology.NodeID(node), lsr.Environment)
-		if err != nil {
-			return err
-		}
-		r := &router{node: topology.NodeID(node), arcs: arcs, process: process, commands: lsr.NewCommandWriter(process.Conn)}
 		n.routers = append(n.routers, r)
-		go n.listen(r)
 	}
 	// Only now, so that no BFD session runs while the host is busy starting processes.
 	for _, r := range n.routers {
-		cfg.Node, cfg.Ports = r.node, nil
-		for _, a := range r.arcs {
-			link := l.Graph.Links[a.Link()]
-			cfg.Ports = append(cfg.Ports, lsr.Port{
-				Arc: a, Ifindex: fabric.Ifindex(a), Delay: link.Delay, Capacity: link.Capacity, BFD: n.bfdTimers(n.restingInterval()),
-			})
-		}
-		n.send(r, lsr.Command{Configure: &cfg})
+		n.configure(r, nil)
 	}
 	return nil
+}
+
+// launch gives a router a process.
+func (n *network) launch(f *fabric.Fabric, r *router) error {
+	process, err := f.StartRouter(r.node, lsr.Environment)
+	if err != nil {
+		return err
+	}
+	r.writing.Lock()
+	defer r.writing.Unlock()
+	r.process, r.commands, r.killed = process, lsr.NewCommandWriter(process.Conn), new(atomic.Bool)
+	r.lives++
+	go n.listen(r, process, r.killed)
+	return nil
+}
+
+// kill ends a router's process on purpose.
+func (n *network) kill(r *router) {
+	r.killed.Store(true)
+	r.process.Stop()
+}
+
+func (n *network) configure(r *router, fast map[topology.LinkID]bool) {
+	cfg := n.config
+	cfg.Node, cfg.Incarnation = r.node, r.lives
+	for _, a := range r.arcs {
+		link := n.lab.Graph.Links[a.Link()]
+		cfg.Ports = append(cfg.Ports, lsr.Port{
+			Arc: a, Ifindex: fabric.Ifindex(a), Delay: link.Delay, Capacity: link.Capacity, BFD: n.bfdTimers(n.intervalOn(a.Link(), fast)),
+		})
+	}
+	n.send(r, lsr.Command{Configure: &cfg})
 }
 
 func (n *network) bfdTimers(interval time.Duration) bfd.Timers {
@@ -113,12 +144,14 @@ func (n *network) unresponsive(r *router) error {
 }
 
 // listen takes in a router's reports until its process ends.
-func (n *network) listen(r *router) {
-	decoder := gob.NewDecoder(r.process.Conn)
+func (n *network) listen(r *router, process *fabric.Process, killed *atomic.Bool) {
+	decoder := gob.NewDecoder(process.Conn)
 	for {
 		var report lsr.Report
 		if decoder.Decode(&report) != nil {
-			n.abort(fmt.Errorf("router %q ended unexpectedly (%s)", n.name(r), r.process.Stop()))
+			if !killed.Load() {
+				n.abort(fmt.Errorf("router %q ended unexpectedly (%s)", n.name(r), process.Stop()))
+			}
 			return
 		}
 		n.file(r, &report)
@@ -136,16 +169,14 @@ func (n *network) file(r *router, report *lsr.Report) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, e := range report.Events {
-		switch e.Kind {
-		case event.ProbeRoute:
+		if e.Kind == event.ProbeRoute {
 			lsp, running := n.flows[e.Flow]
 			if !running {
 				continue
 			}
 			e.LSP = lsp
-		case event.RouteReleased:
-			n.controller.Release(e.LSP)
-		default:
+		} else if e.LSP != event.NoLSP {
+			n.track(e)
 		}
 		n.events = append(n.events, e)
 	}

@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -16,9 +17,25 @@ import (
 type Plan struct {
 	lab        *lab.Lab
 	controller *controlplane.Controller
-	placements []controlplane.Placement // by LSP
-	cuts       []measure.Cut
+	placements []placement // by LSP, as first placed
+	bypasses   []controlplane.Bypass
+	faults     []measure.Fault
 }
+
+type placement struct{ controlplane.Placement }
+
+// signalsDetours reports whether the LSP's detours are set up before any fault.
+func (p placement) signalsDetours() bool {
+	return p.Detours != nil && p.Local == controlplane.NoLocalRepair
+}
+
+// protected reports whether every hop of the LSP has a backup ready.
+func (p placement) protected() bool {
+	return (p.Standby != nil || p.signalsDetours() || p.Bypasses != nil) && len(p.Bare) == 0
+}
+
+// current returns an LSP's placement, which re-optimisation may have changed.
+func (p *Plan) current(lsp int) placement { return placement{p.controller.Placement(lsp)} }
 
 // NewPlan places a lab's LSPs and lists its faults. An error is the lab's.
 func NewPlan(l *lab.Lab) (*Plan, error) {
@@ -27,28 +44,21 @@ func NewPlan(l *lab.Lab) (*Plan, error) {
 		return nil, err
 	}
 	p := &Plan{lab: l, controller: controller}
-	used := make([]bool, 2*len(l.Graph.Links))
 	for i, request := range l.LSPs {
-		placement, err := controller.Place(request)
+		placed, err := controller.Place(request)
 		if err != nil {
 			return nil, l.LSPError(i, err)
 		}
-		p.placements = append(p.placements, placement)
-		for _, a := range placement.Working {
-			used[a] = true
-		}
+		p.placements = append(p.placements, placement{placed})
 	}
-	for _, f := range l.Faults {
-		if !f.EachLink {
-			p.cuts = append(p.cuts, measure.Cut{Arc: f.Arc, Kind: f.Kind})
-			continue
-		}
-		for a := range topology.Arc(len(used)) {
-			bothWays := f.Kind != lab.OneWay
-			if bothWays && a == a.Link().Forward() && (used[a] || used[a.Reverse()]) || !bothWays && used[a] {
-				p.cuts = append(p.cuts, measure.Cut{Arc: a, Kind: f.Kind})
-			}
-		}
+	for _, i := range p.up() { // a later LSP may have brought a bypass that an earlier one will use
+		p.placements[i] = p.current(i)
+	}
+	if p.bypasses = controller.Bypasses(); len(l.LSPs)+len(p.bypasses) > math.MaxUint16 {
+		return nil, fmt.Errorf("%d LSPs and their %d bypasses are more than RSVP-TE can number; use fewer LSPs", len(l.LSPs), len(p.bypasses))
+	}
+	for _, f := range Expand(p) {
+		p.faults = append(p.faults, resolve(&l.Graph, f))
 	}
 	return p, nil
 }
@@ -65,9 +75,17 @@ func (p *Plan) Outline() *result.Result {
 			HoldOff:      ms(l.Timers.HoldOff), WaitToRestore: ms(l.Timers.WaitToRestore), GiveUp: ms(l.Timers.GiveUp),
 			Signalling: ms(l.Router.Signalling), PathComputation: ms(l.Router.PathComputation), TableUpdate: ms(l.Router.TableUpdate),
 			Tolerance: ms(l.Tolerance), Repeat: l.Repeat,
+			Notification: "patherr", Revertive: !l.Recovery.NonRevertive, Reoptimise: l.Recovery.Reoptimise,
+			HoldDown: ms(l.Timers.HoldDown), HelloInterval: ms(l.RSVP.HelloInterval),
 		},
 		LSPs: []result.LSP{}, Faults: []result.Tally{}, Trials: []result.Trial{},
-		Summary: []result.Group{}, Expectations: []result.Verdict{}, Drops: map[string]uint64{},
+		Summary: []result.Group{}, Expectations: []result.Verdict{}, Holdings: []result.Holding{}, Drops: map[string]uint64{},
+	}
+	for _, d := range p.detectors() {
+		r.Settings.Detection = append(r.Settings.Detection, string(d))
+	}
+	if l.Recovery.Notify {
+		r.Settings.Notification = "notify"
 	}
 	if resting := p.restingInterval(); resting != l.BFD.Interval {
 		r.Notes = append(r.Notes, fmt.Sprintf(
@@ -76,15 +94,14 @@ func (p *Plan) Outline() *result.Result {
 	for i := range p.placements {
 		r.LSPs = append(r.LSPs, p.describe(i))
 	}
-	for _, c := range p.cuts {
-		fault := c.Describe(&l.Graph)
-		r.Faults = append(r.Faults, result.Tally{Fault: fault})
-		if !slices.ContainsFunc(p.placements, func(p controlplane.Placement) bool { return c.Hop(p.Working) >= 0 }) {
-			r.Notes = append(r.Notes, fmt.Sprintf("No working path crosses the link from %q to %q, so its fault measures no recovery.", fault.Link[0], fault.Link[1]))
+	for i, fault := range p.faults {
+		r.Faults = append(r.Faults, result.Tally{Fault: fault.Describe(&l.Graph)})
+		if !slices.ContainsFunc(p.placements, func(p placement) bool { return fault.Meets(p.Working) }) {
+			r.Notes = append(r.Notes, fmt.Sprintf("Fault %d meets no working path, so it measures no recovery.", i+1))
 		}
 	}
-	if len(l.Faults) > 0 && len(l.LSPs) > 0 && len(p.cuts) == 0 {
-		r.Notes = append(r.Notes, "Every LSP is blocked, so no link is in use and none is cut.")
+	if len(l.Faults) > 0 && len(l.LSPs) > 0 && len(p.faults) == 0 {
+		r.Notes = append(r.Notes, `No working path crosses anything that "each" could fail.`)
 	}
 	return r
 }
@@ -94,12 +111,18 @@ func (p *Plan) describe(lsp int) result.LSP {
 	out := result.LSP{
 		Name: request.Name, Class: request.Class.Name, From: g.Nodes[request.From].Name, To: g.Nodes[request.To].Name,
 		Bandwidth: request.Bandwidth.Megabits(), Scheme: string(placement.Scheme),
-		State: result.Up, Path: g.Names(placement.Working),
+		State: result.Up, Path: g.Names(placement.Working), BackupBandwidth: p.controller.BackupBandwidth(lsp).Megabits(),
 	}
 	if placement.Blocked != "" {
 		out.State, out.Reason = result.Blocked, placement.Blocked
 	}
-	for _, backup := range append([]topology.Path{placement.Standby}, placement.Detours...) {
+	backups := append([]topology.Path{placement.Standby}, placement.Detours...)
+	for _, b := range placement.Bypasses {
+		if b >= 0 {
+			backups = append(backups, p.bypasses[b].Path)
+		}
+	}
+	for _, backup := range backups {
 		if len(backup) > 0 {
 			out.Backups = append(out.Backups, g.Names(backup))
 		}
@@ -129,6 +152,6 @@ func (p *Plan) patience() time.Duration {
 		everyLink += link.Delay + l.Router.Signalling
 	}
 	return 15*time.Second + 6*everyLink + 4*(l.BFD.IdleInterval+l.BFD.Interval+l.Probes.Interval) +
-		l.Timers.HoldOff + l.Timers.WaitToRestore + l.Router.PathComputation +
+		l.Timers.HoldOff + l.Timers.HoldDown + l.Timers.WaitToRestore + l.Router.PathComputation +
 		time.Duration(len(l.LSPs))*(l.Router.TableUpdate+time.Millisecond) + time.Duration(len(l.Graph.Nodes))*50*time.Millisecond
 }

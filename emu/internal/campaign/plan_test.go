@@ -48,7 +48,7 @@ func TestEachLinkMeansThoseInUse(t *testing.T) {
 }
 
 func TestEveryLSPOnTheLinkIsProbed(t *testing.T) {
-	cut := measure.Cut{Arc: topology.LinkID(0).Forward()}
+	cut := measure.Fault{{Arcs: []topology.Arc{0}}}
 	p := chain(t, 3, append([][2]int{{0, 1}, {2, 0}}, slices.Repeat([][2]int{{1, 2}}, 9)...))
 	if got, interval := p.probed(cut, []int{9, 0, 8, 7, 6, 5, 1}); !slices.Equal(got, []int{0, 1, 6, 7, 8, 9}) || interval != time.Millisecond {
 		t.Errorf("probes %v every %v", got, interval)

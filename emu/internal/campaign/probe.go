@@ -20,22 +20,29 @@ type probing struct {
 	overflows map[topology.NodeID]int
 }
 
+// noProbes starts an empty set. No ID is used twice, so a straggler cannot pass for a later trial's probe.
+func (c *campaign) noProbes() *probing {
+	return &probing{firstID: c.nextFlow, overflows: map[topology.NodeID]int{}}
+}
+
 // startProbes starts a flow of at most count probes into each LSP.
 func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *probing {
-	// No ID is used twice, so a straggler cannot pass for a later trial's probe.
-	p := &probing{firstID: c.nextFlow, overflows: map[topology.NodeID]int{}}
+	p := c.noProbes()
 	running := map[dataplane.FlowID]int{}
 	byIngress := map[topology.NodeID][]dataplane.Flow{}
 	for _, i := range lsps {
 		request, placement := &c.lab.LSPs[i], &c.placements[i]
 		p.flows = append(p.flows, measure.Flow{
 			LSP: i, Name: request.Name, Class: request.Class.Name, Scheme: string(placement.Scheme),
-			Working: placement.Working, Interval: interval,
+			Working: placement.Working, Protected: placement.protected(), Interval: interval,
 		})
+		if placement.Duplicates {
+			p.flows[len(p.flows)-1].Twin = placement.Standby
+		}
 		byIngress[request.From] = append(byIngress[request.From], dataplane.Flow{
 			ID: c.nextFlow, Tunnel: lsr.TunnelOf(i), Egress: lsr.RouterID(request.To), DSCP: request.Class.DSCP,
 			// A detour may lead back through routers that the probe has crossed.
-			Interval: interval, Count: count, MaxLinks: min(len(placement.Working)+len(c.routers), 255),
+			Interval: interval, Count: count, MaxLinks: min(2*len(placement.Working)+2*len(c.routers), 255),
 		})
 		running[c.nextFlow] = i
 		c.nextFlow++
@@ -74,11 +81,11 @@ func (c *campaign) routes(p *probing) map[int]topology.Path {
 	return routes
 }
 
-// onWorkingPaths is a condition for await.
-func (c *campaign) onWorkingPaths(p *probing) func() bool {
+// atHome is a condition for await: every LSP that will go back to its first path has.
+func (c *campaign) atHome(p *probing) func() bool {
 	return func() bool {
 		routes := c.routes(p)
-		return !slices.ContainsFunc(p.flows, func(f measure.Flow) bool { return !slices.Equal(routes[f.LSP], f.Working) })
+		return !slices.ContainsFunc(p.flows, func(f measure.Flow) bool { return !f.Home(routes[f.LSP]) && !c.displaced[f.LSP] })
 	}
 }
 
@@ -118,6 +125,9 @@ func (c *campaign) takeLogs(p *probing) error {
 		p.overflows[r.node] += r.log.Overflows
 		for reason, count := range r.log.Drops {
 			c.drops[reason] += count
+		}
+		for i := range p.flows {
+			p.flows[i].Messages += r.log.Messages[p.flows[i].LSP]
 		}
 		for id, log := range r.log.Flows {
 			if id >= p.firstID {
@@ -203,7 +213,7 @@ func (c *campaign) surveyBatch(lsps []int, latencies map[int]time.Duration) erro
 		return err
 	}
 	p := c.startProbes(lsps, time.Millisecond, surveyProbes)
-	if _, err := c.await(event.Now().Add(c.limit/surveyAttempts), c.onWorkingPaths(p)); err != nil {
+	if _, err := c.await(event.Now().Add(c.limit/surveyAttempts), c.atHome(p)); err != nil {
 		return err
 	}
 	if err := c.collect(p, event.Now()); err != nil {
@@ -212,7 +222,7 @@ func (c *campaign) surveyBatch(lsps []int, latencies map[int]time.Duration) erro
 	for _, f := range p.flows {
 		for _, a := range f.Arrivals {
 			least, known := latencies[f.LSP]
-			if latency := a.At.Sub(f.Sent[a.Seq]); slices.Equal(a.Route, f.Working) && (!known || latency < least) {
+			if latency := a.At.Sub(f.Sent[a.Seq]); f.Home(a.Route) && (!known || latency < least) {
 				latencies[f.LSP] = latency
 			}
 		}

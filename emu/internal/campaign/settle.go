@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -10,18 +11,18 @@ import (
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lsr"
+	"mplslab/emu/internal/measure"
+	"mplslab/emu/result"
 )
-
-const noLink topology.LinkID = -1
 
 // counts is how much state a router holds.
 type counts struct{ paths, reservations, entries, detours int }
 
 // firstState is what the lab must return to before every trial.
 type firstState struct {
-	signalled bool            // the LSPs should be up
-	counts    []counts        // by router; nil until they are known
-	fast      topology.LinkID // the link under test
+	signalled bool                     // the LSPs should be up
+	counts    []counts                 // by router; nil until they are known
+	fast      map[topology.LinkID]bool // the links under test
 }
 
 func countsOf(c *lsr.Census) counts { return counts{c.Paths, c.Reservations, c.Entries, c.Detours} }
@@ -30,6 +31,7 @@ func countsOf(c *lsr.Census) counts { return counts{c.Paths, c.Reservations, c.E
 func (n *network) settle(want firstState) error {
 	deadline := event.Now().Add(n.limit)
 	for pause := time.Millisecond; ; pause = min(pause*3/2, 20*time.Millisecond) {
+		n.restore(n.takeDisplaced()) // after a false alarm
 		if err := n.ask(lsr.Command{Census: true}); err != nil {
 			return err
 		}
@@ -58,13 +60,16 @@ func (n *network) firstFlaw(want firstState) string {
 	if !want.signalled {
 		return ""
 	}
+	if len(n.displaced) > 0 {
+		return "an LSP is off its first path"
+	}
 	detours := make([]int, len(n.routers))
 	for i, p := range n.placements {
 		// No ingress has a recovery route now, though a release and a query may have crossed.
 		n.controller.Release(i)
-		for _, d := range p.Detours {
-			if len(d) > 0 {
-				detours[n.lab.Graph.From(d[0])]++
+		for hop, a := range p.Working {
+			if p.Standby == nil && len(n.backupAt(p, hop)) > 0 {
+				detours[n.lab.Graph.From(a)]++
 			}
 		}
 	}
@@ -79,13 +84,11 @@ func (n *network) firstFlaw(want firstState) string {
 func (n *network) neighbour(a topology.Arc) string { return n.lab.Graph.Nodes[n.lab.Graph.To(a)].Name }
 
 func (n *network) linkFlaw(r *router, want firstState) string {
-	for port, a := range r.arcs {
-		interval := n.restingInterval()
-		if a.Link() == want.fast {
-			interval = n.lab.BFD.Interval
-		}
+	for port, s := range r.census.Sessions {
+		a := r.arcs[port]
+		interval := n.intervalOn(a.Link(), want.fast)
 		agreed := lsr.Session{State: bfd.Up, Transmit: interval, DetectionTime: time.Duration(n.lab.BFD.Multiplier) * interval}
-		if s := r.census.Sessions[port]; s != agreed {
+		if s != agreed {
 			return fmt.Sprintf("has BFD %v at %v with %q", s.State, s.Transmit, n.neighbour(a))
 		}
 	}
@@ -132,17 +135,43 @@ func (n *network) takeCounts(want firstState) ([]counts, error) {
 	return last, nil
 }
 
-// focus gives a link, in place of the one before, the lab's BFD interval. A
-// Poll sequence makes the change without a flap.
-func (n *network) focus(state *firstState, link topology.LinkID) {
-	retune := func(link topology.LinkID, interval time.Duration) {
-		for _, a := range []topology.Arc{link.Forward(), link.Forward().Reverse()} {
-			n.send(n.routers[n.lab.Graph.From(a)], lsr.Command{BFD: map[topology.Arc]bfd.Timers{a: n.bfdTimers(interval)}})
+func (n *network) intervalOn(link topology.LinkID, fast map[topology.LinkID]bool) time.Duration {
+	if fast[link] {
+		return n.lab.BFD.Interval
+	}
+	return n.restingInterval()
+}
+
+// focus gives a fault's links, in place of those before, the lab's BFD
+// interval. A Poll sequence makes the change without a flap.
+func (n *network) focus(state *firstState, fault measure.Fault) {
+	changed, fast := slices.Collect(maps.Keys(state.fast)), map[topology.LinkID]bool{}
+	for _, f := range fault {
+		for _, a := range f.Arcs {
+			changed, fast[a.Link()] = append(changed, a.Link()), true
 		}
 	}
-	if state.fast != noLink && state.fast != link {
-		retune(state.fast, n.restingInterval())
+	state.fast = fast
+	for _, link := range changed {
+		for _, a := range []topology.Arc{link.Forward(), link.Forward().Reverse()} {
+			n.send(n.routers[n.lab.Graph.From(a)], lsr.Command{BFD: map[topology.Arc]bfd.Timers{a: n.bfdTimers(n.intervalOn(link, fast))}})
+		}
 	}
-	state.fast = link
-	retune(link, n.lab.BFD.Interval)
+}
+
+// holdings returns what each router holds, and how many state blocks each LSP has in all.
+func (n *network) holdings() (byRouter []result.Held, byLSP map[int]int, err error) {
+	if err := n.ask(lsr.Command{Census: true, Detail: true}); err != nil {
+		return nil, nil, err
+	}
+	byLSP = map[int]int{}
+	for _, r := range n.routers {
+		held := result.Held{HeapBytes: r.census.HeapBytes}
+		for lsp, blocks := range r.census.Blocks {
+			held.StateBlocks += blocks
+			byLSP[lsp] += blocks
+		}
+		byRouter = append(byRouter, held)
+	}
+	return byRouter, byLSP, nil
 }

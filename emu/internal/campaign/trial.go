@@ -5,8 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lsr"
@@ -14,12 +12,23 @@ import (
 	"mplslab/emu/lab"
 )
 
-// trial cuts a link under probes, repairs it, and waits until all is as it was.
-func (c *campaign) trial(cut measure.Cut) (*measure.Trial, error) {
+// trial is one fault under way.
+type trial struct {
+	*campaign
+	*measure.Trial
+	probes   *probing
+	interval time.Duration
+	putBack  map[int]bool // the LSPs that did not revert
+}
+
+// runTrial injects a fault under probes, repairs it, and waits until all is as it was.
+func (c *campaign) runTrial(fault measure.Fault) (*trial, error) {
 	bystanders := c.up()
 	c.random.Shuffle(len(bystanders), func(i, j int) { bystanders[i], bystanders[j] = bystanders[j], bystanders[i] })
-	lsps, interval := c.probed(cut, bystanders)
-	t := &measure.Trial{Graph: &c.lab.Graph, Cut: cut, GiveUp: c.lab.Timers.GiveUp, Tolerance: c.lab.Tolerance}
+	lsps, interval := c.probed(fault, bystanders)
+	t := &trial{campaign: c, interval: interval, Trial: &measure.Trial{
+		Graph: &c.lab.Graph, Fault: slices.Clone(fault), GiveUp: c.lab.Timers.GiveUp, Tolerance: c.lab.Tolerance,
+	}}
 
 	runtime.GC() // now, so that none falls due while a router waits for a route
 	if err := c.settle(c.state); err != nil {
@@ -29,123 +38,188 @@ func (c *campaign) trial(cut measure.Cut) (*measure.Trial, error) {
 		return nil, err
 	}
 	t.Whole.From = event.Now()
-	p := c.startProbes(lsps, interval, int((t.GiveUp+3*c.limit)/interval))
-	if _, err := c.await(t.Whole.From.Add(c.limit), c.onWorkingPaths(p)); err != nil {
-		return nil, err
-	}
-	c.pulse(cut, max(t.Tolerance/4, minPulse))
-	if err := c.breakAndRepair(t, p, interval); err != nil {
-		return nil, err
-	}
-	if _, err := c.await(t.Repair.From.Add(c.limit), c.onWorkingPaths(p)); err != nil {
-		return nil, err
-	}
-	if err := c.pause(dwell(interval)); err != nil {
-		return nil, err
-	}
-	c.stopProbes(p)
-	c.pulse(cut, 0)
-	stopped := event.Now()
-	if err := c.settle(c.state); err != nil {
-		return nil, err
-	}
-	if err := c.collect(p, stopped); err != nil {
-		return nil, err
-	}
-	t.Whole.To = stopped
-	for _, f := range p.flows {
-		if len(f.Arrivals) > 0 {
-			t.Whole.To = max(t.Whole.To, f.Arrivals[len(f.Arrivals)-1].At)
+	last := fault[len(fault)-1]
+	longest := last.After + time.Duration(last.Flap.Count)*(last.Flap.Down+last.Flap.Up) + 2*t.GiveUp + 4*c.limit
+	t.probes = c.startProbes(lsps, interval, int(longest/interval))
+	for _, step := range []func() error{t.begin, t.awaitRecovery, t.awaitRerouting, t.mend, t.awaitReversion, t.end} {
+		if err := step(); err != nil {
+			return nil, err
 		}
 	}
-	t.Events, t.Overflows, t.Flows = c.takeEvents(), p.overflows, p.flows
 	return t, nil
+}
+
+func (t *trial) begin() error {
+	if _, err := t.await(t.Whole.From.Add(t.limit), t.atHome(t.probes)); err != nil {
+		return err
+	}
+	t.pulse(max(t.Tolerance/4, minPulse))
+	// The fault comes at a random phase of all timers. With its jitter, BFD's mean period is 7/8 of its interval.
+	phase := t.random.Int64N(int64(2*t.lab.BFD.Interval*7/8)) + t.random.Int64N(int64(t.interval))
+	if t.detects(lab.DetectHello) {
+		phase += t.random.Int64N(int64(t.lab.RSVP.HelloInterval))
+	}
+	return t.inject(t.Fault, event.Now().Add(2*t.interval+time.Duration(phase)))
 }
 
 const minPulse = 250 * time.Microsecond
 
 // pulse has the routers that may get a notice of carrier watch their own lateness.
-func (c *campaign) pulse(cut measure.Cut, every time.Duration) {
-	if cut.Kind == lab.Carrier {
-		for _, a := range []topology.Arc{cut.Arc, cut.Arc.Reverse()} {
-			c.send(c.routers[c.lab.Graph.From(a)], lsr.Command{Pulse: &lsr.Pulse{Every: every}})
+func (t *trial) pulse(every time.Duration) {
+	if slices.ContainsFunc(t.Fault, func(f measure.Failure) bool { return linkKind(&f) == lab.Carrier }) {
+		for _, a := range t.Fault.Ends(t.Graph) {
+			t.send(t.routers[t.Graph.From(a)], lsr.Command{Pulse: &lsr.Pulse{Every: every}})
 		}
 	}
 }
 
 // dwell is how long probes go on after a cycle, to show that it has really ended.
-func dwell(interval time.Duration) time.Duration { return max(10*time.Millisecond, 3*interval) }
+func (t *trial) dwell() time.Duration { return max(10*time.Millisecond, 3*t.interval) }
 
-func (c *campaign) breakAndRepair(t *measure.Trial, p *probing, interval time.Duration) error {
-	// The fault comes at a random phase of both timers. With its jitter, BFD's mean period is 7/8 of its interval.
-	phase := c.random.Int64N(int64(2*c.lab.BFD.Interval*7/8)) + c.random.Int64N(int64(interval))
-	if err := c.sleepUntil(event.Now().Add(2*interval + time.Duration(phase))); err != nil {
-		return err
+func (t *trial) lastCut() event.Instant {
+	cuts := t.Fault[len(t.Fault)-1].Cuts
+	return cuts[len(cuts)-1].From
+}
+
+// awaitRecovery waits until the routers next to the fault have acted on it, and all probes come round it.
+func (t *trial) awaitRecovery() error {
+	if t.Fault.Flaps() {
+		return nil
 	}
-	var err error
-	if t.Injection, err = c.inject(event.FaultInjected, t.Cut, c.fabric.Break); err != nil {
-		return err
-	}
-	if _, err = c.await(t.Injection.From.Add(t.GiveUp), c.recovered(t, p)); err != nil {
-		return err
-	}
-	// Probes that are still on a working path must meet the cut, or arrive,
-	// or they would pass for survivors or for the reversion. And the repair must
-	// not be in step with the timers that the fault started.
-	var inFlight time.Duration
-	for _, f := range p.flows {
-		if t.Hop(f.Working) >= 0 {
-			inFlight = max(inFlight, t.Graph.Delay(f.Working))
-		}
-	}
-	if err = c.pause(inFlight + dwell(interval) + time.Duration(c.random.Int64N(int64(dwell(interval))))); err != nil {
-		return err
-	}
-	if t.Repair, err = c.inject(event.FaultRepaired, t.Cut, c.fabric.Repair); err != nil {
-		return err
-	}
-	// An end that has not noticed the cut has a detection timer that is partly
-	// spent, which the next trial must not inherit.
-	_, err = c.await(t.Repair.To.Add(time.Duration(c.lab.BFD.Multiplier)*c.lab.BFD.Interval), func() bool {
-		return c.bothEnds(t, event.FaultDetected)
+	_, err := t.await(t.lastCut().Add(t.GiveUp), func() bool {
+		routes := t.routes(t.probes)
+		return t.everyEnd(event.HoldOffExpired, t.Injection().From) &&
+			!slices.ContainsFunc(t.probes.flows, func(f measure.Flow) bool { return t.Fault.Meets(routes[f.LSP]) })
 	})
 	return err
 }
 
-// sleepUntil ends with a sleep of the kernel's. Go's own wake in whole
-// milliseconds, which would tie the fault to the phase of the probes.
-func (c *campaign) sleepUntil(at event.Instant) error {
-	err := c.pause(at.Sub(event.Now()) - 2*time.Millisecond)
-	for deadline := unix.NsecToTimespec(int64(at)); err == nil && event.Now() < at; {
-		_ = unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &deadline, nil) // if interrupted, again
+// awaitRerouting waits until each LSP that moved has a new working path and its backups, or is known to get none.
+func (t *trial) awaitRerouting() error {
+	if !t.lab.Recovery.Reoptimise || t.Fault.Flaps() {
+		return nil
 	}
+	_, err := t.await(event.Now().Add(t.lab.Timers.HoldDown+t.GiveUp), func() bool {
+		waitingFor := map[int]event.Kind{}
+		for _, e := range t.events {
+			switch {
+			case e.LSP == event.NoLSP:
+			case e.Kind == event.Switched:
+				waitingFor[e.LSP] = event.TunnelUp
+			case e.Kind == event.TunnelUp && t.current(e.LSP).protected():
+				waitingFor[e.LSP] = event.Protected
+			case e.Kind == waitingFor[e.LSP], e.Detail == noReplacement:
+				delete(waitingFor, e.LSP)
+			}
+		}
+		return len(waitingFor) == 0
+	})
 	return err
 }
 
-func (c *campaign) inject(kind event.Kind, cut measure.Cut, call func(topology.Arc, lab.FaultKind) error) (measure.Span, error) {
-	span := measure.Span{From: event.Now()}
-	err := call(cut.Arc, cut.Kind)
-	span.To = event.Now()
-	e := event.New(span.From, kind, event.Controller)
-	e.Arc, e.Length, e.Detail = cut.Arc, span.Length(), string(cut.Kind)
-	c.note(e)
-	return span, err
+// longestRoute is the delay of the slowest route that a probe has taken or may take.
+func (t *trial) longestRoute() (longest time.Duration) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, e := range t.events {
+		longest = max(longest, t.Graph.Delay(e.Route))
+	}
+	for _, f := range t.probes.flows {
+		longest = max(longest, t.Graph.Delay(f.Working), t.Graph.Delay(f.Twin))
+	}
+	return longest
 }
 
-// recovered is a condition for await: both ends have acted on the fault, and
-// the probes of every LSP on the link come by another way.
-func (c *campaign) recovered(t *measure.Trial, p *probing) func() bool {
-	return func() bool {
-		routes := c.routes(p)
-		return c.bothEnds(t, event.HoldOffExpired) &&
-			!slices.ContainsFunc(p.flows, func(f measure.Flow) bool { return t.Hop(routes[f.LSP]) >= 0 })
+func (t *trial) mend() (err error) {
+	// Probes that are still on a broken path must meet the cut, or arrive, or
+	// they would pass for survivors or for the reversion. And the repair must
+	// not be in step with the timers that the fault started.
+	at := event.Now().Add(t.longestRoute() + t.dwell() + time.Duration(t.random.Int64N(int64(t.dwell()))))
+	if t.Fault.Flaps() {
+		at = t.lastCut().Add(t.Fault[0].Flap.Down)
 	}
+	if err = t.sleepUntil(at); err != nil {
+		return err
+	}
+	if t.Repair, err = t.repair(t.Fault); err != nil {
+		return err
+	}
+	// A detector that has not noticed the cut has a timer that is partly spent,
+	// which the next trial must not inherit.
+	detection := max(time.Duration(t.lab.BFD.Multiplier)*t.lab.BFD.Interval, 4*t.lab.RSVP.HelloInterval)
+	_, err = t.await(t.Repair.To.Add(detection+2*t.longestRoute()), func() bool {
+		return !t.Fault.Flaps() && !t.detects(lab.DetectLSPBFD) && len(t.watchers()) > 0 && t.everyEnd(event.FaultDetected, t.Injection().From)
+	})
+	return err
 }
 
-// bothEnds reports, under the lock, whether each end of the link has had an event since the cut.
-func (c *campaign) bothEnds(t *measure.Trial, kind event.Kind) bool {
-	has := func(a topology.Arc) bool {
-		return slices.ContainsFunc(c.events, func(e event.Event) bool { return e.Kind == kind && e.Arc == a && e.At >= t.Injection.From })
+// awaitReversion also gives the LSPs that should stay where they are the chance to revert.
+func (t *trial) awaitReversion() error {
+	home := t.atHome(t.probes)
+	_, err := t.await(t.Repair.From.Add(t.limit), func() bool { return home() && t.restored() })
+	if err != nil {
+		return err
 	}
-	return has(t.Arc) && has(t.Arc.Reverse())
+	return t.pause(t.dwell() + t.longestRoute())
+}
+
+// restored reports, under the lock, whether every link that was taken out of use is back.
+func (t *trial) restored() bool {
+	failed := map[topology.Arc]bool{}
+	for _, e := range t.events {
+		switch {
+		case e.Arc == event.NoArc || t.Fault.Kills(e.Router):
+		case e.Kind == event.HoldOffExpired:
+			failed[e.Arc] = true
+		case e.Kind == event.WaitToRestoreExpired:
+			delete(failed, e.Arc)
+		}
+	}
+	return len(failed) == 0
+}
+
+func (t *trial) end() error {
+	t.stopProbes(t.probes)
+	t.pulse(0)
+	stopped := event.Now()
+	t.putBack = t.takeDisplaced()
+	if err := t.collect(t.probes, stopped); err != nil {
+		return err
+	}
+	t.Whole.To = stopped
+	for _, f := range t.probes.flows {
+		if len(f.Arrivals) > 0 {
+			t.Whole.To = max(t.Whole.To, f.Arrivals[len(f.Arrivals)-1].At)
+		}
+	}
+	t.Events, t.Overflows, t.Flows = t.takeEvents(), t.probes.overflows, t.probes.flows
+
+	// What follows is not measured, and its messages belong to no trial.
+	t.restore(t.putBack)
+	for _, f := range t.Fault {
+		if f.Kind == lab.Crash {
+			t.signal(t.routers[f.Node])
+		}
+	}
+	if err := t.settle(t.state); err != nil {
+		return err
+	}
+	return t.takeLogs(t.noProbes())
+}
+
+// watchers returns the arcs whose routers can detect the fault on the link itself.
+func (t *trial) watchers() (arcs []topology.Arc) {
+	for i := range t.Fault {
+		if t.sees(&t.Fault[i]) {
+			arcs = append(arcs, t.Fault[i:i+1].Ends(t.Graph)...)
+		}
+	}
+	return slices.DeleteFunc(arcs, func(a topology.Arc) bool { return t.Fault.Kills(t.Graph.From(a)) })
+}
+
+// everyEnd reports, under the lock, whether each of the watchers has had an event.
+func (t *trial) everyEnd(kind event.Kind, since event.Instant) bool {
+	return !slices.ContainsFunc(t.watchers(), func(a topology.Arc) bool {
+		return !slices.ContainsFunc(t.events, func(e event.Event) bool { return e.Kind == kind && e.Arc == a && e.At >= since })
+	})
 }

@@ -44,6 +44,9 @@ const (
 	ReversionStarted      = Kind(rsvp.ReversionStarted)
 	Reverted              = Kind(rsvp.Reverted)
 	RouteReleased         = Kind(rsvp.RouteReleased)
+	Protected             = Kind(rsvp.Protected)
+	HoldDownStarted       = Kind(rsvp.HoldDownStarted)
+	HoldDownExpired       = Kind(rsvp.HoldDownExpired)
 	ProbeRoute       Kind = "probe-route" // at the egress: probes now arrive by Route
 )
 

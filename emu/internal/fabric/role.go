@@ -86,6 +86,9 @@ func (p *Process) reap() {
 	close(p.done)
 }
 
+// Signal signals the process, if it still runs.
+func (p *Process) Signal(s unix.Signal) { _ = p.cmd.Process.Signal(s) }
+
 // Stop kills the process if it still runs, waits for it, and says how it ended.
 func (p *Process) Stop() string {
 	_ = p.cmd.Process.Kill() // fails only if it has ended

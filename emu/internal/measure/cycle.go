@@ -6,21 +6,30 @@ import (
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
+	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
 
 // story is what happened to one LSP.
 type story struct {
 	*Flow
-	hop     int      // of the working path, that crosses the link; or -1
-	stopped bool     // the cut drops the working path's frames
-	moved   *Arrival // the first probe to come around the link, before the lab gave up
+	hits      []hit
+	reversion *cycle
+	rerouting *cycle // its timer is the hold-down, and nothing is notified
+	newRoute  topology.Path
+}
 
-	recovery, reversion *cycle
+// hit is a failure that met the route which the LSP was using.
+type hit struct {
+	failure *Failure
+	route   topology.Path
+	stopped bool     // the failure drops the route's frames
+	moved   *Arrival // the first probe to come around it, before the lab gave up
+	cycle   *cycle
 }
 
 // cycle is the six instants that bound the five phases of a cycle (RFC 3469
-// section 2.2). Recovery and reversion have the same shape.
+// section 2.2). All three cycles have the same shape.
 type cycle struct {
 	by topology.NodeID // the router that moved the traffic
 
@@ -39,7 +48,7 @@ func (c *cycle) phases() (p [6]result.Millis) {
 	return p
 }
 
-// steps names the events of one of the two cycles.
+// steps names the events of recovery or of reversion.
 type steps struct{ noticed, waited, started, done event.Kind }
 
 var (
@@ -47,65 +56,143 @@ var (
 	reversionSteps = steps{event.FaultCleared, event.WaitToRestoreExpired, event.ReversionStarted, event.Reverted}
 )
 
-func (t *Trial) cameRound(a *Arrival) bool { return t.Hop(a.Route) < 0 }
-
 func (t *Trial) follow(f *Flow) story {
-	s := story{Flow: f, hop: t.Hop(f.Working)}
-	if s.hop < 0 {
-		return s
-	}
-	s.stopped = t.Stops(f.Working[s.hop])
-	first := f.firstArrival(t.Injection.From, t.cameRound)
-	if first == nil || first.At > min(t.Injection.From.Add(t.GiveUp), t.Repair.From) {
-		return s
-	}
-	s.moved = first
-	if s.recovery = t.trace(s, recoverySteps, t.Injection.From); s.recovery == nil || s.recovery.done > first.At {
-		s.recovery = nil
-		return s
-	}
-	s.recovery.arrived = first.At
-
-	if c := t.trace(s, reversionSteps, t.Repair.From); c != nil {
-		if back := f.firstArrival(c.done, func(a *Arrival) bool { return a.Seq > first.Seq && slices.Equal(a.Route, f.Working) }); back != nil {
-			c.arrived, s.reversion = back.At, c
+	s := story{Flow: f}
+	for i := range t.Fault {
+		failure, route := &t.Fault[i], f.Working
+		if len(s.hits) > 0 {
+			before := s.hits[len(s.hits)-1]
+			if before.stopped && (before.moved == nil || before.moved.At > failure.Cuts[0].From) {
+				continue // it is still down, and this is part of the same outage
+			}
+			route = f.routeAt(failure.Cuts[0].From)
 		}
+		if failure.Meets(route) {
+			s.hits = append(s.hits, t.strike(f, failure, route))
+		}
+	}
+	if len(s.hits) > 0 && s.hits[0].cycle != nil {
+		t.followRerouting(&s)
+		t.followReversion(&s)
 	}
 	return s
 }
 
-// trace finds a cycle's events, each no earlier than the one before it. The
-// link's are those of the router that sends the LSP's traffic onto it.
-func (t *Trial) trace(s story, steps steps, cause event.Instant) *cycle {
-	arc := s.Working[s.hop]
-	noticed := t.first(cause, func(e *event.Event) bool { return e.Kind == steps.noticed && e.Arc == arc })
-	if noticed == nil {
+func (t *Trial) strike(f *Flow, failure *Failure, route topology.Path) hit {
+	h := hit{failure: failure, route: route, stopped: slices.ContainsFunc(route, failure.Stops)}
+	cut := failure.Cuts[0].From
+	first := f.firstArrival(cut, func(a *Arrival) bool { return !failure.Meets(a.Route) })
+	limit := min(t.Fault[len(t.Fault)-1].Cuts[0].From.Add(t.GiveUp), t.Repair.From)
+	if first == nil || first.At > limit && !t.Fault.Flaps() {
+		return h
+	}
+	h.moved = first
+	if done := t.last(Span{cut, first.At}, f.did(event.Switched)); done != nil {
+		h.cycle = t.trace(f, h, recoverySteps, cut, done)
+	}
+	if h.cycle != nil {
+		h.cycle.arrived = first.At
+		for _, c := range failure.Cuts {
+			if c.From <= h.cycle.noticed {
+				h.cycle.cause = c.From
+			}
+		}
+	}
+	return h
+}
+
+func (t *Trial) followReversion(s *story) {
+	first := s.hits[0]
+	done := t.last(Span{t.Repair.From, t.Whole.To}, s.did(event.Reverted))
+	if done == nil {
+		return
+	}
+	back := s.firstArrival(done.At, func(a *Arrival) bool { return a.Seq > first.moved.Seq && slices.Equal(a.Route, s.Working) })
+	if c := t.trace(s.Flow, first, reversionSteps, t.Repair.From, done); c != nil && back != nil {
+		c.arrived, s.reversion = back.At, c
+	}
+}
+
+func (t *Trial) followRerouting(s *story) {
+	recovered := s.hits[0].cycle.done
+	done := t.first(Span{recovered, t.Repair.From}, s.did(event.TunnelUp))
+	if done == nil {
+		return
+	}
+	waited := t.last(Span{recovered, done.At}, s.did(event.HoldDownExpired))
+	noticed := t.last(Span{recovered, done.At}, s.did(event.HoldDownStarted))
+	first := s.firstArrival(done.At, func(a *Arrival) bool { return a.Seq < len(s.Sent) && s.Sent[a.Seq] >= done.At })
+	if waited != nil && noticed != nil && noticed.At <= waited.At && first != nil {
+		s.rerouting = &cycle{done.Router, recovered, noticed.At, waited.At, waited.At, done.At, first.At}
+		s.newRoute = first.Route
+	}
+}
+
+// trace works back from a move of the traffic to the events that led to it.
+// They began with BFD over the LSP, or else at a router that sends the LSP's
+// traffic onto a link that failed.
+func (t *Trial) trace(f *Flow, h hit, steps steps, cause event.Instant, done *event.Event) *cycle {
+	started := t.last(Span{cause, done.At}, func(e *event.Event) bool { return f.did(steps.started)(e) && e.Router == done.Router })
+	if started == nil {
 		return nil
 	}
-	waited := t.first(noticed.At, func(e *event.Event) bool { return e.Kind == steps.waited && e.Arc == arc })
+	waited := t.last(Span{cause, started.At}, func(e *event.Event) bool { return f.did(steps.waited)(e) && e.Router == done.Router })
+	if waited == nil {
+		waited = t.last(Span{cause, started.At}, func(e *event.Event) bool {
+			return e.Kind == steps.waited && h.failure.Has(e.Arc) && slices.Contains(h.route, e.Arc) && !t.Fault.Kills(e.Router)
+		})
+	}
 	if waited == nil {
 		return nil
 	}
-	done := t.first(waited.At, func(e *event.Event) bool { return e.Kind == steps.done && e.LSP == s.LSP })
-	if done == nil {
-		return nil
-	}
-	started := t.first(waited.At, func(e *event.Event) bool {
-		return e.Kind == steps.started && e.LSP == s.LSP && e.Router == done.Router
+	noticed := t.last(Span{cause, waited.At}, func(e *event.Event) bool {
+		return e.Kind == steps.noticed && e.Router == waited.Router && e.Arc == waited.Arc && e.LSP == waited.LSP
 	})
-	if started == nil || started.At > done.At {
+	if noticed == nil {
 		return nil
 	}
 	return &cycle{by: done.Router, cause: cause, noticed: noticed.At, waited: waited.At, started: started.At, done: done.At}
 }
 
-func (t *Trial) first(from event.Instant, match func(*event.Event) bool) *event.Event {
+// did matches the LSP's events of one kind.
+func (f *Flow) did(kind event.Kind) func(*event.Event) bool {
+	return func(e *event.Event) bool { return e.Kind == kind && e.LSP == f.LSP && e.Arc == event.NoArc }
+}
+
+func (t *Trial) all(in Span, match func(*event.Event) bool) (found []*event.Event) {
 	for i := range t.Events {
-		if e := &t.Events[i]; e.At >= from && match(e) {
-			return e
+		if e := &t.Events[i]; e.At >= in.From && e.At <= in.To && match(e) {
+			found = append(found, e)
 		}
 	}
+	return found
+}
+
+func (t *Trial) first(in Span, match func(*event.Event) bool) *event.Event {
+	if found := t.all(in, match); len(found) > 0 {
+		return found[0]
+	}
 	return nil
+}
+
+func (t *Trial) last(in Span, match func(*event.Event) bool) *event.Event {
+	if found := t.all(in, match); len(found) > 0 {
+		return found[len(found)-1]
+	}
+	return nil
+}
+
+// identityApplies reports whether the LSP lost its traffic once, at one place, and was moved once.
+func (t *Trial) identityApplies(s story) bool {
+	h := s.hits[0]
+	places := 0
+	for _, a := range h.route {
+		if slices.ContainsFunc(t.Fault, func(f Failure) bool { return f.Has(a) && (f.Target != lab.Node || t.Graph.To(a) == f.Node) }) {
+			places++
+		}
+	}
+	return len(s.hits) == 1 && h.stopped && places == 1 && s.Twin == nil && !t.Fault.Flaps() &&
+		len(t.all(Span{h.failure.Cuts[0].From, h.moved.At}, s.did(event.Switched))) <= 1
 }
 
 // hopNoise is what one router may add to a probe's journey without noting itself as late.
@@ -115,18 +202,23 @@ const hopNoise = 200 * time.Microsecond
 // cut until the switch, and so is whatever was between the repair point and the
 // cut. The allowance is one probe interval and the noise that the trial recorded.
 func (t *Trial) outageByEvents(s story) (outage, allowance time.Duration) {
-	upstream := s.Working[:s.hop+1]
-	from := slices.IndexFunc(upstream, func(a topology.Arc) bool { return t.Graph.From(a) == s.recovery.by })
-	outage = s.recovery.done.Sub(s.recovery.cause) + t.Graph.Delay(upstream[max(from, 0):])
+	h := s.hits[0]
+	upstream := h.route // to the end of the last failed link: a dead router loses what it had in flight
+	for !h.failure.Has(upstream[len(upstream)-1]) {
+		upstream = upstream[:len(upstream)-1]
+	}
+	from := slices.IndexFunc(upstream, func(a topology.Arc) bool { return t.Graph.From(a) == h.cycle.by })
+	outage = h.cycle.done.Sub(h.cycle.cause) + t.Graph.Delay(upstream[max(from, 0):])
 
-	allowance = s.Interval + t.Injection.Length()
+	cut := h.failure.Cuts[0]
+	allowance = s.Interval + cut.Length()
 	// Only the probes that meet the cut, and those that meet the switch, can change the count.
 	lead := t.Graph.Delay(upstream) + s.Interval
-	atCut, atSwitch := Span{t.Injection.From.Add(-lead), t.Injection.To}, Span{s.recovery.done.Add(-lead), s.recovery.done}
+	atCut, atSwitch := Span{cut.From.Add(-lead), cut.To}, Span{h.cycle.done.Add(-lead), h.cycle.done}
 	for _, a := range upstream {
 		worst := hopNoise
 		for _, e := range t.Events {
-			if e.Kind == event.Late && e.Router == t.Graph.From(a) && (atCut.overlaps(e) || atSwitch.overlaps(e)) {
+			if e.Kind == event.Late && e.Router == t.Graph.From(a) && !t.Fault.Kills(e.Router) && (atCut.overlaps(e) || atSwitch.overlaps(e)) {
 				worst = max(worst, e.Length)
 			}
 		}

@@ -36,7 +36,7 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 	case len(down) > 0:
 		v.Reason = fmt.Sprintf("LSP %q did not recover", down[0].Name)
 	case len(values) < len(members):
-		v.Reason = fmt.Sprintf("%d recoveries have no phases, as the routers' events do not account for them", len(members)-len(values))
+		v.Reason = fmt.Sprintf("%d recoveries have no phases: no router moved the traffic, or its events do not account for it", len(members)-len(values))
 	case exceeded:
 	case e.Metric == lab.Outage && len(values) > 0 && worseWitness(members).millis(e.Statistic) > *v.Limit:
 		v.Reason = "the probes are within the bound, but the routers' events disagree and are not"

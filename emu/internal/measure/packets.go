@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
 )
 
@@ -67,4 +68,20 @@ func (f *Flow) firstArrival(from event.Instant, match func(*Arrival) bool) *Arri
 // Complete reports whether the last probe that was sent has arrived.
 func (f *Flow) Complete() bool {
 	return slices.ContainsFunc(f.Arrivals, func(a Arrival) bool { return a.Seq == len(f.Sent)-1 })
+}
+
+// routeAt returns the route of the newest probe that had arrived by an instant.
+func (f *Flow) routeAt(at event.Instant) topology.Path {
+	route, newest := f.Working, -1
+	for _, a := range f.Arrivals {
+		if a.At <= at && a.Seq > newest {
+			route, newest = a.Route, a.Seq
+		}
+	}
+	return route
+}
+
+// Home reports whether a route is one that the LSP uses when nothing is wrong.
+func (f *Flow) Home(route topology.Path) bool {
+	return slices.Equal(route, f.Working) || f.Twin != nil && slices.Equal(route, f.Twin)
 }

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 
@@ -13,7 +14,7 @@ func affected(trials []result.Trial) iter.Seq[*result.Measurement] {
 	return func(yield func(*result.Measurement) bool) {
 		for _, t := range trials {
 			for i := range t.LSPs {
-				if m := &t.LSPs[i]; t.Status == result.Valid && m.Affected && !yield(m) {
+				if m := &t.LSPs[i]; t.Status == result.Valid && m.Affected && !m.EndpointFailed && !yield(m) {
 					return
 				}
 			}
@@ -94,7 +95,10 @@ func Summarise(lsps []result.LSP, trials []result.Trial) []result.Group {
 			groups[i].Class, groups[i].Scheme = l.Class, l.Scheme
 		}
 		groups[i].LSPs++
+		groups[i].BackupBandwidth += l.BackupBandwidth
+		groups[i].State += l.StateBlocks
 	}
+	addCoverage(groups, trials)
 	return groups
 }
 
@@ -114,14 +118,54 @@ func summarise(all []*result.Measurement) result.Group {
 			*phase = sampleOf(members, metric).millis(lab.P50)
 		}
 	}
-	var reversion sample
+	g.Reversion = median(members, func(m *result.Measurement) *result.Millis {
+		if m.Reversion == nil {
+			return nil
+		}
+		return &m.Reversion.Total
+	})
+	g.Rerouting = median(members, func(m *result.Measurement) *result.Millis {
+		if m.Rerouting == nil {
+			return nil
+		}
+		return &m.Rerouting.Total
+	})
+	g.AddedLatency = median(members, func(m *result.Measurement) *result.Millis { return m.AddedLatency })
+	g.Jitter = median(members, func(m *result.Measurement) *result.Millis { return m.Jitter })
+	g.Unprotected = median(members, func(m *result.Measurement) *result.Millis { return m.Unprotected })
+	g.Messages = median(members, func(m *result.Measurement) *int { return &m.Messages })
+	return g
+}
+
+// median is over the members that have the value, and nil if none has.
+func median[T cmp.Ordered](members []*result.Measurement, value func(*result.Measurement) *T) *T {
+	var values []T
 	for _, m := range members {
-		if m.Reversion != nil {
-			reversion = append(reversion, float64(m.Reversion.Total))
+		if v := value(m); v != nil {
+			values = append(values, *v)
 		}
 	}
-	if slices.Sort(reversion); len(reversion) > 0 {
-		g.Reversion = new(reversion.millis(lab.P50))
+	if slices.Sort(values); len(values) == 0 {
+		return nil
 	}
-	return g
+	return &values[(len(values)-1)/2]
+}
+
+func addCoverage(groups []result.Group, trials []result.Trial) {
+	for i := range groups {
+		g := &groups[i]
+		g.Coverage = map[string]result.Coverage{}
+		for _, t := range trials {
+			for m := range affected([]result.Trial{t}) {
+				if m.Class != g.Class || m.Scheme != g.Scheme {
+					continue
+				}
+				c := g.Coverage[t.Fault.Target()]
+				if c.Affected++; m.Recovered {
+					c.Recovered++
+				}
+				g.Coverage[t.Fault.Target()] = c
+			}
+		}
+	}
 }

@@ -10,32 +10,8 @@ import (
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
-	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
-
-// Cut is a fault on one link.
-type Cut struct {
-	Arc  topology.Arc
-	Kind lab.FaultKind
-}
-
-// Describe names the cut for a result.
-func (c Cut) Describe(g *topology.Graph) result.Fault {
-	return result.Fault{
-		Link: [2]string(g.Names(topology.Path{c.Arc})), Name: g.Links[c.Arc.Link()].Name, Kind: string(c.Kind),
-	}
-}
-
-// Hop returns where a path crosses the link, in either direction, or -1.
-func (c Cut) Hop(p topology.Path) int {
-	return slices.IndexFunc(p, func(a topology.Arc) bool { return a.Link() == c.Arc.Link() })
-}
-
-// Stops reports whether the cut drops the frames of an arc.
-func (c Cut) Stops(a topology.Arc) bool {
-	return a == c.Arc || a == c.Arc.Reverse() && c.Kind != lab.OneWay
-}
 
 // Span is a stretch of time.
 type Span struct{ From, To event.Instant }
@@ -48,22 +24,28 @@ func (s Span) overlaps(e event.Event) bool { return e.At <= s.To && e.End() >= s
 // Trial is the record of one fault and its repair.
 type Trial struct {
 	Graph *topology.Graph
-	Cut
-	// Whole runs from the first probe sent to the last one's arrival. Injection
-	// and Repair are the calls to the kernel; times are counted from their starts.
-	Whole, Injection, Repair Span
-	GiveUp, Tolerance        time.Duration
+	Fault Fault
+	// Whole runs from the first probe sent to the last one's arrival. Repair is
+	// the calls to the kernel; as with the cuts, times are counted from their start.
+	Whole, Repair     Span
+	GiveUp, Tolerance time.Duration
 
 	Events    []event.Event // in order of time
 	Overflows map[topology.NodeID]int
 	Flows     []Flow
 }
 
+// Injection returns the fault's first cut.
+func (t *Trial) Injection() Span { return t.Fault[0].Cuts[0] }
+
 // Flow is the probes of one LSP.
 type Flow struct {
 	LSP                 int
 	Name, Class, Scheme string
 	Working             topology.Path
+	Twin                topology.Path // that carries a copy of every probe, if one does
+	Protected           bool          // its scheme has backups ready
+	Messages            int           // that RSVP sent for it
 	Interval            time.Duration
 	Sent                []event.Instant // by sequence number
 	Arrivals            []Arrival       // in order of arrival
@@ -79,8 +61,8 @@ type Arrival struct {
 // Measure returns a trial's figures. The caller numbers it and places it in the run.
 func Measure(t *Trial) result.Trial {
 	out := result.Trial{
-		Fault: t.Describe(t.Graph), Status: result.Valid,
-		Injection: result.MillisOf(t.Injection.Length()), LSPs: []result.Measurement{},
+		Fault: t.Fault.Describe(t.Graph), Status: result.Valid,
+		Injection: result.MillisOf(t.Injection().Length()), LSPs: []result.Measurement{},
 	}
 	stories := make([]story, len(t.Flows))
 	for i := range t.Flows {
@@ -100,46 +82,76 @@ func Measure(t *Trial) result.Trial {
 func (t *Trial) measure(s story, recovery Span) result.Measurement {
 	before, after := s.count(t.Repair.From)
 	m := result.Measurement{
-		Name: s.Name, Class: s.Class, Scheme: s.Scheme, Identity: result.NotApplicable,
-		Affected:  s.stopped || s.moved != nil,
-		Cut:       s.stopped,
-		Recovered: !s.stopped || s.moved != nil,
+		Name: s.Name, Class: s.Class, Scheme: s.Scheme, Identity: result.NotApplicable, Messages: s.Messages,
+		Affected:  slices.ContainsFunc(s.hits, func(h hit) bool { return h.stopped || h.moved != nil }),
+		Cut:       slices.ContainsFunc(s.hits, func(h hit) bool { return h.stopped }),
+		Recovered: !slices.ContainsFunc(s.hits, func(h hit) bool { return h.stopped && h.moved == nil }),
+		Switches:  len(t.all(t.Whole, s.did(event.Switched))),
 		Packets: result.Packets{
 			Sent: before.sent, Lost: before.lost, Duplicated: before.duplicated, Reordered: before.reordered,
 			Interval: result.MillisOf(s.Interval),
 		},
 	}
-	if !m.Recovered {
+	if t.Fault.Flaps() && !m.Recovered { // it may ride the flaps out where it is
+		m.Recovered = s.firstArrival(t.Repair.To, func(*Arrival) bool { return true }) != nil
+	}
+	if m.Recovered {
+		m.Packets.Outage = new(result.MillisOf(time.Duration(before.lost) * s.Interval))
+		m.Packets.Gap = new(result.MillisOf(s.gap(recovery.To)))
+	}
+	if len(s.hits) == 0 || s.hits[0].moved == nil {
 		return m
 	}
-	outage := time.Duration(before.lost) * s.Interval
-	m.Packets.Outage, m.Packets.Gap = new(result.MillisOf(outage)), new(result.MillisOf(s.gap(recovery.To)))
-	if s.moved == nil {
-		return m
-	}
-	m.RecoveryPath = t.Graph.Names(s.moved.Route)
-	if s.stopped {
-		m.Identity = result.Violated // unless events account for what the packets did
-	}
-	if s.recovery == nil {
-		return m
-	}
-	m.RepairPoint = t.Graph.Nodes[s.recovery.by].Name
-	p := s.recovery.phases()
-	m.Recovery = &result.Recovery{Detection: p[0], HoldOff: p[1], Notification: p[2], Operation: p[3], Traffic: p[4], Total: p[5]}
-	if s.stopped {
-		expected, allowance := t.outageByEvents(s)
-		m.Comparison = &result.Comparison{Outage: result.MillisOf(expected), Allowance: result.MillisOf(allowance)}
-		if (outage - expected).Abs() <= allowance {
-			m.Identity = result.Holds
-		}
+	t.addRecoveries(&m, s)
+	t.addCriteria(&m, s)
+	if m.Recovered && t.identityApplies(s) {
+		t.checkIdentity(&m, s)
 	}
 	if s.reversion != nil {
-		p = s.reversion.phases()
+		p := s.reversion.phases()
 		m.Reversion = &result.Reversion{
 			Clearing: p[0], WaitToRestore: p[1], Notification: p[2], Operation: p[3], Traffic: p[4], Total: p[5],
 			Lost: after.lost, Duplicated: after.duplicated, Reordered: after.reordered,
 		}
 	}
+	if s.rerouting != nil {
+		p := s.rerouting.phases()
+		earlier, _ := s.count(s.rerouting.waited.Add(-t.Graph.Delay(s.hits[0].moved.Route)))
+		m.Rerouting = &result.Rerouting{
+			Convergence: p[0], HoldDown: p[1], Switchover: p[3], Traffic: p[4], Total: p[5], Path: t.Graph.Names(s.newRoute),
+			Lost: before.lost - earlier.lost, Reordered: before.reordered - earlier.reordered,
+		}
+	}
 	return m
+}
+
+func (t *Trial) addRecoveries(m *result.Measurement, s story) {
+	for i, h := range s.hits {
+		if h.moved == nil {
+			continue
+		}
+		r := result.LaterRecovery{Path: t.Graph.Names(h.moved.Route)}
+		if h.cycle != nil {
+			p := h.cycle.phases()
+			r.RepairPoint = t.Graph.Nodes[h.cycle.by].Name
+			r.Recovery = &result.Recovery{Detection: p[0], HoldOff: p[1], Notification: p[2], Operation: p[3], Traffic: p[4], Total: p[5]}
+		}
+		if i == 0 {
+			m.RecoveryPath, m.RepairPoint, m.Recovery = r.Path, r.RepairPoint, r.Recovery
+		} else {
+			m.Later = append(m.Later, r)
+		}
+	}
+}
+
+func (t *Trial) checkIdentity(m *result.Measurement, s story) {
+	m.Identity = result.Violated // unless events account for what the packets did
+	if m.Recovery == nil {
+		return
+	}
+	expected, allowance := t.outageByEvents(s)
+	m.Comparison = &result.Comparison{Outage: result.MillisOf(expected), Allowance: result.MillisOf(allowance)}
+	if (m.Packets.Outage.Duration() - expected).Abs() <= allowance {
+		m.Identity = result.Holds
+	}
 }

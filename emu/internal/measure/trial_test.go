@@ -49,8 +49,8 @@ func (s scene) play() *Trial {
 			Nodes: []topology.Node{{Name: "A"}, {Name: "B"}, {Name: "C"}, {Name: "D"}},
 			Links: []topology.Link{{A: nodeA, B: nodeB, Delay: s.ab}, {A: nodeB, B: nodeC, Delay: s.bc}, {A: nodeA, B: nodeC, Delay: s.ac}, {A: nodeC, B: nodeD}},
 		},
-		Cut:   Cut{arcBC, lab.Silent},
-		Whole: Span{at(0), at(s.ended)}, Injection: Span{at(s.cut), at(s.cut)}, Repair: Span{at(s.repair), at(s.repair)},
+		Fault: cutOf(arcBC, lab.Silent, s.cut),
+		Whole: Span{at(0), at(s.ended)}, Repair: Span{at(s.repair), at(s.repair)},
 		GiveUp: time.Second, Tolerance: 2 * ms,
 	}
 	for kind, when := range map[event.Kind]time.Duration{
@@ -77,6 +77,10 @@ func (s scene) play() *Trial {
 	slices.SortStableFunc(f.Arrivals, func(a, b Arrival) int { return cmp.Compare(a.At, b.At) })
 	t.Flows = []Flow{f}
 	return t
+}
+
+func cutOf(a topology.Arc, kind lab.FaultKind, when time.Duration) Fault {
+	return Fault{{Failure: lab.Failure{Target: lab.Link, Kind: kind, Arc: a}, Arcs: []topology.Arc{a}, Cuts: []Span{{at(when), at(when)}}}}
 }
 
 func (t *Trial) add(e event.Event) {
@@ -142,7 +146,7 @@ func TestIdentityIsViolated(t *testing.T) {
 		"a switch reported too early": func(t *Trial) {
 			t.Events = slices.DeleteFunc(t.Events, func(e event.Event) bool { return e.At <= at(60*ms) })
 			for _, kind := range []event.Kind{event.FaultDetected, event.HoldOffExpired, event.RecoveryStarted, event.Switched} {
-				t.add(event.Event{At: at(45 * ms), Kind: kind, Router: nodeA, Arc: arcBC})
+				t.add(event.Event{At: at(45 * ms), Kind: kind, Router: nodeA, Arc: event.NoArc})
 			}
 		},
 		"no switch reported": func(t *Trial) {
@@ -175,7 +179,7 @@ func TestCutOfTheReverseDirection(t *testing.T) {
 	s := plainScene()
 	s.cut = s.ended // no probe meets it
 	trial := s.play()
-	trial.Cut, trial.Injection = Cut{arcBC.Reverse(), lab.OneWay}, Span{at(20 * ms), at(20 * ms)}
+	trial.Fault = cutOf(arcBC.Reverse(), lab.OneWay, 20*ms)
 	m := Measure(trial).LSPs[0]
 	if !m.Affected || !m.Recovered || m.Recovery.Detection != 25 || *m.Packets.Outage != 0 || m.Identity != result.NotApplicable {
 		t.Errorf("an LSP that moved: %+v", m)
@@ -189,7 +193,7 @@ func TestCutOfTheReverseDirection(t *testing.T) {
 
 func TestBystander(t *testing.T) {
 	trial := plainScene().play()
-	trial.Arc = arcCD
+	trial.Fault = cutOf(arcCD, lab.Silent, 20*ms)
 	if m := Measure(trial).LSPs[0]; m.Affected || !m.Recovered || m.Recovery != nil || m.Packets.Lost != 38 {
 		t.Errorf("its loss must show, though it is not affected: %+v", m)
 	}
@@ -233,7 +237,7 @@ func TestValidity(t *testing.T) {
 		{"another router late", late(nodeD, 30*ms, 5*ms), ""},
 		{"another router paused", late(nodeD, 30*ms, 21*ms), result.Late},
 		{"paused before the trial", late(nodeB, -100*ms, 50*ms), ""},
-		{"slow injection", func(t *Trial) { t.Injection.To = t.Injection.From.Add(3 * ms) }, result.Late},
+		{"slow injection", late(event.Controller, 20500*time.Microsecond, 3*ms), result.Late},
 		{"overflow", func(t *Trial) { t.Overflows = map[topology.NodeID]int{nodeB: 1} }, result.Overflow},
 		{"the far end detects the cut", alarm(arcBC.Reverse(), 44*ms), ""},
 		{"BFD drops elsewhere", alarm(arcCD, 200*ms), result.FalseAlarm},

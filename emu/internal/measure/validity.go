@@ -8,6 +8,7 @@ import (
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
+	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
 
@@ -18,11 +19,16 @@ const GrossFactor = 10
 // windows returns the spans in which the trial's figures are made. The first
 // holds the recovery cycles. In between, the lab only waits for timers.
 func (t *Trial) windows(stories []story) []Span {
-	recovery := Span{t.Whole.From, t.Injection.To}
+	recovery := Span{t.Whole.From, t.Injection().To}
 	windows := []Span{{}, t.Repair}
-	link := t.Arc.Link()
+	for _, f := range t.Fault {
+		recovery.To = max(recovery.To, f.Cuts[len(f.Cuts)-1].To)
+	}
+	if t.Fault.Flaps() {
+		recovery.To = t.Repair.To
+	}
 	for _, e := range t.Events {
-		if e.Arc == event.NoArc || e.Arc.Link() != link {
+		if e.Arc == event.NoArc || !t.Fault.Meets(topology.Path{e.Arc}) || t.Fault.Kills(e.Router) {
 			continue
 		}
 		switch e.Kind {
@@ -31,21 +37,21 @@ func (t *Trial) windows(stories []story) []Span {
 				recovery.To = max(recovery.To, e.At)
 			}
 		case event.FaultCleared: // at the end of a three-way handshake
-			windows = append(windows, Span{e.At.Add(-3*t.Graph.Links[link].Delay - t.Tolerance), e.At})
+			windows = append(windows, Span{e.At.Add(-3*t.Graph.Links[e.Arc.Link()].Delay - t.Tolerance), e.At})
 		default:
 		}
 	}
 	for _, s := range stories {
-		switch {
-		case s.moved != nil:
-			recovery.To = max(recovery.To, s.moved.At)
-		case s.stopped: // a pause at any time could have made it miss the limit
-			if late := s.firstArrival(t.Injection.To, t.cameRound); late != nil {
-				recovery.To = max(recovery.To, min(late.At, t.Repair.From))
+		for _, h := range s.hits {
+			// A pause at any time could have made a late one miss the limit.
+			if a := s.firstArrival(h.failure.Cuts[0].From, func(a *Arrival) bool { return !h.failure.Meets(a.Route) }); a != nil {
+				recovery.To = max(recovery.To, min(a.At, t.Repair.From))
 			}
 		}
-		if c := s.reversion; c != nil {
-			windows = append(windows, Span{c.waited, c.arrived})
+		for _, c := range []*cycle{s.reversion, s.rerouting} {
+			if c != nil {
+				windows = append(windows, Span{c.noticed.Add(-t.Tolerance), c.noticed}, Span{c.waited, c.arrived})
+			}
 		}
 	}
 	windows[0] = recovery
@@ -60,7 +66,7 @@ func (t *Trial) involved() map[topology.NodeID]bool {
 			nodes[t.Graph.From(a)], nodes[t.Graph.To(a)] = true, true
 		}
 	}
-	add(topology.Path{t.Arc})
+	add(t.Fault.Ends(t.Graph))
 	for _, f := range t.Flows {
 		add(f.Working)
 		var last topology.Path
@@ -77,19 +83,8 @@ func (t *Trial) involved() map[topology.NodeID]bool {
 // disturbances looks at the evidence of noise, and never at the figures.
 func (t *Trial) disturbances(windows []Span) []result.Disturbance {
 	found := append(t.lateness(windows), t.falseAlarms()...)
-	for _, call := range []struct {
-		name string
-		Span
-	}{{"cutting", t.Injection}, {"repairing", t.Repair}} {
-		if call.Length() > t.Tolerance {
-			found = append(found, result.Disturbance{
-				Kind: result.Late, At: t.since(call.From), Late: result.MillisOf(call.Length()),
-				Text: fmt.Sprintf("%s the link took %s", call.name, brief(call.Length())),
-			})
-		}
-	}
 	for _, node := range slices.Sorted(maps.Keys(t.Overflows)) {
-		if count := t.Overflows[node]; count > 0 {
+		if count := t.Overflows[node]; count > 0 && !t.Fault.Kills(node) {
 			name := t.Graph.Nodes[node].Name
 			found = append(found, result.Disturbance{
 				Kind: result.Overflow, Router: name, Text: fmt.Sprintf("router %q had no room for %d frames", name, count),
@@ -104,7 +99,7 @@ func (t *Trial) lateness(windows []Span) (found []result.Disturbance) {
 	involved := t.involved()
 	worst := map[topology.NodeID]event.Event{}
 	for _, e := range t.Events {
-		if e.Kind != event.Late || e.Length <= t.Tolerance || e.Length <= worst[e.Router].Length {
+		if e.Kind != event.Late || t.Fault.Kills(e.Router) || e.Length <= t.Tolerance || e.Length <= worst[e.Router].Length {
 			continue
 		}
 		gross := e.Length > GrossFactor*t.Tolerance && t.Whole.overlaps(e)
@@ -127,28 +122,39 @@ func (t *Trial) lateness(windows []Span) (found []result.Disturbance) {
 
 // falseAlarms gives the first fault that was detected, and was none, on each arc.
 func (t *Trial) falseAlarms() (found []result.Disturbance) {
-	detected, reported := map[topology.Arc]bool{}, map[topology.Arc]bool{}
+	detected, reported := map[topology.Arc]int{}, map[topology.Arc]bool{}
 	for _, e := range t.Events {
-		if e.Kind != event.FaultDetected || e.At > t.Whole.To || reported[e.Arc] {
+		if e.Kind != event.FaultDetected || e.At > t.Whole.To || reported[e.Arc] || t.Fault.Kills(e.Router) {
 			continue
 		}
-		// Each end may detect the cut once. It may do so just after a repair that came sooner than its timer.
-		if e.Arc.Link() == t.Arc.Link() && e.At >= t.Injection.From && !detected[e.Arc] {
-			detected[e.Arc] = true
+		if detected[e.Arc]++; t.explains(e, detected[e.Arc]) {
 			continue
 		}
 		reported[e.Arc] = true
-		ends := t.Graph.Names(topology.Path{e.Arc})
-		found = append(found, result.Disturbance{
-			Kind: result.FalseAlarm, Router: ends[0], At: t.since(e.At),
-			Text: fmt.Sprintf("router %q lost its healthy link to %q (%s)", ends[0], ends[1], e.Detail),
-		})
+		d := result.Disturbance{Kind: result.FalseAlarm, Router: t.Graph.Nodes[e.Router].Name, At: t.since(e.At)}
+		d.Text = fmt.Sprintf("router %q lost BFD over a healthy LSP", d.Router)
+		if e.Arc != event.NoArc {
+			d.Text = fmt.Sprintf("router %q lost its healthy link to %q (%s)", d.Router, t.Graph.Nodes[t.Graph.To(e.Arc)].Name, e.Detail)
+		}
+		found = append(found, d)
 	}
 	return found
 }
 
+// explains reports whether the fault accounts for an arc's nth detection. Each
+// end may detect each cut once, even just after a repair that came sooner than
+// its timer, and a router's restart once more.
+func (t *Trial) explains(e event.Event, nth int) bool {
+	if e.Arc == event.NoArc { // over an LSP, which may be a standby that no probe shows
+		return e.At >= t.Injection().From
+	}
+	return slices.ContainsFunc(t.Fault, func(f Failure) bool {
+		return f.Has(e.Arc) && e.At >= f.Cuts[0].From && (nth <= len(f.Cuts) || f.Target == lab.Node && nth == 2)
+	})
+}
+
 func (t *Trial) since(at event.Instant) *result.Millis {
-	return new(result.MillisOf(at.Sub(t.Injection.From)))
+	return new(result.MillisOf(at.Sub(t.Injection().From)))
 }
 
 func brief(d time.Duration) string { return fmt.Sprintf("%.3f ms", result.MillisOf(d)) }

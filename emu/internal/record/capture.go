@@ -24,13 +24,12 @@ const snapLength = 65535
 type captures struct {
 	wallZero time.Time // of the monotonic clock
 	held     map[topology.LinkID][]lsr.Frame
-	begun    map[topology.LinkID]bool
 }
 
 func newCaptures() captures {
 	return captures{
 		wallZero: time.Now().Add(-time.Duration(event.Now())),
-		held:     map[topology.LinkID][]lsr.Frame{}, begun: map[topology.LinkID]bool{},
+		held:     map[topology.LinkID][]lsr.Frame{},
 	}
 }
 
@@ -59,10 +58,11 @@ func (r *Recorder) writeFrames(link topology.LinkID, frames []lsr.Frame) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return fmt.Errorf("cannot record the run: %w", err)
 	}
-	return appendTo(filepath.Join(dir, captureName(&r.lab.Graph, link)), func(file *bufio.Writer) error {
+	path := filepath.Join(dir, captureName(&r.lab.Graph, link))
+	_, absent := os.Stat(path)
+	return appendTo(path, func(file *bufio.Writer) error {
 		w := pcapgo.NewWriterNanos(file)
-		if !r.begun[link] {
-			r.begun[link] = true
+		if absent != nil {
 			if err := w.WriteFileHeader(snapLength, layers.LinkTypeEthernet); err != nil {
 				return err
 			}

@@ -30,13 +30,16 @@ func Earlier(dir string) []string {
 	return paths
 }
 
-// Begin removes an earlier run's files. Until then a Recorder writes nothing,
+// Begin removes an earlier run's files, unless this run continues it. Until then a Recorder writes nothing,
 // so a lab that fails to start costs nothing.
-func (r *Recorder) Begin() error {
+func (r *Recorder) Begin(continues bool) error {
 	if r.dir == "" {
 		return nil
 	}
 	for _, path := range Earlier(r.dir) {
+		if continues {
+			break
+		}
 		if err := os.Remove(path); err != nil {
 			return fmt.Errorf("cannot replace the earlier run: %w", err)
 		}

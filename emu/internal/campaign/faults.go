@@ -1,0 +1,90 @@
+package campaign
+
+import (
+	"slices"
+
+	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/measure"
+	"mplslab/emu/lab"
+)
+
+// Expand returns a lab's faults with "each" spelt out, for the working paths of one or more plans of it.
+func Expand(plans ...*Plan) []lab.Fault {
+	l := plans[0].lab
+	used, transit := make([]bool, 2*len(l.Graph.Links)), make([]bool, len(l.Graph.Nodes))
+	for _, p := range plans {
+		for _, placed := range p.placements {
+			for hop, a := range placed.Working {
+				used[a], transit[l.Graph.From(a)] = true, transit[l.Graph.From(a)] || hop > 0
+			}
+		}
+	}
+	var faults []lab.Fault
+	for _, f := range l.Faults {
+		if !f.Each {
+			faults = append(faults, f)
+			continue
+		}
+		for _, one := range each(&l.Graph, f.Failures[0], used, transit) {
+			faults = append(faults, lab.Fault{Failures: []lab.Failure{one}})
+		}
+	}
+	return faults
+}
+
+// each lists the failures like a given one that meet a working path. A router
+// must be in the middle of one, since nothing recovers an LSP from its own ends.
+func each(g *topology.Graph, like lab.Failure, used, transit []bool) (failures []lab.Failure) {
+	add := func(wanted bool) {
+		if wanted && !(like.Target == lab.SRLG && slices.Contains(failures, like)) {
+			failures = append(failures, like)
+		}
+	}
+	if like.Target == lab.Node {
+		for like.Node = range topology.NodeID(len(transit)) {
+			add(transit[like.Node])
+		}
+		return failures
+	}
+	for a := range topology.Arc(len(used)) {
+		switch {
+		case like.Target == lab.SRLG:
+			for _, like.SRLG = range g.Links[a.Link()].SRLGs {
+				add(used[a])
+			}
+		case like.Kind == lab.OneWay:
+			like.Arc = a
+			add(used[a])
+		default:
+			like.Arc = a
+			add(a == a.Link().Forward() && (used[a] || used[a.Reverse()]))
+		}
+	}
+	return failures
+}
+
+func resolve(g *topology.Graph, f lab.Fault) (fault measure.Fault) {
+	for _, failure := range f.Failures {
+		fault = append(fault, measure.Resolve(g, failure))
+	}
+	return fault
+}
+
+// endsIn reports whether a fault takes an LSP's ingress or egress.
+func (p *Plan) endsIn(fault measure.Fault, lsp int) bool {
+	return fault.Kills(p.lab.LSPs[lsp].From) || fault.Kills(p.lab.LSPs[lsp].To)
+}
+
+func (p *Plan) detectors() []lab.Detector {
+	if len(p.lab.Recovery.Detection) == 0 {
+		return []lab.Detector{lab.DetectBFD, lab.DetectCarrier}
+	}
+	return p.lab.Recovery.Detection
+}
+
+func (p *Plan) detects(d lab.Detector) bool { return slices.Contains(p.detectors(), d) }
+
+// sees reports whether the routers next to a failure can detect it.
+func (p *Plan) sees(f *measure.Failure) bool {
+	return p.detects(lab.DetectBFD) || p.detects(lab.DetectHello) || p.detects(lab.DetectCarrier) && linkKind(f) == lab.Carrier
+}

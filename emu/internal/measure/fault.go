@@ -1,0 +1,103 @@
+package measure
+
+import (
+	"slices"
+
+	"mplslab/controlplane/topology"
+	"mplslab/emu/lab"
+	"mplslab/emu/result"
+)
+
+// Failure is one thing that fails, with the links that it takes down.
+type Failure struct {
+	lab.Failure
+	// Arcs has one arc of each link. Those of a router leave it.
+	Arcs []topology.Arc
+	// Cuts are the calls that injected it. A flapping link has several.
+	Cuts []Span
+}
+
+// Resolve finds a failure's links.
+func Resolve(g *topology.Graph, f lab.Failure) Failure {
+	out := Failure{Failure: f}
+	switch f.Target {
+	case lab.Node:
+		out.Arcs = g.Outgoing()[f.Node]
+	case lab.SRLG:
+		for id, link := range g.Links {
+			if slices.Contains(link.SRLGs, f.SRLG) {
+				out.Arcs = append(out.Arcs, topology.LinkID(id).Forward())
+			}
+		}
+	default:
+		out.Arcs = []topology.Arc{f.Arc}
+	}
+	return out
+}
+
+// Has reports whether an arc is a direction of one of the failure's links.
+func (f *Failure) Has(a topology.Arc) bool {
+	return a >= 0 && (slices.Contains(f.Arcs, a) || slices.Contains(f.Arcs, a.Reverse()))
+}
+
+// Meets reports whether a path crosses one of the failure's links, in either direction.
+func (f *Failure) Meets(p topology.Path) bool { return slices.ContainsFunc(p, f.Has) }
+
+// Stops reports whether the failure drops the frames of an arc.
+func (f *Failure) Stops(a topology.Arc) bool {
+	return f.Has(a) && (f.Kind != lab.OneWay || a == f.Arc)
+}
+
+func (f *Failure) describe(g *topology.Graph) result.Fault {
+	out := result.Fault{Kind: string(f.Kind), SRLG: f.SRLG, After: result.MillisOf(f.After)}
+	switch f.Target {
+	case lab.Node:
+		out.Node = g.Nodes[f.Node].Name
+	case lab.SRLG:
+	default:
+		out.Link, out.Name = g.Names(topology.Path{f.Arc}), g.Links[f.Arc.Link()].Name
+	}
+	if f.Flap.Count > 0 {
+		out.Flap = &result.Flap{Count: f.Flap.Count, Down: result.MillisOf(f.Flap.Down), Up: result.MillisOf(f.Flap.Up)}
+	}
+	return out
+}
+
+// Fault is all that fails in one trial, in order of time.
+type Fault []Failure
+
+// Describe names the fault for a result.
+func (fault Fault) Describe(g *topology.Graph) result.Fault {
+	if len(fault) == 1 {
+		return fault[0].describe(g)
+	}
+	out := result.Fault{Kind: result.Multiple}
+	for i := range fault {
+		out.Together = append(out.Together, fault[i].describe(g))
+	}
+	return out
+}
+
+// Meets reports whether a path crosses a link that fails.
+func (fault Fault) Meets(p topology.Path) bool {
+	return slices.ContainsFunc(fault, func(f Failure) bool { return f.Meets(p) })
+}
+
+// Kills reports whether a router fails.
+func (fault Fault) Kills(n topology.NodeID) bool {
+	return slices.ContainsFunc(fault, func(f Failure) bool { return f.Target == lab.Node && f.Node == n })
+}
+
+// Ends returns both arcs of every link that fails, but for those from a router that does.
+func (fault Fault) Ends(g *topology.Graph) []topology.Arc {
+	var ends []topology.Arc
+	for _, f := range fault {
+		for _, a := range f.Arcs {
+			ends = append(ends, a, a.Reverse())
+		}
+	}
+	return slices.DeleteFunc(ends, func(a topology.Arc) bool { return fault.Kills(g.From(a)) })
+}
+
+// Flaps reports whether the fault is a flapping link.
+func (fault Fault) Flaps() bool { return fault[0].Flap.Count > 0 }

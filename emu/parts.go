@@ -1,0 +1,125 @@
+package emu
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"mplslab/controlplane"
+	"mplslab/emu/internal/campaign"
+	"mplslab/emu/internal/measure"
+)
+
+// part is one lab that a run builds. A comparison has one for each scheme, so
+// that no scheme takes another's bandwidth or its turn at a router.
+type part struct {
+	lab    *Lab
+	scheme string // in a comparison
+	result *Result
+}
+
+func split(l *Lab, names []string) ([]part, error) {
+	schemes, err := parseSchemes(names)
+	if err != nil {
+		return nil, err
+	}
+	parts := []part{{lab: l}}
+	if len(schemes) > 0 {
+		if parts, err = variants(l, schemes); err != nil {
+			return nil, err
+		}
+	}
+	for i, p := range parts {
+		plan, err := campaign.NewPlan(p.lab)
+		if err != nil {
+			return nil, err
+		}
+		parts[i].result = plan.Outline()
+	}
+	return parts, nil
+}
+
+func parseSchemes(names []string) (schemes []controlplane.Scheme, err error) {
+	for _, name := range names {
+		var named []controlplane.Scheme
+		if strings.EqualFold(strings.TrimSpace(name), "all") {
+			for _, s := range controlplane.Schemes() {
+				if s.Runs {
+					named = append(named, s.Name)
+				}
+			}
+		} else {
+			s, err := controlplane.ParseScheme(name)
+			if err != nil {
+				return nil, fmt.Errorf("--schemes: %w", err)
+			}
+			named = append(named, s)
+		}
+		for _, s := range named {
+			if !slices.Contains(schemes, s) {
+				schemes = append(schemes, s)
+			}
+		}
+	}
+	return schemes, nil
+}
+
+// variants gives every scheme the same faults, though their working paths may differ.
+func variants(l *Lab, schemes []controlplane.Scheme) ([]part, error) {
+	var parts []part
+	var plans []*campaign.Plan
+	for _, s := range schemes {
+		variant := *l
+		variant.LSPs = slices.Clone(l.LSPs)
+		for i := range variant.LSPs {
+			variant.LSPs[i].Scheme = s
+		}
+		plan, err := campaign.NewPlan(&variant)
+		if err != nil {
+			return nil, err
+		}
+		parts, plans = append(parts, part{lab: &variant, scheme: string(s)}), append(plans, plan)
+	}
+	faults := campaign.Expand(plans...)
+	for _, p := range parts {
+		p.lab.Faults = faults
+	}
+	return parts, nil
+}
+
+// conclude sums up the trials and decides the expectations.
+func (p part) conclude(finished bool) {
+	r := p.result
+	r.Summary = measure.Summarise(r.LSPs, r.Trials)
+	for _, e := range p.lab.Expect {
+		v := measure.Judge(e, r.LSPs, r.Trials, finished && !short(r))
+		v.Scheme = p.scheme
+		r.Expectations = append(r.Expectations, v)
+	}
+	for i := range r.Faults {
+		r.Faults[i].Scheme = p.scheme
+	}
+	for i := range r.Holdings {
+		r.Holdings[i].Scheme = p.scheme
+	}
+}
+
+// join adds the other parts' results to the first's.
+func join(parts []part) *Result {
+	r := parts[0].result
+	for _, p := range parts[1:] {
+		more := p.result
+		r.LSPs, r.Faults, r.Trials = append(r.LSPs, more.LSPs...), append(r.Faults, more.Faults...), append(r.Trials, more.Trials...)
+		r.Summary, r.Expectations = append(r.Summary, more.Summary...), append(r.Expectations, more.Expectations...)
+		r.Holdings = append(r.Holdings, more.Holdings...)
+		for reason, count := range more.Drops {
+			r.Drops[reason] += count
+		}
+		for _, note := range more.Notes {
+			if !slices.Contains(r.Notes, note) {
+				r.Notes = append(r.Notes, note)
+			}
+		}
+	}
+	return r
+}
