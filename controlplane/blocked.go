@@ -63,7 +63,8 @@ func (c *Controller) whyBare(r Request, s scheme.Scheme, plan scheme.Plan) strin
 	arc := plan.Working[plan.Bare[0]]
 	anyArc := c.ledger.roomFor(0)
 	unlimited := s.Plan(scheme.Demand{
-		Finder: c.finder, From: r.From, To: r.To, HasRoom: anyArc, Working: plan.Working, Pinned: len(r.Path) > 0,
+		Finder: c.finder, From: r.From, To: r.To, Working: plan.Working, Pinned: len(r.Path) > 0,
+		HasRoom: anyArc, TakesBackup: anyArc,
 	})
 	around := c.finder.Shortest(route.Query{From: r.From, To: r.To, Usable: func(a topology.Arc) bool { return a.Link() != arc.Link() }})
 

@@ -20,15 +20,10 @@ type Controller struct {
 	finder *route.Finder
 	ledger ledger
 	lsps   []lspState
-	marks  []arcMark // scratch for Reroute, by arc
-}
+	marks  []arcMark // by arc; see survey
 
-// lspState is what an LSP has reserved. It holds nothing if it was not placed.
-type lspState struct {
-	from, to topology.NodeID
-	rate     bandwidth.Rate
-	held     []topology.Arc // by its working path and backups, each once
-	rerouted []topology.Arc // by its reroute, beyond those
+	bypasses []Bypass
+	riders   [][]rider // by arc
 }
 
 // New returns a controller with nothing reserved. The graph must not change
@@ -50,7 +45,7 @@ func New(g *topology.Graph, tables []rules.Table) (*Controller, error) {
 	}
 	return &Controller{
 		graph: g, rules: set, finder: route.NewFinder(g), ledger: newLedger(g),
-		marks: make([]arcMark, 2*len(g.Links)),
+		marks: make([]arcMark, 2*len(g.Links)), riders: make([][]rider, 2*len(g.Links)),
 	}, nil
 }
 
@@ -65,35 +60,41 @@ func (c *Controller) Place(r Request) (Placement, error) {
 	if err := c.checkRequest(r); err != nil {
 		return Placement{}, err
 	}
-	demand := scheme.Demand{
-		Finder: c.finder, From: r.From, To: r.To, HasRoom: c.ledger.roomFor(r.Bandwidth), Pinned: len(r.Path) > 0,
-	}
-	var blocked string
-	demand.Working, blocked = c.workingPath(r)
-	s, steps, err := c.choose(r, len(demand.Working))
+	r.Path = slices.Clone(r.Path)
+	working, blocked := c.workingPath(r)
+	s, steps, err := c.choose(r, len(working))
 	if err != nil {
 		return Placement{}, err
 	}
-	p := Placement{Scheme: Scheme(s.Name), Steps: steps, Blocked: blocked}
-	if blocked != "" {
-		return p, nil
+	lsp := len(c.lsps) - 1
+	l := &c.lsps[lsp]
+	*l = lspState{request: r, scheme: s, steps: steps, blocked: blocked}
+	if blocked == "" {
+		l.first, l.blocked = c.plan(r, s, working)
+		c.adopt(l, l.first)
 	}
-	plan := s.Plan(demand)
-	if r.RequireProtection && len(plan.Bare) > 0 {
-		p.Blocked = c.whyBare(r, s, plan)
-		return p, nil
-	}
-
-	held := slices.Concat(plan.Working, plan.Standby, slices.Concat(plan.Detours...))
-	slices.Sort(held)
-	held = slices.Compact(held)
-	c.ledger.reserve(held, r.Bandwidth)
-	c.lsps[len(c.lsps)-1] = lspState{from: r.From, to: r.To, rate: r.Bandwidth, held: held}
-	p.Working, p.Standby, p.Detours, p.Reroutes, p.Bare = plan.Working, plan.Standby, plan.Detours, plan.Reroutes, plan.Bare
-	return p, nil
+	return c.Placement(lsp), nil
 }
 
-// Reserved returns the bandwidth that all LSPs together hold on an arc.
+// plan returns an LSP's paths, or why it is blocked.
+func (c *Controller) plan(r Request, s scheme.Scheme, working topology.Path) (plan scheme.Plan, blocked string) {
+	d := scheme.Demand{
+		Finder: c.finder, From: r.From, To: r.To, Working: working, Pinned: len(r.Path) > 0,
+		HasRoom: c.ledger.roomFor(r.Bandwidth), TakesBackup: c.ledger.roomFor(r.Bandwidth),
+	}
+	if s.Unreserved {
+		d.TakesBackup = c.ledger.roomFor(0)
+	}
+	if s.Repair == scheme.Facility {
+		return c.planFacility(r, s, d)
+	}
+	if plan = s.Plan(d); r.RequireProtection && len(plan.Bare) > 0 {
+		return scheme.Plan{}, c.whyBare(r, s, plan)
+	}
+	return plan, ""
+}
+
+// Reserved returns the bandwidth that all LSPs and bypasses together hold on an arc.
 func (c *Controller) Reserved(a topology.Arc) bandwidth.Rate { return c.ledger.reserved[a] }
 
 // workingPath returns the pinned path, or the shortest with room. If the LSP
@@ -101,7 +102,7 @@ func (c *Controller) Reserved(a topology.Arc) bandwidth.Rate { return c.ledger.r
 // were room, so that the rules still have a number of hops to go by.
 func (c *Controller) workingPath(r Request) (path topology.Path, blocked string) {
 	if len(r.Path) > 0 {
-		return slices.Clone(r.Path), c.whyPinnedIsFull(r)
+		return r.Path, c.whyPinnedIsFull(r)
 	}
 	if path = c.shortest(r, r.Bandwidth); path != nil {
 		return path, ""
@@ -143,11 +144,7 @@ func (c *Controller) choose(r Request, hops int) (scheme.Scheme, []rules.Step, e
 // chosenBy names the cell that a user has to change to get another scheme.
 func chosenBy(d rules.Decision) string {
 	for _, step := range slices.Backward(d.Steps) {
-		switch {
-		case step.Use != d.Scheme:
-		case step.Table == "":
-			return fmt.Sprintf(", the built-in default for %s %s,", step.Model, step.Scope)
-		default:
+		if step.Use == d.Scheme {
 			return fmt.Sprintf(", chosen by table %s, row %d,", step.Table, step.Row)
 		}
 	}

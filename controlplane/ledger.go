@@ -20,7 +20,8 @@ func newLedger(g *topology.Graph) ledger {
 	return l
 }
 
-func (l *ledger) free(a topology.Arc) bandwidth.Rate { return l.capacity[a] - l.reserved[a] }
+// free is never negative, although Restore can overbook an arc for a while.
+func (l *ledger) free(a topology.Arc) bandwidth.Rate { return max(0, l.capacity[a]-l.reserved[a]) }
 
 // roomFor returns the test of whether an arc can take a rate.
 func (l *ledger) roomFor(rate bandwidth.Rate) func(topology.Arc) bool {

@@ -5,6 +5,7 @@ package controlplane
 
 import (
 	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/internal/scheme"
 	"mplslab/controlplane/rules"
 	"mplslab/controlplane/topology"
 )
@@ -38,11 +39,16 @@ type LocalRepair uint8
 
 // The kinds of local repair.
 const (
-	NoLocalRepair           LocalRepair = iota // also for the schemes whose Detours are signalled beforehand
-	Facility                                   // by a bypass tunnel (RFC 4090 section 3.2)
-	LocalReroute                               // by a route from [Controller.LocalRoute]
-	LocalReroutePrecomputed                    // by signalling its route in Detours; see [Controller.TakeDetour]
-	LocalRerouteUpstream                       // as LocalReroute, and if it finds none the next router upstream tries
+	// NoLocalRepair is also for the schemes whose Detours are signalled beforehand.
+	NoLocalRepair = LocalRepair(scheme.NoRepair)
+	// Facility repairs by a bypass tunnel (RFC 4090 section 3.2).
+	Facility = LocalRepair(scheme.Facility)
+	// LocalReroute signals a route from [Controller.LocalRoute].
+	LocalReroute = LocalRepair(scheme.OnDemand)
+	// LocalReroutePrecomputed signals its route in Detours; see [Controller.TakeDetour].
+	LocalReroutePrecomputed = LocalRepair(scheme.Precomputed)
+	// LocalRerouteUpstream is LocalReroute, and if that finds no route the next router upstream tries.
+	LocalRerouteUpstream = LocalRepair(scheme.Upstream)
 )
 
 // Placement is what the controller decided for a request.

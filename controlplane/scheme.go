@@ -26,7 +26,7 @@ func Schemes() []SchemeInfo {
 	for _, s := range scheme.All() {
 		list = append(list, SchemeInfo{
 			Name: Scheme(s.Name), Codes: append([]string{}, s.Codes...),
-			Model: string(s.Model), Scope: string(s.Scope), Runs: s.Plan != nil,
+			Model: string(s.Model), Scope: string(s.Scope), Summary: s.Summary, Runs: s.Plan != nil,
 		})
 	}
 	return list

@@ -16,6 +16,7 @@ type Finder struct {
 	outgoing [][]topology.Arc
 	head     []topology.NodeID // by arc
 	costs    []cost            // by link
+	groups   map[string]Hazard // by SRLG
 	labels   []label           // by node
 	queue    queue
 }
@@ -25,12 +26,16 @@ func NewFinder(g *topology.Graph) *Finder {
 	f := &Finder{
 		Graph:    g,
 		outgoing: g.Outgoing(),
+		groups:   make(map[string]Hazard),
 		labels:   make([]label, len(g.Nodes)),
 		queue:    make(queue, 0, 2*len(g.Links)+1),
 	}
 	for l := range topology.LinkID(len(g.Links)) {
 		f.head = append(f.head, g.To(l.Forward()), g.From(l.Forward()))
 		f.costs = append(f.costs, linkCost(&g.Links[l]))
+		for _, name := range g.Links[l].SRLGs {
+			f.groups[name] = append(f.groups[name], l)
+		}
 	}
 	return f
 }

@@ -30,6 +30,26 @@ const (
 	Global Scope = "global"
 )
 
+// Repair is how the router before a fault repairs an LSP, with the meanings of
+// controlplane.LocalRepair.
+type Repair uint8
+
+// The kinds of repair.
+const (
+	NoRepair Repair = iota
+	Facility
+	OnDemand
+	Precomputed
+	Upstream
+)
+
+// Traits are what tells apart schemes that compute the same paths.
+type Traits struct {
+	Repair     Repair
+	Unreserved bool
+	Duplicates bool
+}
+
 // Scheme is an entry of the catalogue.
 type Scheme struct {
 	Name  string
@@ -37,27 +57,29 @@ type Scheme struct {
 	Model Model
 	Scope Scope
 	Plan  func(Demand) Plan // nil for a scheme that rules can name but that cannot run yet
+	Traits
+	Summary string
 }
 
 var catalogue = []Scheme{
-	{"none", nil, "", "", planNone},
-	{"reroute", []string{"RG2"}, Rerouting, Global, planReroute},
-	{"reroute-unreserved", []string{"RG1", "RG"}, Rerouting, Global, nil},
-	{"local-reroute", []string{"RL5", "RL2"}, Rerouting, Local, nil},
-	{"local-reroute-unreserved", []string{"RL4"}, Rerouting, Local, nil},
-	{"local-reroute-precomputed", []string{"RL1"}, Rerouting, Local, nil},
-	{"local-reroute-upstream", []string{"RL3"}, Rerouting, Local, nil},
-	{"path", []string{"PG3"}, Protection, Global, planPath},
-	{"path-unreserved", []string{"PG2"}, Protection, Global, nil},
-	{"path-shared", []string{"PG1"}, Protection, Global, nil},
-	{"one-plus-one", nil, Protection, Global, nil},
-	{"connectivity-detour", nil, Protection, Global, nil},
-	{"one-to-one", []string{"PL1"}, Protection, Local, planOneToOne},
-	{"one-to-one-retry", []string{"PL3"}, Protection, Local, nil},
-	{"one-to-one-shared", []string{"PL2"}, Protection, Local, nil},
-	{"one-to-one-unreserved", []string{"PL4"}, Protection, Local, nil},
-	{"facility", nil, Protection, Local, nil},
-	{"reverse", nil, Protection, Local, nil},
+	{"none", nil, "", "", planWorking, Traits{}, "no recovery: the baseline"},
+	{"reroute", []string{"RG2"}, Rerouting, Global, planWorking, Traits{}, "the ingress signals a new path after the fault"},
+	{"reroute-unreserved", []string{"RG1", "RG"}, Rerouting, Global, planWorking, Traits{Unreserved: true}, "reroute with no bandwidth and no reversion"},
+	{"local-reroute", []string{"RL5", "RL2"}, Rerouting, Local, planWorking, Traits{Repair: OnDemand}, "the router before the fault signals a way round it"},
+	{"local-reroute-unreserved", []string{"RL4"}, Rerouting, Local, planWorking, Traits{Repair: OnDemand, Unreserved: true}, "local-reroute with no bandwidth and no reversion"},
+	{"local-reroute-precomputed", []string{"RL1"}, Rerouting, Local, planPrecomputed, Traits{Repair: Precomputed}, "local-reroute on routes computed beforehand"},
+	{"local-reroute-upstream", []string{"RL3"}, Rerouting, Local, planWorking, Traits{Repair: Upstream}, "local-reroute, moving upstream until a router finds a way"},
+	{"path", []string{"PG3"}, Protection, Global, planPath, Traits{}, "the ingress switches to a disjoint standby"},
+	{"path-unreserved", []string{"PG2"}, Protection, Global, planPath, Traits{Unreserved: true}, "path with no bandwidth on the standby"},
+	{"path-shared", []string{"PG1"}, Protection, Global, nil, Traits{}, "path with standbys that share bandwidth"},
+	{"one-plus-one", nil, Protection, Global, planPath, Traits{Duplicates: true}, "two disjoint paths both carry every packet"},
+	{"connectivity-detour", nil, Protection, Global, nil, Traits{}, "traffic goes by way of a well-connected third router"},
+	{"one-to-one", []string{"PL1"}, Protection, Local, planOneToOne, Traits{}, "each hop of each LSP has its own detour"},
+	{"one-to-one-retry", []string{"PL3"}, Protection, Local, planRetry, Traits{}, "one-to-one, on a longer path if that protects more hops"},
+	{"one-to-one-shared", []string{"PL2"}, Protection, Local, nil, Traits{}, "one-to-one with detours that share bandwidth"},
+	{"one-to-one-unreserved", []string{"PL4"}, Protection, Local, planOneToOne, Traits{Unreserved: true}, "one-to-one with no bandwidth on the detours"},
+	{"facility", nil, Protection, Local, planWorking, Traits{Repair: Facility}, "LSPs share a bypass tunnel round each link or router"},
+	{"reverse", nil, Protection, Local, planReverse, Traits{}, "traffic turns back to the ingress and takes a disjoint path"},
 }
 
 // All returns the catalogue.

@@ -1,6 +1,7 @@
 package scheme
 
 import (
+	"cmp"
 	"slices"
 
 	"mplslab/controlplane/internal/route"
@@ -8,17 +9,21 @@ import (
 )
 
 // planPath is 1:1 path protection (RFC 3469 section 3.4.1.2): a standby from
-// the ingress that is node-disjoint, else link-disjoint, else as disjoint as
-// can be.
+// the ingress that keeps off the working path's links, then its SRLGs, then its
+// routers, each as far as it can.
 func planPath(d Demand) Plan {
 	p := mostDisjoint(d, d.Working)
-	if !d.Pinned && !p.nodeDisjoint() {
-		p = escapeTrap(d, p)
+	// If backups need no room the best pair may have none for either path, so
+	// the best of the pairs that have room is tried too.
+	for _, usable := range []func(topology.Arc) bool{d.TakesBackup, d.HasRoom} {
+		if !d.Pinned && (!p.nodeDisjoint() || p.sharedGroups > 0) {
+			p = escapeTrap(d, p, usable)
+		}
 	}
 	if len(p.bare) == 0 && !p.nodeDisjoint() {
-		p.standby = d.Finder.Shortest(route.Query{From: d.From, To: d.To, Usable: func(a topology.Arc) bool {
-			return d.HasRoom(a) && !usesLink(p.working, a.Link())
-		}})
+		p.standby = d.Finder.Safest(route.Query{From: d.From, To: d.To, Usable: func(a topology.Arc) bool {
+			return d.TakesBackup(a) && !usesLink(p.working, a.Link())
+		}}, d.Finder.Groups(route.Links(p.working)...))
 	}
 	if len(p.bare) == len(p.working) {
 		p.standby = nil
@@ -29,13 +34,15 @@ func planPath(d Demand) Plan {
 type pair struct {
 	working, standby topology.Path
 	bare             []int // the working hops whose link the standby uses, in either direction
+	sharedGroups     int
 	sharesRouter     bool
 }
 
 func (p pair) nodeDisjoint() bool { return len(p.bare) == 0 && !p.sharesRouter }
 
 // mostDisjoint finds the standby that shares the fewest links with a working
-// path, and then the fewest routers. At worst it is the working path itself.
+// path, then avoids its SRLGs, and then shares the fewest routers. At worst it
+// is the working path itself.
 func mostDisjoint(d Demand, working topology.Path) pair {
 	g := d.Finder.Graph
 	onLink, onRouter := make([]route.Penalty, len(g.Links)), make([]route.Penalty, len(g.Nodes))
@@ -43,11 +50,12 @@ func mostDisjoint(d Demand, working topology.Path) pair {
 		onLink[a.Link()], onRouter[g.To(a)] = route.SharedLink, route.SharedRouter
 	}
 	onRouter[d.To] = 0
-	standby := d.Finder.Shortest(route.Query{
-		From: d.From, To: d.To, Usable: d.HasRoom,
+	groups := d.Finder.Groups(route.Links(working)...)
+	standby := d.Finder.Safest(route.Query{
+		From: d.From, To: d.To, Usable: d.TakesBackup,
 		Penalty: func(a topology.Arc) route.Penalty { return onLink[a.Link()] + onRouter[g.To(a)] },
-	})
-	p := pair{working: working, standby: standby}
+	}, groups)
+	p := pair{working: working, standby: standby, sharedGroups: route.Exposure(standby, groups)}
 	p.sharesRouter = slices.ContainsFunc(standby, func(a topology.Arc) bool { return onRouter[g.To(a)] != 0 })
 	for hop, a := range working {
 		if usesLink(standby, a.Link()) {
@@ -57,18 +65,21 @@ func mostDisjoint(d Demand, working topology.Path) pair {
 	return p
 }
 
-// escapeTrap gives up the shortest working path if it stands in the way of
-// its own standby: when another has fewer bare hops, or a node-disjoint standby.
-func escapeTrap(d Demand, shortest pair) pair {
-	inPair := d.Finder.Pair(d.From, d.To, d.HasRoom)
-	working := d.Finder.Shortest(route.Query{From: d.From, To: d.To, Usable: func(a topology.Arc) bool { return inPair[a] }})
-	if working == nil { // both are over the hop limit
-		return shortest
+// escapeTrap gives up a working path if it stands in the way of its own
+// standby: when another has fewer bare hops, fewer SRLGs in common with its
+// standby, or a node-disjoint standby.
+func escapeTrap(d Demand, old pair, usable func(topology.Arc) bool) pair {
+	inPair := d.Finder.Pair(d.From, d.To, usable)
+	working := d.Finder.Shortest(route.Query{From: d.From, To: d.To, Usable: func(a topology.Arc) bool { return inPair[a] && d.HasRoom(a) }})
+	if working == nil { // both are over the hop limit, or have no room
+		return old
 	}
-	if p := mostDisjoint(d, working); p.nodeDisjoint() || len(p.bare) < len(shortest.bare) {
+	p := mostDisjoint(d, working)
+	order := cmp.Or(len(p.bare)-len(old.bare), p.sharedGroups-old.sharedGroups)
+	if order < 0 || order == 0 && p.nodeDisjoint() && !old.nodeDisjoint() {
 		return p
 	}
-	return shortest
+	return old
 }
 
 func usesLink(p topology.Path, l topology.LinkID) bool {

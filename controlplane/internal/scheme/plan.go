@@ -14,17 +14,17 @@ type Demand struct {
 	// HasRoom reports whether an arc can take the LSP. An LSP reserves an arc
 	// once however many of its paths use it, so the answer holds for them all.
 	HasRoom func(topology.Arc) bool
+	// TakesBackup is HasRoom for backups, which need none if they are unreserved.
+	TakesBackup func(topology.Arc) bool
 }
 
 // Plan is the paths of an LSP, with the meanings of controlplane.Placement.
 type Plan struct {
-	Working  topology.Path
-	Standby  topology.Path
-	Detours  []topology.Path
-	Reroutes bool
-	Bare     []int
+	Working topology.Path
+	Standby topology.Path
+	Detours []topology.Path
+	Bare    []int
 }
 
-func planNone(d Demand) Plan { return Plan{Working: d.Working} }
-
-func planReroute(d Demand) Plan { return Plan{Working: d.Working, Reroutes: true} }
+// planWorking is for the schemes under which an LSP has no backup of its own.
+func planWorking(d Demand) Plan { return Plan{Working: d.Working} }
