@@ -93,7 +93,8 @@ func (c *Controller) adopt(l *lspState, plan scheme.Plan) {
 // goes through here, so the ledger cannot drift from them.
 func (c *Controller) account(l *lspState) {
 	c.ledger.release(l.held, l.request.Bandwidth)
-	held := append(l.held[:0], l.plan.Working...)
+	held := l.held[:0]
+	held = append(held, l.plan.Working...)
 	if !l.scheme.Unreserved {
 		held = append(append(held, l.plan.Standby...), l.reroute...)
 		for hop, p := range l.local {

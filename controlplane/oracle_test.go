@@ -175,3 +175,22 @@ func nodeDisjoint(g *topology.Graph, p, q topology.Path) bool {
 	return len(sharedHops(p, q)) == 0 &&
 		!slices.ContainsFunc(p[1:], func(a topology.Arc) bool { return enters(g, q, g.From(a)) })
 }
+
+// addSRLGs puts each link in up to two of four groups.
+func addSRLGs(rng *rand.Rand, g *topology.Graph) *topology.Graph {
+	for i := range g.Links {
+		for _, group := range rng.Perm(4)[:rng.IntN(3)] {
+			g.Links[i].SRLGs = append(g.Links[i].SRLGs, strconv.Itoa(group))
+		}
+	}
+	return g
+}
+
+func (n network) checkLedger(t *testing.T, seed uint64, want []bandwidth.Rate) {
+	t.Helper()
+	for a, got := range n.ledger() {
+		if got != want[a] || got > n.g.Links[a/2].Capacity {
+			t.Fatalf("seed %d: arc %d has %s reserved of %s, want %s", seed, a, got, n.g.Links[a/2].Capacity, want[a])
+		}
+	}
+}

@@ -24,13 +24,23 @@ type trial struct {
 	paths   []topology.Path         // all that had room, best first
 }
 
-// eachTrial checks what holds for every scheme, and hands on the LSPs that were placed.
 func eachTrial(t *testing.T, s controlplane.Scheme, check func(trial)) {
+	t.Helper()
+	runTrials(t, s, func(_ *rand.Rand, g *topology.Graph) *topology.Graph { return g }, check)
+}
+
+func eachTrialWithSRLGs(t *testing.T, s controlplane.Scheme, check func(trial)) {
+	t.Helper()
+	runTrials(t, s, addSRLGs, check)
+}
+
+// runTrials checks what holds for every scheme, and hands on the LSPs that were placed.
+func runTrials(t *testing.T, s controlplane.Scheme, prepare func(*rand.Rand, *topology.Graph) *topology.Graph, check func(trial)) {
 	t.Helper()
 	for seed := range uint64(1500) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		nodes := 3 + rng.IntN(7)
-		n := start(t, randomGraph(rng, nodes, nodes+rng.IntN(7)))
+		n := start(t, prepare(rng, randomGraph(rng, nodes, nodes+rng.IntN(7))))
 		for range 6 {
 			tr := trial{network: n, seed: seed}
 			r := controlplane.Request{Scheme: s, Bandwidth: bandwidth.Rate(rng.IntN(4)) * mbps}
@@ -162,7 +172,7 @@ func mergesCleanly(route topology.Path, others []topology.Path) bool {
 }
 
 func TestDetoursAreTheBestThatSurviveMerging(t *testing.T) {
-	eachTrial(t, "one-to-one", func(tr trial) {
+	eachTrialWithSRLGs(t, "one-to-one", func(tr trial) {
 		p := tr.placed
 		var bare []int
 		for hop, protected := range p.Working {
@@ -174,6 +184,7 @@ func TestDetoursAreTheBestThatSurviveMerging(t *testing.T) {
 			}
 			fixed := append([]topology.Path{p.Working}, p.Detours[hop+1:]...)
 			candidates = slices.DeleteFunc(candidates, func(d topology.Path) bool { return !mergesCleanly(d, fixed) })
+			candidates = narrow(candidates, groupsOf(tr.g, protected.Link())...)
 			want := first(candidates, func(d topology.Path) bool { return !enters(tr.g, d, tr.g.To(protected)) })
 			if want == nil {
 				want = first(candidates, anyPath)
