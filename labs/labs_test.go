@@ -1,6 +1,7 @@
 package labs_test
 
 import (
+	"regexp"
 	"slices"
 	"testing"
 
@@ -19,6 +20,18 @@ func TestEveryBuiltInLoads(t *testing.T) {
 		}
 		if l.Name != name || l.Description == "" || len(l.Notes) > 0 {
 			t.Errorf("%s has the name %q, the description %q and the notes %q", name, l.Name, l.Description, l.Notes)
+		}
+	}
+}
+
+func TestSuggestedOverridesLoad(t *testing.T) {
+	set := regexp.MustCompile(`--set (?:'([^']+)'|([^\s,]+))`)
+	for _, name := range labs.Names() {
+		file, _ := labs.Read(name)
+		for _, m := range set.FindAllStringSubmatch(string(file), -1) {
+			if _, err := lab.Load(name, m[1]+m[2]); err != nil {
+				t.Errorf("%s: %v", name, err)
+			}
 		}
 	}
 }
