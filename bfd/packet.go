@@ -12,6 +12,9 @@ const (
 	TTL           = 255
 )
 
+// MultihopPort replaces Port for packets that are routed (RFC 5883 section 5).
+const MultihopPort = 4784
+
 // State is a session's state (RFC 5880 section 4.1).
 type State uint8
 

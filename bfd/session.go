@@ -104,6 +104,10 @@ func (s *Session) SetPathDown(now time.Time, down bool) {
 	}
 }
 
+// Announce has a packet sent at once, for a peer that has just been introduced
+// by other means (RFC 5884 section 6).
+func (s *Session) Announce(now time.Time) { s.announceAt(now) }
+
 // Receive handles a packet that arrived at the given time with the given IP
 // TTL (section 6.8.6). The error, a [Discard], says why it was discarded.
 func (s *Session) Receive(at time.Time, p Packet, ttl uint8) error {

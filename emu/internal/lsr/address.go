@@ -1,6 +1,7 @@
 package lsr
 
 import (
+	"math/bits"
 	"net/netip"
 
 	"mplslab/controlplane/topology"
@@ -32,6 +33,33 @@ func ArcFrom(addr netip.Addr) (topology.Arc, bool) {
 	b := addr.As4()
 	arc := topology.LinkID((int(b[2])<<8|int(b[3]))/4).Forward() + topology.Arc(^b[3]&1)
 	return arc, Source(arc) == addr
+}
+
+// Return addresses come from 10.0.0.0/8, in equal pools of the largest size that gives every router one.
+const (
+	returnNet  = 10
+	returnBits = 24
+)
+
+func poolBits(routers int) int { return returnBits - bits.Len(uint(routers-1)) }
+
+// returnPool returns the addresses that a router gives to its LSPs.
+func returnPool(n topology.NodeID, routers int) netip.Prefix {
+	if int(n) >= routers {
+		return netip.Prefix{}
+	}
+	first := int(n) << poolBits(routers)
+	return netip.PrefixFrom(netip.AddrFrom4([4]byte{returnNet, byte(first >> 16), byte(first >> 8), byte(first)}), 32-poolBits(routers))
+}
+
+// poolOwner returns the router whose pool holds an address.
+func poolOwner(addr netip.Addr, routers int) (topology.NodeID, bool) {
+	if !addr.Is4() || routers <= 0 {
+		return 0, false
+	}
+	b := addr.As4()
+	n := (int(b[1])<<16 | int(b[2])<<8 | int(b[3])) >> poolBits(routers)
+	return topology.NodeID(n), b[0] == returnNet && n < routers
 }
 
 // sourceMAC is not the veth's own address, so the kernel takes no frame for itself.

@@ -36,13 +36,15 @@ type journal struct {
 	owed       event.Instant // when the oldest work of this round fell due
 	roundEnded time.Time
 
-	wantCensus, wantLog bool
-	allocated           uint64 // at the last collection
+	wantCensus, wantDetail, wantLog bool
+	allocated                       uint64 // at the last collection
 }
 
 func newJournal(node topology.NodeID) journal {
-	return journal{node: node, owed: nothingOwed, log: Log{Drops: map[string]uint64{}}}
+	return journal{node: node, owed: nothingOwed, log: newLog()}
 }
+
+func newLog() Log { return Log{Drops: map[string]uint64{}, Messages: map[int]int{}} }
 
 func (j *journal) note(e event.Event) {
 	j.pending.Events = append(j.pending.Events, e)
@@ -60,6 +62,13 @@ func (j *journal) noteRoute(flow dataplane.FlowID, route []uint16, at time.Time)
 func (j *journal) drop(reason string, count uint64) {
 	if count > 0 {
 		j.log.Drops[reason] += count
+	}
+}
+
+// discard counts a packet if there is a reason why it was refused.
+func (j *journal) discard(reason error) {
+	if reason != nil {
+		j.drop(reason.Error(), 1)
 	}
 }
 
@@ -98,7 +107,7 @@ func (r *router) report() error {
 	if r.wantLog {
 		r.collectGarbage()
 	}
-	r.wantCensus, r.wantLog = false, false
+	r.wantCensus, r.wantDetail, r.wantLog = false, false, false
 	return r.control.flush()
 }
 
@@ -118,7 +127,7 @@ func (r *router) closeLog() error {
 		r.drop(reason, count)
 	}
 	r.log.Flows = r.plane.FlowLogs()
-	r.pending.Log, r.log = new(r.log), Log{Drops: map[string]uint64{}}
+	r.pending.Log, r.log = new(r.log), newLog()
 	return nil
 }
 
@@ -129,4 +138,11 @@ func (j *journal) collectGarbage() {
 		j.allocated = total
 		runtime.GC()
 	}
+}
+
+func liveHeap() uint64 {
+	runtime.GC()
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
 }

@@ -7,12 +7,18 @@ import (
 	"mplslab/bfd"
 	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/lspbfd"
+	"mplslab/emu/internal/lspping"
 	"mplslab/rsvp/wire"
 )
 
 func (r *router) run() error {
-	if err := r.carrier.list(); err != nil {
-		return err
+	carrierFd := -1 // which ppoll passes over
+	if r.carrier != nil {
+		carrierFd = r.carrier.fd
+		if err := r.carrier.list(); err != nil {
+			return err
+		}
 	}
 	// The first round has nothing overdue, and commands may have come with the configuration.
 	ready := readiness{control: true}
@@ -25,7 +31,7 @@ func (r *router) run() error {
 		}
 		due := r.deadline()
 		var err error
-		if ready, err = r.waiter.wait(due, r.socket.Fd(), r.carrier.fd, r.control.pollFd()); err != nil {
+		if ready, err = r.waiter.wait(due, r.socket.Fd(), carrierFd, r.control.pollFd()); err != nil {
 			return err
 		}
 		if !due.IsZero() {
@@ -46,8 +52,13 @@ func (r *router) round(ready readiness) error {
 	if err != nil {
 		return err
 	}
-	if drained { // or else the packet that keeps a session up may still be in the socket
-		r.expireSessions(before)
+	if drained {
+		r.expireLinks(before)
+	} else { // the packet that keeps a session up may still be in the socket
+		before = time.Time{}
+	}
+	if r.monitor != nil {
+		r.monitor.Tick(dataplane.Now(), before)
 	}
 	if ready.control {
 		if err := r.readCommands(); err != nil {
@@ -57,7 +68,7 @@ func (r *router) round(ready readiness) error {
 	if r.flooded = !drained; !r.flooded { // frames first: a probe may be behind a burst of messages
 		r.signal()
 	}
-	r.sendBFD()
+	r.sendKeepalives()
 
 	refused, overflowed, err := r.socket.Write(r.plane.Due(dataplane.Now()))
 	if err != nil {
@@ -80,7 +91,10 @@ func (r *router) deadline() time.Time {
 		first = earlier(first, r.roundEnded.Add(r.pulse))
 	}
 	for i := range r.links {
-		first = earlier(first, r.links[i].session.Deadline())
+		first = earlier(first, r.links[i].deadline())
+	}
+	if r.monitor != nil {
+		first = earlier(first, r.monitor.Deadline())
 	}
 	return first
 }
@@ -104,18 +118,29 @@ func (r *router) readFrames() (drained bool, err error) {
 		if r.cfg.Capture {
 			r.log.Frames = append(r.log.Frames, Frame{r.links[f.Port].Arc.Reverse(), event.At(f.At), bytes.Clone(f.Data)})
 		}
-		d, local := r.plane.Receive(f.At, f)
-		switch {
-		case !local:
-		case d.Protocol == wire.Protocol:
-			r.tasks = append(r.tasks, task{at: f.At, port: f.Port, message: bytes.Clone(d.Payload)})
-		case d.DstPort == bfd.Port:
-			r.receiveBFD(f, d)
-		default:
-			r.drop(string(dataplane.DropProtocol), 1)
+		if d, local := r.plane.Receive(f.At, f); local {
+			r.dispatch(f, d)
 		}
 	}
 	return !more, err
+}
+
+// dispatch hands a control packet to its protocol.
+func (r *router) dispatch(f dataplane.Frame, d dataplane.Datagram) {
+	switch {
+	case d.Protocol == wire.Protocol && isHello(d.Payload):
+		r.receiveHello(f, d)
+	case d.Protocol == wire.Protocol:
+		r.tasks = append(r.tasks, task{at: f.At, port: f.Port, message: bytes.Clone(d.Payload)})
+	case d.DstPort == bfd.Port && !d.Dst.IsLoopback():
+		r.receiveBFD(f, d)
+	case d.DstPort == bfd.Port, d.DstPort == bfd.MultihopPort:
+		r.receiveEndToEnd((*lspbfd.Monitor).ReceiveBFD, f.At, d)
+	case d.DstPort == lspping.Port, d.SrcPort == lspping.Port:
+		r.receiveEndToEnd((*lspbfd.Monitor).ReceiveEcho, f.At, d)
+	default:
+		r.drop(string(dataplane.DropProtocol), 1)
+	}
 }
 
 func (r *router) readCommands() error {

@@ -1,5 +1,5 @@
-// Package lsr is one label switching router: a data plane, BFD and RSVP-TE in
-// a single event loop, and the protocol that the controller speaks to it.
+// Package lsr is one label switching router: a data plane, fault detectors and
+// RSVP-TE in a single event loop, and the protocol that the controller speaks to it.
 package lsr
 
 import (
@@ -12,7 +12,10 @@ import (
 
 	"mplslab/bfd"
 	"mplslab/dataplane"
+	"mplslab/emu/internal/hello"
+	"mplslab/emu/internal/lspbfd"
 	"mplslab/rsvp"
+	"mplslab/rsvp/wire"
 )
 
 // Environment is what a router's process needs from the Go runtime: no signals
@@ -51,15 +54,17 @@ type router struct {
 	cfg     Config
 	control *control
 	socket  *dataplane.Socket
-	carrier *carrierWatch
+	carrier *carrierWatch // nil if carrier is ignored
 	waiter  *waiter
 
 	plane   *dataplane.Plane
 	speaker *rsvp.Speaker
-	links   []link // by port
+	links   []link          // by port
+	monitor *lspbfd.Monitor // nil without end-to-end BFD
 
 	journal
 	scratch []byte
+	helloIn wire.Layer
 
 	tasks []task
 	// lastCause is the latest input that RSVP has acted on. What it sends starts its link's delay then.
@@ -68,25 +73,23 @@ type router struct {
 	pulse     time.Duration
 }
 
-// link is a port's fault detection.
-type link struct {
-	Port
-	session *bfd.Session
-	carrier bool
-	usable  bool // as RSVP was last told
-}
-
 // labelBlock sets the routers' labels apart, so that a capture is easy to read
 // and a missed swap cannot go unnoticed.
 const labelBlock = 1000
 
 func newRouter(cfg Config, ctl *control) (*router, error) {
+	if d := cfg.Detection; d.Hello && cfg.HelloInterval <= 0 || d.LSPBFD && (cfg.LSPBFD.Interval <= 0 || cfg.Routers <= 0) {
+		return nil, errors.New("the configuration chooses a detector and lacks its settings")
+	}
 	r := &router{cfg: cfg, control: ctl, journal: newJournal(cfg.Node)}
-	random := rand.New(rand.NewPCG(cfg.Seed, uint64(cfg.Node)))
-	plane := dataplane.Config{Addresses: []netip.Addr{RouterID(cfg.Node)}, OnRoute: r.noteRoute}
+	// The odd multiplier keeps one router's incarnations clear of the other routers'.
+	random := rand.New(rand.NewPCG(cfg.Seed, cfg.Incarnation*0x9e3779b97f4a7c15+uint64(cfg.Node)))
+	pool := returnPool(cfg.Node, cfg.Routers)
+	plane := dataplane.Config{Addresses: []netip.Addr{RouterID(cfg.Node)}, Accept: pool, OnRoute: r.noteRoute}
 	speaker := rsvp.Config{
 		RouterID: RouterID(cfg.Node), RouterOf: r.routerOf, Timers: cfg.RSVP, PopAtEgress: cfg.PopAtEgress,
 		FirstLabel: labelBlock * dataplane.Label(1+cfg.Node%labelBlock), Now: dataplane.Now, Random: random,
+		ReturnAddresses: pool,
 	}
 	var ifindex []int
 	for _, p := range cfg.Ports {
@@ -98,20 +101,30 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 		speaker.Interfaces = append(speaker.Interfaces, rsvp.Interface{
 			Local: Source(p.Arc), Remote: Source(p.Arc.Reverse()), Capacity: WireRate(p.Capacity),
 		})
-		r.links = append(r.links, link{
-			Port: p, carrier: true, session: bfd.NewSession(dataplane.Now(), p.BFD, uint32(p.Arc)+1, random),
-		})
+		l := link{Port: p}
+		if cfg.Detection.BFD {
+			l.session = bfd.NewSession(dataplane.Now(), p.BFD, uint32(p.Arc)+1, random)
+		}
+		if cfg.Detection.Hello {
+			l.hello = hello.NewSession(dataplane.Now(), cfg.HelloInterval, random)
+		}
+		r.links = append(r.links, l)
 	}
 	table := dataplane.NewTable(len(cfg.Ports))
 	r.plane, r.speaker = dataplane.New(plane, table), rsvp.NewSpeaker(speaker, table)
+	if cfg.Detection.LSPBFD {
+		r.monitor = r.newMonitor(table, random)
+	}
 
 	// The descriptors last as long as the process.
 	var err error
 	if r.socket, err = dataplane.OpenSocket(ifindex); err != nil {
 		return nil, err
 	}
-	if r.carrier, err = watchCarrier(ifindex, r.setCarrier); err != nil {
-		return nil, err
+	if cfg.Detection.Carrier {
+		if r.carrier, err = watchCarrier(ifindex, r.setCarrier); err != nil {
+			return nil, err
+		}
 	}
 	r.waiter, err = newWaiter()
 	return r, err
@@ -121,8 +134,13 @@ func (r *router) routerOf(addr netip.Addr) netip.Addr {
 	if arc, ok := ArcFrom(addr); ok && int(arc) < len(r.cfg.Senders) {
 		return RouterID(r.cfg.Senders[arc])
 	}
+	if node, ok := poolOwner(addr, r.cfg.Routers); ok {
+		return RouterID(node)
+	}
 	return addr
 }
+
+func (r *router) isBypass(tunnelID uint16) bool { return int(tunnelID) > r.cfg.LSPs }
 
 // obey carries out a command, but for its requests, which the end of the round answers.
 func (r *router) obey(c *Command) {
@@ -135,7 +153,7 @@ func (r *router) obey(c *Command) {
 		r.tasks = append(r.tasks, task{at: now, answer: c.Answer})
 	}
 	for i := range r.links {
-		if timers, ok := c.BFD[r.links[i].Arc]; ok {
+		if timers, ok := c.BFD[r.links[i].Arc]; ok && r.links[i].session != nil {
 			r.links[i].session.SetTimers(now, timers)
 		}
 	}
@@ -146,14 +164,27 @@ func (r *router) obey(c *Command) {
 		r.pulse = c.Pulse.Every
 	}
 	r.wantCensus = r.wantCensus || c.Census
+	r.wantDetail = r.wantDetail || c.Census && c.Detail
 	r.wantLog = r.wantLog || c.Log
 }
 
 func (r *router) census() *Census {
 	c := &Census{Census: r.speaker.Census()}
 	c.Unsettled += len(r.tasks)
+	if r.monitor != nil {
+		_, unsettled := r.monitor.Census()
+		c.Unsettled += unsettled
+	}
 	for _, l := range r.links {
-		c.Sessions = append(c.Sessions, Session{l.session.State(), l.session.TransmitInterval(), l.session.DetectionTime()})
+		if l.session != nil {
+			c.Sessions = append(c.Sessions, Session{l.session.State(), l.session.TransmitInterval(), l.session.DetectionTime()})
+		}
+	}
+	if r.wantDetail {
+		c.HeapBytes, c.Blocks = liveHeap(), map[int]int{}
+		for session, blocks := range r.speaker.StateBlocks() {
+			c.Blocks[LSPOf(session.TunnelID)] += blocks
+		}
 	}
 	return c
 }

@@ -14,13 +14,14 @@ import (
 // real router: that is in the measured time, and is not lateness.
 const workSlice = 150 * time.Microsecond
 
-// task is one input for RSVP: a message, an answer, or a tunnel to set up.
+// task is one input for RSVP: a message, an answer, a tunnel to set up, or an LSP's health.
 type task struct {
 	at      time.Time
 	port    dataplane.Port
 	message []byte
 	answer  *Answer
 	tunnel  *rsvp.Tunnel
+	health  *health
 }
 
 // signal does a slice of RSVP's work, its timers first.
@@ -44,6 +45,8 @@ func (r *router) signal() {
 			r.speaker.Answer(t.answer.Query, t.answer.Route)
 		case t.tunnel != nil:
 			r.speaker.Signal(*t.tunnel)
+		case t.health != nil:
+			r.speaker.SetLSPHealth(t.health.session, t.health.sender, t.health.up)
 		default:
 			r.speaker.Receive(t.port, t.message)
 		}
@@ -61,27 +64,35 @@ func (r *router) behind() bool {
 func (r *router) drainSpeaker() {
 	out := r.speaker.Drain()
 	for _, p := range out.Packets {
-		r.plane.Send(r.lastCause, p.Port, p.Datagram)
+		r.plane.SendLabelled(r.lastCause, dataplane.NextHop{Port: p.Port, Labels: p.Labels}, p.Datagram)
+		r.log.Messages[LSPOf(p.Session.TunnelID)]++ // with no session, that is event.NoLSP
 	}
 	for _, happened := range out.Events {
-		e := event.New(event.At(happened.At), event.Kind(happened.Kind), r.cfg.Node)
-		if happened.Session.Egress.IsValid() {
-			e.LSP = LSPOf(happened.Session.TunnelID)
-		} else {
-			e.Arc = r.links[happened.Port].Arc
-		}
-		switch {
-		case happened.Error != nil:
-			e.Detail = happened.Error.String()
-			if arc, ok := ArcFrom(happened.Error.Node); ok {
-				e.Route = topology.Path{arc}
-			}
-		case e.Kind == event.FaultDetected:
-			e.Detail = r.links[happened.Port].cause()
-		}
-		r.note(e)
+		r.note(r.eventOf(happened))
 	}
 	for _, q := range out.Queries {
 		r.pending.Queries = append(r.pending.Queries, Query{q, event.Now()})
 	}
+	r.track(out.Changed)
+}
+
+func (r *router) eventOf(happened rsvp.Event) event.Event {
+	e := event.New(event.At(happened.At), event.Kind(happened.Kind), r.cfg.Node)
+	cause := causeLSPBFD
+	switch {
+	case !happened.Session.Egress.IsValid():
+		e.Arc, cause = r.links[happened.Port].Arc, r.links[happened.Port].cause
+	case !r.isBypass(happened.Session.TunnelID):
+		e.LSP = LSPOf(happened.Session.TunnelID)
+	}
+	switch {
+	case happened.Error != nil:
+		e.Detail = happened.Error.String()
+		if arc, ok := ArcFrom(happened.Error.Node); ok {
+			e.Route = topology.Path{arc}
+		}
+	case e.Kind == event.FaultDetected:
+		e.Detail = cause
+	}
+	return e
 }
