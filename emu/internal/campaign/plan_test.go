@@ -69,3 +69,14 @@ func TestSlowerBFDIsStated(t *testing.T) {
 		t.Errorf("small %+v, large %+v %q", small.Settings, large.Settings, large.Notes)
 	}
 }
+
+func TestEachNodeAndGroupMeansThoseInUse(t *testing.T) {
+	var got []string
+	for _, f := range chain(t, 5, [][2]int{{0, 3}}, "topology.links.0.srlg=[a, b]", "topology.links.1.srlg=a", "topology.links.3.srlg=c",
+		"faults=[{each: node}, {each: srlg}]").Outline().Faults {
+		got = append(got, f.Fault.Node+f.Fault.SRLG)
+	}
+	if want := []string{"1", "2", "a", "b"}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
