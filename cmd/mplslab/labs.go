@@ -44,7 +44,7 @@ func (a *app) labsCommand() *cobra.Command {
 					return err
 				}
 				b.File = ""
-				list.Labs, text = append(list.Labs, b), text+fmt.Sprintf("%-10s %s\n", b.Name, b.Description)
+				list.Labs, text = append(list.Labs, b), text+fmt.Sprintf("%-13s %s\n", b.Name, b.Description)
 			}
 			return show(a, text, list)
 		},

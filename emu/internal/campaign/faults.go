@@ -36,7 +36,7 @@ func Expand(plans ...*Plan) []lab.Fault {
 // must be in the middle of one, since nothing recovers an LSP from its own ends.
 func each(g *topology.Graph, like lab.Failure, used, transit []bool) (failures []lab.Failure) {
 	add := func(wanted bool) {
-		if wanted && !(like.Target == lab.SRLG && slices.Contains(failures, like)) {
+		if wanted && (like.Target != lab.SRLG || !slices.Contains(failures, like)) {
 			failures = append(failures, like)
 		}
 	}
