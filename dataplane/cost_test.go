@@ -24,6 +24,17 @@ var workloads = []struct {
 		p.SetFlows(epoch, flow(math.MaxInt32))
 		return func() { p.Due(p.Deadline()) }
 	}},
+	{"1+1", func() func() {
+		ingress, _ := duplicatingPlane(0)
+		egress, _ := selectingPlane()
+		ingress.SetFlows(epoch, flow(math.MaxInt32))
+		return func() {
+			for _, f := range ingress.Due(ingress.Deadline()) {
+				egress.Receive(f.At, f)
+			}
+		}
+	}},
+	{"route", receiving(frame(ipPacket(message(there, far, 9))))},
 	{"send control", func() func() {
 		p, _ := newPlane(here, 1, 5*ms)
 		d, now := udpTo(there, 255), epoch
@@ -37,7 +48,8 @@ var workloads = []struct {
 
 func receiving(data []byte) func() func() {
 	return func() func() {
-		p, _ := transitPlane()
+		p, table := transitPlane()
+		table.SetRoute(far, 1)
 		return func() {
 			p.Receive(epoch, Frame{At: epoch, Data: data})
 			p.Due(epoch)

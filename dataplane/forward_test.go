@@ -228,8 +228,10 @@ func FuzzReceive(f *testing.F) {
 		f.Add(frame(ipPacket(udpTo(here, 64)), shim{l, 0, 9}))
 		f.Add(frame(ipPacket(probeDatagram(0, epoch, 2)), shim{l, 0, 9}))
 	}
+	f.Add(numbered(working, 1))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		p, _ := transitPlane()
+		p, table := transitPlane()
+		table.SetLabel(working, Entry{Local: true, Selector: 1})
 		_, delivered := p.Receive(epoch, Frame{At: epoch, Data: data})
 		out := p.Due(epoch)
 		fates := len(out) + len(p.FlowLogs())

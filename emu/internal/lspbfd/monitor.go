@@ -109,7 +109,8 @@ func (m *Monitor) Track(now time.Time, tunnel dataplane.Tunnel, lsps []rsvp.LSP)
 		key := fec{l.Session, l.Sender}
 		var s *session
 		if i := slices.IndexFunc(former, func(s *session) bool { return s.fec == key && s.head.source == l.Return }); i >= 0 {
-			s, former = former[i], slices.Delete(former, i, i+1)
+			s = former[i]
+			former = slices.Delete(former, i, i+1)
 		} else {
 			s = m.open(now, key)
 			host := 1 + m.cfg.Random.Uint32N(1<<24-2)
