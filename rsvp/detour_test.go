@@ -91,6 +91,7 @@ func TestLocalRepairAndReversion(t *testing.T) {
 	n.run(200 * ms)
 	n.wantEvents('B', repaired, "fault-cleared 0s", "wait-to-restore-expired 100ms", "reversion-started 100ms", "reverted 100ms")
 	n.wantRoute(cfg, "ABCD")
+	n.wantEvents('A', repaired, "protected 101ms")
 
 	failed = n.fail("BC")
 	n.run(10 * ms)

@@ -30,6 +30,8 @@ func (s *Speaker) merge(ss *session) {
 		}
 		if len(candidates) == 0 {
 			m := b.chosen.msg
+			s.giveUp(ss, &b.request)
+			s.endBackupPath(ss, b)
 			s.post(ss, b.port, &wire.Message{
 				Type: wire.PathTear, Session: ss.key, Hop: s.hop(b.port), Sender: b.sender, TSpec: m.TSpec, AdSpec: m.AdSpec,
 			})
@@ -116,6 +118,7 @@ func (s *Speaker) sendPaths(ss *session) {
 			m.AdSpec = &a
 		}
 		s.advertise(ss, &b.advert, b.port, &m)
+		s.sendBackupPath(ss, b, m)
 	}
 }
 

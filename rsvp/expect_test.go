@@ -110,6 +110,7 @@ func (n *network) wantEmpty() {
 		name := string(r.name)
 		equal(n.t, "census of "+name, r.Census(), Census{Reserved: make([]wire.Rate, len(r.ends))})
 		equal(n.t, "sessions and tunnels at "+name, len(r.sessions)+len(r.tunnels), 0)
+		equal(n.t, "addresses and bypasses at "+name, len(r.addresses)+len(r.routes)+len(r.bypasses), 0)
 		equal(n.t, "deadline of "+name, r.Deadline(), time.Time{})
 	}
 }

@@ -3,6 +3,7 @@ package rsvp
 import (
 	"net/netip"
 	"slices"
+	"time"
 
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
@@ -17,7 +18,26 @@ type LSP struct {
 }
 
 // LSPs returns those of a tunnel's LSPs that have a reservation and are not being retired.
-func (s *Speaker) LSPs(dataplane.Tunnel) []LSP { return nil }
+func (s *Speaker) LSPs(id dataplane.Tunnel) (all []LSP) {
+	ss := s.tunnels[id]
+	if ss == nil {
+		return nil
+	}
+	for _, p := range append(ss.tunnel.lsps(), ss.tunnel.successor) {
+		if hop, up := p.nextHop(); up {
+			all = append(all, LSP{ss.key, p.msg.Sender, hop, p.msg.NotifyRequest})
+		}
+	}
+	return all
+}
+
+// publish lists a tunnel as changed if its LSPs are not those that it last had.
+func (s *Speaker) publish(t *tunnel, lsps []LSP) {
+	same := slices.EqualFunc(lsps, t.published, func(a, b LSP) bool { return a.Sender == b.Sender && sameHop(a.NextHop, b.NextHop) })
+	if t.published = lsps; !same && !slices.Contains(s.out.Changed, t.ID) {
+		s.out.Changed = append(s.out.Changed, t.ID)
+	}
+}
 
 // Terminates reports whether this router is the egress of an LSP.
 func (s *Speaker) Terminates(key wire.Session, sender wire.Sender) bool {
@@ -25,5 +45,63 @@ func (s *Speaker) Terminates(key wire.Session, sender wire.Sender) bool {
 	return ss != nil && slices.ContainsFunc(ss.paths, func(p *pathState) bool { return p.to == toEgress && p.msg.Sender == sender })
 }
 
+// health is to an LSP what alive and failed are to a link: down follows the
+// detector at once, and failed follows it after hold-off and wait-to-restore.
+type health struct {
+	down, failed bool
+	timer        time.Time // when failed catches up
+}
+
 // SetLSPHealth reports what an end-to-end detector says of an LSP that starts here.
-func (s *Speaker) SetLSPHealth(wire.Session, wire.Sender, bool) {}
+func (s *Speaker) SetLSPHealth(key wire.Session, sender wire.Sender, up bool) {
+	ss := s.sessions[key]
+	if ss == nil {
+		return
+	}
+	if p := ss.path(fromIngress, sender); p != nil {
+		s.now = s.cfg.Now()
+		s.setHealth(ss, p, up)
+		s.reconcile(ss)
+	}
+}
+
+func (s *Speaker) setHealth(ss *session, p *pathState, up bool) {
+	h := &p.health
+	if h.down != up {
+		return
+	}
+	h.down, h.timer = !up, time.Time{}
+	if h.down {
+		h.timer = s.now.Add(s.cfg.HoldOff)
+		s.emitLSP(ss, p, FaultDetected)
+		return
+	}
+	if h.failed {
+		h.timer = s.now.Add(s.cfg.WaitToRestore)
+	}
+	s.emitLSP(ss, p, FaultCleared)
+}
+
+func (s *Speaker) runHealthTimer(ss *session, p *pathState) {
+	h := &p.health
+	if h.timer.IsZero() || !ss.due(s.now, h.timer) {
+		return
+	}
+	if h.failed, h.timer = h.down, (time.Time{}); h.failed {
+		s.emitLSP(ss, p, HoldOffExpired)
+	} else {
+		s.emitLSP(ss, p, WaitToRestoreExpired)
+	}
+}
+
+// presumeHealthy is called when a branch that had no reservation gets one. The
+// detector that saw the LSP fail went with the old one, and will never clear it.
+func (s *Speaker) presumeHealthy(ss *session, b *branch) {
+	if p := b.chosen; p.from == fromIngress && b.backup() == nil {
+		s.setHealth(ss, p, true)
+	}
+}
+
+func (s *Speaker) emitLSP(ss *session, p *pathState, kind EventKind) {
+	s.out.Events = append(s.out.Events, Event{At: s.now, Kind: kind, Session: ss.key, Sender: p.msg.Sender})
+}

@@ -1,8 +1,6 @@
 package rsvp
 
 import (
-	"maps"
-	"math"
 	"net/netip"
 	"slices"
 	"time"
@@ -11,51 +9,9 @@ import (
 	"mplslab/rsvp/wire"
 )
 
-// Tunnel is what an ingress is asked to set up. With none of Standby, Reroute,
-// Detours and Local, nothing recovers it.
-type Tunnel struct {
-	ID        dataplane.Tunnel
-	Name      string
-	Egress    netip.Addr
-	Bandwidth wire.Rate
-	Route     Route
-
-	Standby Route       // signalled beforehand, and used while Route has failed
-	Reroute bool        // ask for a new route when Route has failed
-	Detours bool        // ask every router on Route for a detour
-	Local   LocalRepair // any other repair by the routers on Route
-
-	Unreserved   bool // the standby, detours and recovery routes ask for no bandwidth
-	Duplicate    bool // with Standby: both LSPs carry every packet (1+1)
-	NonRevertive bool // traffic stays on a recovery path while that works
-	Notify       bool // faults are reported straight to the ingress (RFC 3473 section 4.3)
-	Reoptimise   bool // after a fault and hold-down, ask for a replacement
-
-	// Protects makes the tunnel a bypass (RFC 4090 section 3.2) for the LSPs that
-	// leave by these ports, and whose next or next-next hop is its egress.
-	Protects []dataplane.Port
-}
-
-// LocalRepair is what the router before a fault does about it.
-type LocalRepair uint8
-
-// The kinds of local repair, other than one-to-one detours.
-const (
-	NoLocalRepair           LocalRepair = iota
-	Facility                            // it uses a bypass tunnel
-	LocalReroute                        // it asks for a route, and signals it
-	LocalReroutePrecomputed             // it signals a route that it asked for beforehand
-	LocalRerouteUpstream                // as LocalReroute, but with no route the router before it tries
-)
-
-const (
-	// linger is how long an LSP outlives its traffic, so that a PathTear,
-	// which has priority, does not overtake the last packets.
-	linger = 20 * time.Millisecond
-	// retryPause separates queries when there is no route.
-	retryPause     = time.Second
-	lowestPriority = 7
-)
+// linger is how long an LSP outlives its traffic, so that a PathTear, which has
+// priority, does not overtake the last packets.
+const linger = 20 * time.Millisecond
 
 // tunnel is the ingress's state. Its LSPs are senders in one session, so they
 // share bandwidth where they share links.
@@ -70,12 +26,15 @@ type tunnel struct {
 	successor *pathState // takes over from working once it is up
 	retired   []retiredLSP
 
-	change   change
-	inquiry  inquiry
-	borrowed bool         // a route has been asked for, and not released
-	refused  []netip.Addr // where earlier restorations failed
-	avoided  []netip.Addr // by the last query
+	change      change
+	request     // for a restoration
+	replacement replacement
+	cover       cover
+	published   []LSP
 }
+
+// lsps returns those that may be given the traffic, the best first. Any may be nil.
+func (t *tunnel) lsps() []*pathState { return []*pathState{t.working, t.standby, t.restoration} }
 
 type retiredLSP struct {
 	*pathState
@@ -90,13 +49,14 @@ func (s *Speaker) Signal(cfg Tunnel) {
 		s.Remove(cfg.ID)
 	}
 	s.now = s.cfg.Now()
+	cfg.Duplicate = cfg.Duplicate && len(cfg.Standby) > 0
 	ss := s.session(wire.Session{Egress: cfg.Egress, TunnelID: uint16(cfg.ID), Ingress: s.cfg.RouterID})
 	if ss.tunnel == nil {
 		ss.tunnel, s.tunnels[cfg.ID] = &tunnel{Tunnel: cfg}, ss
 	}
 	t := ss.tunnel
 	s.retire(t, &t.successor)
-	t.next, t.successor = cfg, s.startLSP(ss, cfg, cfg.Route)
+	t.next, t.successor = cfg, s.startLSP(ss, cfg.workingPath(), cfg.Route)
 	s.reconcile(ss)
 }
 
@@ -107,44 +67,32 @@ func (s *Speaker) Remove(id dataplane.Tunnel) {
 		return
 	}
 	s.now = s.cfg.Now()
-	s.release(ss, ss.tunnel)
-	ss.paths = slices.DeleteFunc(ss.paths, func(p *pathState) bool { return p.from == fromIngress })
+	t := ss.tunnel
+	s.release(ss, t)
+	s.retire(t, &t.working)
+	s.retire(t, &t.standby)
+	s.retire(t, &t.successor)
+	for _, r := range t.retired {
+		s.removePath(ss, r.pathState)
+	}
+	s.publish(t, nil)
 	ss.tunnel = nil
 	delete(s.tunnels, id)
 	s.table.DeleteTunnel(id)
 	s.reconcile(ss)
 }
 
-func tokenBucket(rate wire.Rate) *wire.TokenBucket {
-	return &wire.TokenBucket{Rate: rate, Size: dataplane.MTU, Peak: rate, MinPacket: 20, MaxPacket: 1500}
-}
-
-func (s *Speaker) startLSP(ss *session, cfg Tunnel, route Route) *pathState {
-	var sender wire.Sender
-	for sender.LSPID == 0 || ss.path(fromIngress, sender) != nil {
+func (s *Speaker) startLSP(ss *session, m *wire.Message, route Route) *pathState {
+	for m.Sender.LSPID == 0 || ss.path(fromIngress, m.Sender) != nil {
 		s.lastLSPID++
-		sender = wire.Sender{Addr: s.cfg.RouterID, LSPID: s.lastLSPID}
+		m.Sender = wire.Sender{Addr: s.cfg.RouterID, LSPID: s.lastLSPID}
 	}
-	m := &wire.Message{
-		Type: wire.Path, Session: ss.key, LabelRequest: etherTypeIPv4,
-		Attribute: &wire.SessionAttribute{
-			SetupPriority: lowestPriority, HoldPriority: lowestPriority, Name: cfg.Name,
-			Flags: wire.SharedExplicitDesired | wire.LabelRecordingDesired,
-		},
-		Sender: sender, TSpec: tokenBucket(cfg.Bandwidth),
-		AdSpec: &wire.AdSpec{
-			Bandwidth: math.MaxFloat32, MTU: dataplane.MTU,
-			Services: []byte{5, 0, 0, 0}, // Controlled-Load, with nothing to add
-		},
+	m.Session, m.NotifyRequest = ss.key, s.freeAddress()
+	p := s.originate(ss, fromIngress, m, route)
+	if m.NotifyRequest.IsValid() {
+		s.addresses[m.NotifyRequest] = p
 	}
-	if cfg.Detours { // RFC 4090 section 5
-		m.Attribute.Flags |= wire.LocalProtectionDesired | wire.BandwidthProtectionDesired | wire.NodeProtectionDesired
-		m.FastReroute = &wire.FastReroute{
-			SetupPriority: lowestPriority, HoldPriority: lowestPriority,
-			HopLimit: math.MaxUint8, OneToOne: true, Bandwidth: cfg.Bandwidth,
-		}
-	}
-	return s.originate(ss, fromIngress, m, route)
+	return p
 }
 
 func (s *Speaker) retire(t *tunnel, p **pathState) {
@@ -156,17 +104,21 @@ func (s *Speaker) retire(t *tunnel, p **pathState) {
 
 // usable reports whether an LSP that starts here is up, as far as this router knows.
 func (p *pathState) usable() bool {
-	if p == nil || p.branch == nil || len(p.faults) > 0 {
+	if p == nil || p.branch == nil || len(p.faults) > 0 || p.health.failed {
 		return false
 	}
-	return p.branch.resv != nil && !p.branch.broken || p.branch.backup() != nil
+	return p.branch.resv != nil && !p.branch.failed() || p.branch.backup() != nil
 }
 
-// obstacles returns the addresses at which an LSP that starts here has failed.
+// obstacles returns the addresses at which an LSP that starts here has failed. If
+// only its ends can tell that it has, any of its links may be to blame.
 func (s *Speaker) obstacles(p *pathState) []netip.Addr {
-	addrs := slices.SortedFunc(maps.Keys(p.faults), netip.Addr.Compare)
-	if p.branch != nil && p.branch.broken {
-		addrs = append(addrs, s.links[p.to].Local)
+	addrs := nodes(p.faults)
+	if p.branch != nil {
+		addrs = append(addrs, s.failedLinks(p.branch)...)
+	}
+	if len(addrs) == 0 && p.health.failed {
+		return p.route()
 	}
 	return addrs
 }
@@ -182,7 +134,7 @@ func (s *Speaker) steer(ss *session) bool {
 	}
 	if t.working != nil {
 		s.selectLSP(ss, t)
-		if s.retryStandby(ss, t) || t.Reroute && s.restore(ss, t) {
+		if s.retryStandby(ss, t) || t.Reroute && !t.Duplicate && s.restore(ss, t) {
 			return true
 		}
 	}
@@ -208,8 +160,9 @@ func (s *Speaker) succeed(ss *session, t *tunnel) bool {
 		s.retire(t, &t.standby)
 		t.Tunnel, t.working, t.active, t.successor = t.next, t.successor, t.successor, nil
 		if len(t.Standby) > 0 {
-			t.standby = s.startLSP(ss, t.Tunnel, t.Standby)
+			t.standby = s.startLSP(ss, t.backupPath(), t.Standby)
 		}
+		t.change, t.cover.whole = change{}, false
 		s.emit(ss, TunnelUp, s.now)
 		return true
 	}
@@ -243,13 +196,15 @@ func (s *Speaker) retryStandby(ss *session, t *tunnel) bool {
 
 // selectLSP keeps the traffic on the best LSP that works.
 func (s *Speaker) selectLSP(ss *session, t *tunnel) {
-	best := find([]*pathState{t.working, t.standby, t.restoration}, (*pathState).usable)
+	best := find(t.lsps(), (*pathState).usable)
 	started, done := RecoveryStarted, Switched
-	switch best {
-	case t.active:
+	switch {
+	case best == t.active, t.Duplicate, t.NonRevertive && t.active.usable():
 		t.change = change{}
 		return
-	case t.working:
+	case best == nil && t.active.branch != nil && t.active.branch.searching():
+		return // as the router before the fault, this one reports that recovery elsewhere
+	case best == t.working && !t.NonRevertive:
 		started, done = ReversionStarted, Reverted
 	}
 	s.begin(ss, &t.change, started, s.now)
@@ -275,42 +230,26 @@ func (s *Speaker) restore(ss *session, t *tunnel) bool {
 		if len(obstacles) == 0 {
 			return false
 		}
-		s.crankBack(t, obstacles)
+		t.crankBack(obstacles, s.now.Add(retryPause))
 		s.removePath(ss, t.restoration)
 		t.restoration = nil
 		return true
 	}
-	q := Query{Route: t.Route, Avoid: append(s.obstacles(t.working), t.refused...)}
-	wasOut := t.inquiry.id != 0
-	route, answered := s.inquire(ss, &t.inquiry, q, retryPause)
-	if t.borrowed = true; !wasOut && t.inquiry.id != 0 {
-		t.avoided = q.Avoid
+	q := Query{Route: t.Route, Avoid: s.obstacles(t.working)}
+	if len(q.Avoid) == 0 {
+		q.Avoid = t.Route
 	}
+	route, _ := s.inquire(ss, &t.request, q, retryPause)
 	if len(route) > 0 {
-		t.restoration = s.startLSP(ss, t.Tunnel, route)
-		return true
+		t.restoration = s.startLSP(ss, t.backupPath(), route)
 	}
-	if answered { // by the next try, those links may be usable again
-		t.refused = nil
-	}
-	return false
-}
-
-// crankBack has the next query avoid what stopped a restoration. If the last one
-// did so already, asking at once would only bring the same answer.
-func (s *Speaker) crankBack(t *tunnel, obstacles []netip.Addr) {
-	obstacles = slices.DeleteFunc(obstacles, func(a netip.Addr) bool { return slices.Contains(t.avoided, a) })
-	t.refused = append(t.refused, obstacles...)
-	if len(obstacles) == 0 {
-		t.inquiry.at, t.refused = s.now.Add(retryPause), nil
-	}
+	return len(route) > 0
 }
 
 // release gives up the restoration, however far it had got.
 func (s *Speaker) release(ss *session, t *tunnel) {
 	if t.borrowed {
 		s.retire(t, &t.restoration)
-		t.inquiry, t.refused, t.borrowed = inquiry{}, nil, false
-		s.emit(ss, RouteReleased, s.now)
+		s.giveUp(ss, &t.request)
 	}
 }

@@ -48,7 +48,7 @@ func TestStandbySwitchAndReversion(t *testing.T) {
 	n.wantRoute(cfg, "AED")
 	n.run(50 * ms)
 	n.wantEvents('C', repaired, "fault-cleared 0s", "wait-to-restore-expired 100ms")
-	n.wantEvents('A', repaired, "reversion-started 102ms", "reverted 102ms")
+	n.wantEvents('A', repaired, "reversion-started 102ms", "reverted 102ms", "protected 102ms")
 	equal(t, "notice", n.last("BA", wire.PathErr).Error.Cause, wire.Cause{Code: 25, Value: 10})
 	n.wantRoute(cfg, "ABCD")
 	n.wantCensus(baseline)
@@ -301,7 +301,8 @@ func TestLSPsTakeTurnsAtTheTable(t *testing.T) {
 	n.wantEvents('A', failed, "recovery-started 1ms", "recovery-started 1ms", "switched 6ms", "switched 11ms")
 	repaired := n.repair("BC")
 	n.run(200 * ms)
-	n.wantEvents('A', repaired, "reversion-started 101ms", "reversion-started 101ms", "reverted 106ms", "reverted 111ms")
+	n.wantEvents('A', repaired, "reversion-started 101ms", "reversion-started 101ms",
+		"reverted 106ms", "protected 106ms", "reverted 111ms", "protected 111ms")
 }
 
 func TestAbandonedTableUpdateDoesNotPayForTheNext(t *testing.T) {
@@ -316,13 +317,13 @@ func TestAbandonedTableUpdateDoesNotPayForTheNext(t *testing.T) {
 	n.wantEvents('A', failed, "recovery-started 1ms", "switched 116ms")
 }
 
-// A reservation that times out does not say where, so the first route may be the failed one.
+// A reservation that times out does not say where, so all the working links are avoided.
 func TestRerouteAfterATimeoutDoesNotPause(t *testing.T) {
 	n := newNetwork(t, threeWays)
 	cfg := n.withReroute()
 	n.cut("CD", true)
 	n.run(6 * refresh)
-	equal(t, "links to avoid", len(n.queries[0].Avoid), 0)
+	equal(t, "links to avoid", n.queries[0].Avoid, cfg.Route)
 	n.fail("CD")
 	n.run(20 * ms)
 	n.wantRoute(cfg, "AED")

@@ -19,6 +19,11 @@ type link struct {
 
 	failedAt, flaggedAt, restoredAt time.Time
 
+	// The neighbour's epoch, and the count of ups when that was last heard.
+	heard    bool
+	epoch    uint32
+	heardUps int
+
 	reserved int64 // bytes a second
 	acks     []wire.MessageID
 }
@@ -33,6 +38,7 @@ func (s *Speaker) LinkDown(port dataplane.Port) {
 	s.now = s.cfg.Now()
 	l.alive, l.timer = false, s.now.Add(s.cfg.HoldOff)
 	s.emitLink(port, FaultDetected)
+	s.awaitBackups(port)
 	s.runLinkTimer(port)
 }
 
@@ -53,6 +59,7 @@ func (s *Speaker) LinkUp(port dataplane.Port) {
 	}
 	s.wakeSessionsOn(port)
 	s.runLinkTimer(port)
+	s.flushNotifications()
 }
 
 func (s *Speaker) runLinkTimer(port dataplane.Port) {
@@ -80,8 +87,11 @@ func (s *Speaker) emitLink(port dataplane.Port, kind EventKind) {
 }
 
 func (s *Speaker) wakeSessionsOn(port dataplane.Port) {
+	uses := func(p *pathState) bool {
+		return p.from == port || p.to == port || port == throughBypass && len(p.backups) > 0
+	}
 	for _, ss := range s.agenda {
-		if slices.ContainsFunc(ss.paths, func(p *pathState) bool { return p.from == port || p.to == port }) ||
+		if slices.ContainsFunc(ss.paths, uses) ||
 			slices.ContainsFunc(ss.outbox, func(p *posted) bool { return p.port == port }) {
 			ss.wake(s.now)
 		}

@@ -40,7 +40,7 @@ func TestFlapsRestartWaitToRestore(t *testing.T) {
 			n.watch = nil
 			repaired := n.repair("BC")
 			n.run(200 * ms)
-			n.wantEvents('A', repaired, "reversion-started 101ms", "reverted 101ms")
+			n.wantEvents('A', repaired, "reversion-started 101ms", "reverted 101ms", "protected 101ms")
 		})
 	}
 }
@@ -67,7 +67,7 @@ func TestFaultSeenUpstreamOnly(t *testing.T) {
 	cleared := n.now
 	n.detect("BC", true)
 	n.run(200 * ms)
-	n.wantEvents('A', cleared, "reversion-started 101ms", "reverted 101ms")
+	n.wantEvents('A', cleared, "reversion-started 101ms", "reverted 101ms", "protected 101ms")
 	n.wantCensus(baseline)
 }
 
@@ -85,7 +85,7 @@ func TestFaultSeenDownstreamOnly(t *testing.T) {
 	cleared := n.now
 	n.detect("CB", true)
 	n.run(200 * ms)
-	n.wantEvents('A', cleared, "reversion-started 2ms", "reverted 2ms")
+	n.wantEvents('A', cleared, "reversion-started 2ms", "reverted 2ms", "protected 2ms")
 	n.wantCensus(baseline)
 }
 
@@ -111,7 +111,7 @@ func TestEndsClearAtDifferentTimes(t *testing.T) {
 			cleared := n.now
 			n.detect(c.second, true)
 			n.run(200 * ms)
-			n.wantEvents('A', cleared, "reversion-started "+c.reverted, "reverted "+c.reverted)
+			n.wantEvents('A', cleared, "reversion-started "+c.reverted, "reverted "+c.reverted, "protected "+c.reverted)
 			n.wantCensus(baseline)
 		})
 	}

@@ -37,6 +37,7 @@ type router struct {
 	config Config
 	plane  *dataplane.Plane
 	ends   []*end // by port
+	frozen bool
 }
 
 // end is one end of a link.
@@ -90,9 +91,23 @@ type network struct {
 	sent    []sentMessage
 	events  []routerEvent
 	queries []askedQuery
+	changed []dataplane.Tunnel
 }
 
 func routerID(name byte) netip.Addr { return netip.AddrFrom4([4]byte{10, 0, 0, name}) }
+
+// withReturns gives each router a pool of return addresses.
+func withReturns(c *Config) {
+	pool := func(name byte) netip.Prefix { return netip.PrefixFrom(netip.AddrFrom4([4]byte{100, 64, name, 0}), 24) }
+	c.ReturnAddresses = pool(c.RouterID.As4()[3])
+	routerOf := c.RouterOf
+	c.RouterOf = func(a netip.Addr) netip.Addr {
+		if a.Is4() && pool(a.As4()[2]).Contains(a) {
+			return routerID(a.As4()[2])
+		}
+		return routerOf(a)
+	}
+}
 
 // newNetwork builds the given links, such as "AB BC", and brings them up.
 func newNetwork(t tester, links string, options ...func(*Config)) *network {
@@ -139,9 +154,13 @@ func (n *network) attach(name byte, link int, side byte) *end {
 func (r *router) boot() {
 	table := dataplane.NewTable(len(r.ends))
 	r.Speaker = NewSpeaker(r.config, table)
-	r.plane = dataplane.New(dataplane.Config{
-		Addresses: []netip.Addr{r.config.RouterID}, Links: make([]dataplane.Link, len(r.ends)),
-	}, table)
+	cfg := dataplane.Config{
+		Addresses: []netip.Addr{r.config.RouterID}, Accept: r.config.ReturnAddresses, Links: make([]dataplane.Link, len(r.ends)),
+	}
+	for _, e := range r.ends {
+		cfg.Addresses = append(cfg.Addresses, e.addr)
+	}
+	r.plane = dataplane.New(cfg, table)
 }
 
 func (n *network) router(name byte) *router {
@@ -209,7 +228,7 @@ func (n *network) next() action {
 		first = action{a.at, func() { n.pending = n.pending[1:]; a.do() }}
 	}
 	for _, r := range n.routers {
-		if at := r.Deadline(); !at.IsZero() && (first.do == nil || at.Before(first.at)) {
+		if at := r.Deadline(); !r.frozen && !at.IsZero() && (first.do == nil || at.Before(first.at)) {
 			first = action{at, r.Tick}
 		}
 	}
@@ -220,8 +239,9 @@ func (n *network) collect() {
 	for _, r := range n.routers {
 		out := r.Drain()
 		for _, p := range out.Packets {
-			n.carry(r.ends[p.Port], p.Datagram)
+			n.carry(r.ends[p.Port], p)
 		}
+		n.changed = append(n.changed, out.Changed...)
 		for _, e := range out.Events {
 			n.events = append(n.events, routerEvent{e, r.name})
 		}
@@ -233,7 +253,8 @@ func (n *network) collect() {
 	}
 }
 
-func (n *network) carry(from *end, d dataplane.Datagram) {
+func (n *network) carry(from *end, p Packet) {
+	d := p.Datagram
 	m, err := wire.Parse(d.Payload)
 	if err != nil {
 		n.t.Fatalf("a malformed message on %s: %v", from.name(), err)
@@ -243,11 +264,33 @@ func (n *network) carry(from *end, d dataplane.Datagram) {
 	if n.drop != nil && n.drop(sent) || n.random.Float64() < n.loss {
 		return
 	}
-	n.after(linkDelay+time.Duration(n.random.Int64N(int64(n.jitter)+1)), func() {
-		if !from.cut {
-			from.peer.router.Receive(from.peer.port, d.Payload)
-		}
-	})
+	from.router.plane.SendLabelled(n.now, dataplane.NextHop{Port: p.Port, Labels: p.Labels}, d)
+	n.forward(from.router)
+}
+
+// forward carries the frames in a router's data plane to its neighbours.
+func (n *network) forward(r *router) {
+	for _, f := range n.frames(r) {
+		from := r.ends[f.Port]
+		n.after(linkDelay+time.Duration(n.random.Int64N(int64(n.jitter)+1)), func() {
+			if from.cut {
+				return
+			}
+			to := from.peer
+			if d, ok := to.router.plane.Receive(n.now, dataplane.Frame{Port: to.port, At: n.now, Data: f.Data}); ok {
+				to.router.Receive(to.port, d.Payload)
+			}
+			n.forward(to.router)
+		})
+	}
+}
+
+func (n *network) frames(r *router) []dataplane.Frame {
+	frames := slices.Clone(r.plane.Due(n.now))
+	for i := range frames {
+		frames[i].Data = slices.Clone(frames[i].Data)
+	}
+	return frames
 }
 
 // inject hands a message to the far end of a link, as if the near end had sent it.
@@ -287,24 +330,63 @@ func (n *network) setLinks(links []string, up bool) time.Time {
 }
 
 // crash wipes a router's state and fails its links, which it returns.
-func (n *network) crash(name byte) (links []string) {
+func (n *network) crash(name byte) []string {
 	r := n.router(name)
+	n.fail(r.linkNames()...)
+	r.config.FirstLabel += 100
+	r.boot()
+	return r.linkNames()
+}
+
+func (r *router) linkNames() (links []string) {
 	for _, e := range r.ends {
 		links = append(links, e.name())
 	}
-	n.fail(links...)
-	r.boot()
 	return links
 }
 
+// freeze stops a router, which only its neighbours notice.
+func (n *network) freeze(name byte) {
+	r := n.router(name)
+	r.frozen = true
+	for _, e := range r.ends {
+		n.cut(e.name(), true)
+		n.detect(e.peer.name(), false)
+	}
+}
+
+// thaw lets a router run again. It finds all its links down, and then they come up.
+func (n *network) thaw(name byte) {
+	r := n.router(name)
+	r.frozen = false
+	n.fail(r.linkNames()...)
+	n.after(0, func() { n.repair(r.linkNames()...) })
+}
+
 // trace sends a probe through the forwarding tables, in no time. It returns the
-// routers passed, with "!" if the probe was lost, and the label on each link.
+// routers passed, with "!" if the probe was lost, and the label on each link. Of
+// two copies, it follows the one that is delivered.
 func (n *network) trace(ingress byte, cfg Tunnel) (route string, labels []dataplane.Label) {
 	r := n.router(ingress)
 	r.plane.SetFlows(n.now, []dataplane.Flow{{Tunnel: cfg.ID, Egress: cfg.Egress, Interval: ms, Count: 1}})
 	defer r.plane.FlowLogs()
-	route = string(ingress)
-	for frames := r.plane.Due(n.now); len(frames) > 0; frames = r.plane.Due(n.now) {
+	route = string(ingress) + "!"
+	for i, f := range n.frames(r) {
+		switch taken, under := n.follow(r, f); {
+		case i == 0, lost(route) && !lost(taken):
+			route, labels = taken, under
+		case !lost(taken):
+			n.t.Fatalf("tunnel %d delivers a probe twice, by %s and %s", cfg.ID, route, taken)
+		}
+	}
+	return route, labels
+}
+
+func lost(route string) bool { return strings.HasSuffix(route, "!") }
+
+func (n *network) follow(r *router, first dataplane.Frame) (route string, labels []dataplane.Label) {
+	route = string(r.name)
+	for frames := []dataplane.Frame{first}; len(frames) > 0; frames = n.frames(r) {
 		e, data := r.ends[frames[0].Port], frames[0].Data
 		if e.cut {
 			return route + "!", labels
@@ -314,7 +396,9 @@ func (n *network) trace(ingress byte, cfg Tunnel) (route string, labels []datapl
 			label = dataplane.Label(binary.BigEndian.Uint32(data[14:]) >> 12)
 		}
 		r = e.peer.router
-		route, labels = route+string(r.name), append(labels, label)
+		if route, labels = route+string(r.name), append(labels, label); len(route) > 5*len(n.routers) {
+			n.t.Fatalf("at %v a probe loops: %s", n.now, route)
+		}
 		r.plane.Receive(n.now, dataplane.Frame{Port: e.peer.port, At: n.now, Data: data})
 	}
 	if log := r.plane.FlowLogs()[0]; log == nil || len(log.Arrivals) != 1 {
@@ -324,11 +408,12 @@ func (n *network) trace(ingress byte, cfg Tunnel) (route string, labels []datapl
 }
 
 // shortestRoute is a path computer that knows only what the query says and,
-// for a detour, the LSP's route.
+// for a local repair, the LSP's route.
 func (n *network) shortestRoute(r *router, q Query) string {
 	egress := q.Session.Egress.As4()[3]
-	if q.Kind != QueryDetour {
-		return search(r, egress, func(e *end) bool { return !slices.Contains(q.Avoid, e.addr) })
+	sound := func(e *end) bool { return !slices.Contains(q.Avoid, e.addr) && !slices.Contains(q.Avoid, e.peer.addr) }
+	if q.Kind == QueryReroute {
+		return search(r, egress, sound)
 	}
 	ss := r.sessions[q.Session]
 	if ss == nil {
@@ -340,9 +425,11 @@ func (n *network) shortestRoute(r *router, q Query) string {
 	}
 	protected := r.ends[b.port]
 	allowed := func(e *end) bool { // RFC 4090 section 6.2
-		return e != protected && !slices.ContainsFunc(b.chosen.msg.RecordRoute, func(h wire.RecordedHop) bool { return h.Addr == e.addr })
+		return sound(e) && e != protected &&
+			!slices.ContainsFunc(b.chosen.msg.RecordRoute, func(h wire.RecordedHop) bool { return h.Addr == e.addr })
 	}
-	if route := search(r, egress, func(e *end) bool { return allowed(e) && e.peer.router != protected.peer.router }); route != "" {
+	route := search(r, egress, func(e *end) bool { return allowed(e) && e.peer.router != protected.peer.router })
+	if route != "" && q.Kind == QueryDetour {
 		return route
 	}
 	return search(r, egress, allowed)

@@ -21,13 +21,13 @@ type Packet struct {
 	Port dataplane.Port
 	dataplane.Datagram
 	Labels  []dataplane.Label // to send it inside an LSP, outermost first
-	Session wire.Session      // zero for an Ack
+	Session wire.Session      // zero for an Ack; for a Notify, the first that it lists
 }
 
 // EventKind names a step in the life of a link or an LSP.
 type EventKind string
 
-// Events of a link, in the order of RFC 3469 section 2.2.
+// Events of a link, or of an LSP with an end-to-end detector, in the order of RFC 3469 section 2.2.
 const (
 	FaultDetected        EventKind = "fault-detected"
 	HoldOffExpired       EventKind = "hold-off-expired"
@@ -94,56 +94,6 @@ func (s *Speaker) Drain() Output {
 	return out
 }
 
-// Answer replies to a query, with no route if there is none.
-func (s *Speaker) Answer(q Query, route Route) {
-	ss := s.sessions[q.Session]
-	if ss == nil {
-		return
-	}
-	s.now = s.cfg.Now()
-	for _, b := range ss.branches {
-		b.inquiry.settle(q.ID, route, s.now)
-	}
-	if ss.tunnel != nil {
-		ss.tunnel.inquiry.settle(q.ID, route, s.now.Add(s.cfg.PathComputation))
-	}
-	s.reconcile(ss)
-}
-
-// inquiry is the state of a router's request for a route.
-type inquiry struct {
-	id       uint32 // of the query that is out
-	answered bool
-	route    Route
-	at       time.Time // when the answer may be used, or else the next query be sent
-}
-
-func (i *inquiry) settle(id uint32, route Route, at time.Time) {
-	if i.id != 0 && i.id == id {
-		*i = inquiry{answered: true, route: route, at: at}
-	}
-}
-
-// inquire moves a request along, and returns the route once there is one.
-// If there is none, it asks again after the given pause.
-func (s *Speaker) inquire(ss *session, i *inquiry, q Query, pause time.Duration) (route Route, answered bool) {
-	if i.id != 0 || !ss.due(s.now, i.at) {
-		return nil, false
-	}
-	if !i.answered {
-		i.id = s.nextSerial()
-		q.ID, q.Session = i.id, ss.key
-		s.out.Queries = append(s.out.Queries, q)
-		return nil, false
-	}
-	route, *i = i.route, inquiry{}
-	if len(route) == 0 {
-		i.at = s.now.Add(pause)
-		ss.wake(i.at)
-	}
-	return route, true
-}
-
 func (s *Speaker) emit(ss *session, kind EventKind, at time.Time) {
 	s.out.Events = append(s.out.Events, Event{At: at, Kind: kind, Session: ss.key})
 }
@@ -153,67 +103,4 @@ func (s *Speaker) Discards() map[string]uint64 {
 	counts := s.discards
 	s.discards = map[string]uint64{}
 	return counts
-}
-
-// Census counts a Speaker's state.
-type Census struct {
-	Paths        int // path state blocks
-	Reservations int // reservation state blocks
-	Entries      int // in the forwarding table
-	Detours      int // that start here and are ready for traffic
-	// Unsettled counts whatever is under way or out of order: messages not yet
-	// handled or acknowledged, queries, LSPs that are not up or not on their
-	// working paths, and links that are down or waiting.
-	Unsettled int
-	Reserved  []wire.Rate // by port
-}
-
-// Census returns the counts as they stand.
-func (s *Speaker) Census() Census {
-	c := Census{Entries: s.table.Len(), Unsettled: len(s.inbox) + len(s.unacked)}
-	count := func(n *int, is bool) {
-		if is {
-			*n++
-		}
-	}
-	for i := range s.links {
-		l := &s.links[i]
-		c.Reserved = append(c.Reserved, wire.Rate(l.reserved))
-		count(&c.Unsettled, !l.alive || l.failed)
-	}
-	for _, ss := range s.agenda {
-		c.Paths += len(ss.paths)
-		for _, p := range ss.paths {
-			count(&c.Unsettled, len(p.faults) > 0 || p.former != nil)
-		}
-		for _, b := range ss.branches {
-			count(&c.Reservations, b.resv != nil)
-			count(&c.Detours, b.backup() != nil)
-			count(&c.Unsettled, b.resv == nil || b.broken || b.diverted || b.inquiry.id != 0)
-		}
-		if t := ss.tunnel; t != nil {
-			count(&c.Unsettled, t.working == nil || t.standby != nil && t.standby.branch == nil)
-			count(&c.Unsettled, t.active != t.working || t.successor != nil || t.restoration != nil || len(t.retired) > 0)
-		}
-	}
-	return c
-}
-
-// StateBlocks counts, for each session, the path and reservation state blocks and the labels held.
-func (s *Speaker) StateBlocks() map[wire.Session]int {
-	blocks := map[wire.Session]int{}
-	for _, ss := range s.agenda {
-		for _, p := range ss.paths {
-			blocks[ss.key]++
-			if p.hasLabel && p.label != dataplane.ImplicitNull {
-				blocks[ss.key]++
-			}
-		}
-		for _, b := range ss.branches {
-			if b.resv != nil {
-				blocks[ss.key]++
-			}
-		}
-	}
-	return blocks
 }

@@ -53,6 +53,9 @@ func (s *Speaker) handle(port dataplane.Port, m *wire.Message) {
 		receive, complete = s.receivePathTear, hasHop && hasSender
 	case wire.ResvTear:
 		receive, complete = s.receiveResvTear, hasHop
+	case wire.Notify:
+		s.receiveNotify(m)
+		return
 	default:
 		s.discards[discardType]++
 		return
@@ -60,6 +63,14 @@ func (s *Speaker) handle(port dataplane.Port, m *wire.Message) {
 	if !complete || !m.Session.Egress.IsValid() {
 		s.discards[discardIncomplete]++
 		return
+	}
+	switch {
+	case s.cameThroughBypass(port, m):
+		receive = s.receiveBackup
+	case s.cameFromMergePoint(m):
+		receive = s.receiveFromMergePoint
+	default:
+		s.noteEpoch(port, m.ID)
 	}
 	ss := s.session(m.Session)
 	if cause, bad := screenUnknown(m); bad {
@@ -156,6 +167,7 @@ func (s *Speaker) receivePath(ss *session, port dataplane.Port, m *wire.Message)
 		s.keepFormerRoute(ss, p, to)
 	}
 	p.to, p.msg, p.expires, p.retell = to, m, s.now.Add(lifetime(m.Refresh)), true
+	p.stale = false
 	if isNew {
 		ss.paths = append(ss.paths, p)
 	}
@@ -228,12 +240,11 @@ func (s *Speaker) reserve(ss *session, port dataplane.Port, m *wire.Message, f w
 		return wire.Cause{}
 	}
 	label, rate := dataplane.Label(f.Label), min(f.Spec.Rate, b.chosen.msg.TSpec.Rate)
-	special := label == dataplane.ImplicitNull || label == dataplane.ExplicitNull
 	switch {
 	case s.hasLooped(f.RecordRoute):
 		s.discards[discardLoop]++
 		return wire.Cause{}
-	case !f.HasLabel || label > dataplane.MaxLabel || label < dataplane.MinLabel && !special:
+	case !f.HasLabel || !validLabel(label):
 		return badLabel
 	case !s.fits(ss, port, b.chosen.msg, rate): // another LSP took the room after the Path passed
 		s.report(ss, b, &wire.ErrorSpec{Node: s.links[port].Local, Cause: noBandwidth}, nil)
@@ -241,10 +252,15 @@ func (s *Speaker) reserve(ss *session, port dataplane.Port, m *wire.Message, f w
 	}
 	if b.resv == nil {
 		ss.forgetRefusals(b)
+		s.presumeHealthy(ss, b)
 	}
 	b.resv = &reservation{label: label, rate: rate, expires: s.now.Add(lifetime(m.Refresh)), ups: s.links[port].ups}
-	b.recorded = f.RecordRoute
+	b.recorded, b.wasUp = f.RecordRoute, true
 	return wire.Cause{}
+}
+
+func validLabel(l dataplane.Label) bool {
+	return l == dataplane.ImplicitNull || l == dataplane.ExplicitNull || l >= dataplane.MinLabel && l <= dataplane.MaxLabel
 }
 
 func (s *Speaker) receivePathErr(ss *session, port dataplane.Port, m *wire.Message) {
@@ -253,22 +269,33 @@ func (s *Speaker) receivePathErr(ss *session, port dataplane.Port, m *wire.Messa
 		s.discards[discardNoState]++
 		return
 	}
+	if s.errorInOrder(b, m) {
+		s.report(ss, b, m.Error, m.Unknown)
+	}
+}
+
+// errorInOrder reports whether an error is the newest from its address, and not a repeat.
+func (s *Speaker) errorInOrder(b *branch, m *wire.Message) bool {
 	latest := b.latestErrs[m.Error.Node]
 	ok, trigger := s.inOrder(&latest, m)
 	if !ok || m.ID != nil && !trigger {
-		return
+		return false
 	}
 	if b.latestErrs == nil {
 		b.latestErrs = map[netip.Addr]sequence{}
 	}
 	b.latestErrs[m.Error.Node] = latest
-	s.report(ss, b, m.Error, m.Unknown)
+	return true
 }
 
 // receiveResvErr passes the error on toward the egress (RFC 2205 section 3.1.8).
 func (s *Speaker) receiveResvErr(ss *session, port dataplane.Port, m *wire.Message) {
 	for _, f := range m.Flows {
-		if p := ss.path(port, f.Filter); p != nil && p.branch != nil && p.branch.resv != nil {
+		switch p := ss.path(port, f.Filter); {
+		case p == nil:
+		case s.disowns(port, m.Error):
+			s.markStale(p, m)
+		case p.branch != nil && p.branch.resv != nil:
 			next := s.resvErr(ss, p.to, m.Style, f, m.Error)
 			next.Unknown = m.Unknown
 			s.post(ss, p.to, next)
@@ -281,7 +308,7 @@ func (s *Speaker) receivePathTear(ss *session, port dataplane.Port, m *wire.Mess
 	if p == nil || p.msg.Hop.Addr != m.Hop.Addr { // RFC 2205 section 3.1.5
 		s.discards[discardNoState]++
 	} else if ok, _ := s.inOrder(&p.latest, m); ok {
-		s.removePath(ss, p)
+		p.expires = s.now // a backup Path may still keep it
 	}
 }
 
@@ -291,6 +318,10 @@ func (s *Speaker) receiveResvTear(ss *session, port dataplane.Port, m *wire.Mess
 			s.discards[discardNoState]++
 		} else if ok, _ := s.inOrder(&b.latest, m); ok {
 			b.resv = nil
+			b.distrust(0)
+			if !b.diverted { // the cause may lie at the next-next hop
+				b.distrust(1)
+			}
 		}
 	}
 }

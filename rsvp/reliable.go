@@ -54,8 +54,8 @@ func topicOf(port dataplane.Port, m *wire.Message) topic {
 	if m.Type == wire.PathTear {
 		t.family = wire.Path
 	}
-	if m.Type != wire.Resv && len(m.Flows) > 0 {
-		t.sender = m.Flows[0].Filter
+	if m.Type != wire.Resv || port == throughBypass {
+		t.sender = senderOf(m)
 	}
 	if m.Error != nil {
 		t.node = m.Error.Node
@@ -78,7 +78,7 @@ func (s *Speaker) post(ss *session, port dataplane.Port, m *wire.Message) uint32
 	s.withdraw(ss, func(p *posted) bool { return p.topic == t })
 	m.ID = &wire.MessageID{AckDesired: true, Epoch: s.epoch, Number: s.nextSerial()}
 	// Past the neighbour's state lifetime there is nothing left to tell it about.
-	ss.outbox = append(ss.outbox, &posted{topic: t, msg: m, expires: s.now.Add(lifetime(s.cfg.Refresh))})
+	ss.outbox = append(ss.outbox, &posted{topic: t, msg: m, wait: s.cfg.Retransmit, expires: s.now.Add(lifetime(s.cfg.Refresh))})
 	s.unacked[m.ID.Number] = ss
 	return m.ID.Number
 }
@@ -95,8 +95,18 @@ func (s *Speaker) withdraw(ss *session, match func(*posted) bool) {
 
 // flush sends the triggers that are new or overdue, backing off exponentially.
 func (s *Speaker) flush(ss *session) {
-	s.withdraw(ss, func(p *posted) bool { return ss.due(s.now, p.expires) })
+	s.withdraw(ss, func(p *posted) bool {
+		return p.port == throughBypass && !s.reachable(p.sender.Addr) || ss.due(s.now, p.expires)
+	})
 	for _, p := range ss.outbox {
+		if p.port == throughBypass {
+			if ss.due(s.now, p.next) {
+				s.transmit(p.port, p.msg)
+				p.next, p.wait = s.now.Add(p.wait), s.distantBackOff(p.wait)
+				ss.wake(p.next)
+			}
+			continue
+		}
 		l := &s.links[p.port]
 		if p.ups != l.ups {
 			p.ups, p.next, p.wait = l.ups, s.now, s.cfg.Retransmit
@@ -107,6 +117,12 @@ func (s *Speaker) flush(ss *session) {
 			ss.wake(p.next)
 		}
 	}
+}
+
+// distantBackOff is the back-off toward a router that is no neighbour. It stays
+// short, because nothing says when the way there has been mended.
+func (s *Speaker) distantBackOff(wait time.Duration) time.Duration {
+	return min(2*wait, s.cfg.Refresh, max(retryPause, s.cfg.Retransmit))
 }
 
 // advert is the Path or Resv that a neighbour was last sent.
@@ -120,14 +136,17 @@ type advert struct {
 // advertise sends m as a trigger if it is news to the neighbour, or as a
 // refresh if one is due.
 func (s *Speaker) advertise(ss *session, a *advert, port dataplane.Port, m *wire.Message) {
-	l := &s.links[port]
+	ups, alive := 0, true
+	if port != throughBypass {
+		ups, alive = s.links[port].ups, s.links[port].alive
+	}
 	s.scratch = m.Append(s.scratch[:0])
 	switch {
-	case !bytes.Equal(s.scratch, a.image) || a.ups != l.ups:
-		*a = advert{image: bytes.Clone(s.scratch), ups: l.ups, id: s.post(ss, port, m)}
+	case !bytes.Equal(s.scratch, a.image) || a.ups != ups:
+		*a = advert{image: bytes.Clone(s.scratch), ups: ups, id: s.post(ss, port, m)}
 	case !ss.due(s.now, a.refreshAt):
 		return
-	case l.alive:
+	case alive:
 		m.ID = &wire.MessageID{Epoch: s.epoch, Number: a.id}
 		s.transmit(port, m)
 	}
@@ -137,28 +156,60 @@ func (s *Speaker) advertise(ss *session, a *advert, port dataplane.Port, m *wire
 }
 
 func (s *Speaker) transmit(port dataplane.Port, m *wire.Message) {
-	m.SendTTL = sendTTL
-	d := dataplane.Datagram{
-		Src: s.links[port].Local, Dst: s.links[port].Remote,
-		Protocol: wire.Protocol, TTL: sendTTL, DSCP: networkControl, Payload: m.Append(make([]byte, 0, 256)),
+	switch {
+	case port == throughBypass:
+		s.transmitAlong(senderOf(m).Addr, m)
+	case m.Type == wire.Path || m.Type == wire.PathTear: // addressed like the data (RFC 2205 section 3.1.3)
+		s.send(Packet{Port: port, Datagram: dataplane.Datagram{Src: m.Sender.Addr, Dst: m.Session.Egress, RouterAlert: true}}, m)
+	default:
+		s.transmitTo(port, s.links[port].Remote, m)
 	}
-	if m.Type == wire.Path || m.Type == wire.PathTear { // addressed like the data (RFC 2205 section 3.1.3)
-		d.Src, d.Dst, d.RouterAlert = m.Sender.Addr, m.Session.Egress, true
-	}
-	s.out.Packets = append(s.out.Packets, Packet{Port: port, Datagram: d, Session: m.Session})
 }
 
-// exchangeAcks takes in a message's acknowledgements, and notes the one it asks for.
+// send completes a packet that has its port and addresses.
+func (s *Speaker) send(p Packet, m *wire.Message) {
+	m.SendTTL = sendTTL
+	p.Protocol, p.TTL, p.DSCP, p.Payload = wire.Protocol, sendTTL, networkControl, m.Append(make([]byte, 0, 256))
+	if m.Type != wire.Notify {
+		p.Session = m.Session
+	}
+	s.out.Packets = append(s.out.Packets, p)
+}
+
+// exchangeAcks takes in a message's acknowledgements, and gives the one it asks for.
 func (s *Speaker) exchangeAcks(port dataplane.Port, m *wire.Message) {
 	if m.ID != nil && m.ID.AckDesired {
-		s.links[port].acks = append(s.links[port].acks, wire.MessageID{Epoch: m.ID.Epoch, Number: m.ID.Number})
+		s.acknowledge(port, m)
 	}
 	for _, ack := range m.Acks {
-		if ss := s.unacked[ack.Number]; ss != nil && ack.Epoch == s.epoch {
-			// The session's deadline may now be early, which does no harm.
-			s.withdraw(ss, func(p *posted) bool { return p.port == port && p.msg.ID.Number == ack.Number })
-			s.schedule(ss)
+		if ack.Epoch != s.epoch {
+			continue
 		}
+		if ss := s.unacked[ack.Number]; ss != nil {
+			// The session's deadline may now be early, which does no harm.
+			s.withdraw(ss, func(p *posted) bool {
+				return (p.port == port || p.port == throughBypass) && p.msg.ID.Number == ack.Number
+			})
+			s.schedule(ss)
+		} else {
+			s.notifications = slices.DeleteFunc(s.notifications, func(n *notification) bool { return n.id != nil && n.id.Number == ack.Number })
+		}
+	}
+}
+
+// acknowledge answers a distant router at once. A neighbour's Acks are gathered until Drain.
+func (s *Speaker) acknowledge(port dataplane.Port, m *wire.Message) {
+	id := wire.MessageID{Epoch: m.ID.Epoch, Number: m.ID.Number}
+	ack := func() *wire.Message { return &wire.Message{Type: wire.Ack, Acks: []wire.MessageID{id}} }
+	switch {
+	case m.Type == wire.Notify && m.Error != nil:
+		s.transmitTo(port, m.Error.Node, ack())
+	case s.cameThroughBypass(port, m):
+		s.transmitTo(port, m.Hop.Addr, ack())
+	case s.cameFromMergePoint(m):
+		s.transmitAlong(senderOf(m).Addr, ack())
+	default:
+		s.links[port].acks = append(s.links[port].acks, id)
 	}
 }
 

@@ -1,6 +1,6 @@
 // Package rsvp is one router's RSVP-TE: soft state, labels and admission
 // (RFC 2205, 3209), acknowledged messages (RFC 2961), and recovery, at the
-// ingress and by one-to-one detours (RFC 4090).
+// ingress and by detours and bypass tunnels (RFC 4090).
 //
 // A [Speaker] does no I/O. It is given messages and the state of its links,
 // writes a forwarding table, and leaves packets, events and questions for a
@@ -30,7 +30,8 @@ type Config struct {
 	// engineering database would. Merging detours needs it.
 	RouterOf func(netip.Addr) netip.Addr
 	Timers
-	// FirstLabel is where label allocation starts.
+	// FirstLabel is where label allocation starts. Move it when a router restarts:
+	// its neighbours use the old labels until they first hear from it.
 	FirstLabel dataplane.Label
 	// PopAtEgress has the egress allocate a label, in place of implicit null.
 	PopAtEgress bool
@@ -76,13 +77,20 @@ type Speaker struct {
 	out      Output
 	discards map[string]uint64
 
-	epoch     uint32
-	serial    uint32 // the last message, query or session number
-	unacked   map[uint32]*session
-	lastLSPID uint16 // of all tunnels, so that a late message cannot match a later LSP
-	nextLabel dataplane.Label
-	tableFree time.Time // when the table updates under way will be done
-	scratch   []byte
+	bypasses      []*bypass                 // by ID
+	addresses     map[netip.Addr]*pathState // the return addresses in use
+	routes        map[netip.Addr]*returnRoute
+	notifications []*notification
+	disturbed     []dataplane.Port // whose sessions are to wake after the present one
+
+	epoch       uint32
+	lastAddress uint64
+	serial      uint32 // the last message, query or session number
+	unacked     map[uint32]*session
+	lastLSPID   uint16 // of all tunnels, so that a late message cannot match a later LSP
+	nextLabel   dataplane.Label
+	tableFree   time.Time // when the table updates under way will be done
+	scratch     []byte
 }
 
 type received struct {
@@ -98,7 +106,10 @@ func NewSpeaker(cfg Config, table *dataplane.Table) *Speaker {
 		sessions: map[wire.Session]*session{}, tunnels: map[dataplane.Tunnel]*session{},
 		unacked: map[uint32]*session{}, discards: map[string]uint64{},
 		nextLabel: max(cfg.FirstLabel, dataplane.MinLabel),
+		addresses: map[netip.Addr]*pathState{}, routes: map[netip.Addr]*returnRoute{},
 	}
+	// Other routers may still hold the LSPs that this one had before it restarted.
+	s.lastLSPID, s.lastAddress = uint16(s.epoch), uint64(s.epoch)
 	for _, i := range cfg.Interfaces {
 		s.links = append(s.links, link{Interface: i})
 	}
@@ -133,6 +144,7 @@ func (s *Speaker) Tick() {
 	for port := range s.links {
 		s.runLinkTimer(dataplane.Port(port))
 	}
+	defer s.flushNotifications()
 	for range slice {
 		switch {
 		case len(s.inbox) > 0 && !s.inbox[0].due.After(s.now):
@@ -161,6 +173,11 @@ func (s *Speaker) Deadline() time.Time {
 			first = t
 		}
 	}
+	for _, n := range s.notifications {
+		if n.next.Before(first) {
+			first = n.next
+		}
+	}
 	if first.Equal(never) {
 		return time.Time{}
 	}
@@ -177,6 +194,7 @@ func (s *Speaker) reconcile(ss *session) {
 		s.merge(ss)
 		for _, b := range ss.branches {
 			s.trackLink(b)
+			s.bind(ss, b)
 		}
 		again = s.placeDetours(ss) || s.steer(ss) || s.endFormerRoutes(ss)
 	}
@@ -189,7 +207,17 @@ func (s *Speaker) reconcile(ss *session) {
 	s.sendPaths(ss)
 	s.sendResvs(ss)
 	s.flush(ss)
+	if t := ss.tunnel; t != nil && t.working != nil {
+		s.watchCover(ss, t)
+		s.reoptimise(ss, t)
+		s.publish(t, s.LSPs(t.ID))
+	}
+	s.disturbed = append(s.disturbed, s.offerBypass(ss)...)
 	s.schedule(ss)
+	for _, port := range s.disturbed {
+		s.wakeSessionsOn(port)
+	}
+	s.disturbed = s.disturbed[:0]
 }
 
 // schedule puts a session in its place on the agenda, or deletes it if it holds nothing.

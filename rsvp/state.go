@@ -32,6 +32,7 @@ type session struct {
 	tunnel   *tunnel // at the ingress
 	outbox   []*posted
 	held     []holding
+	bypass   *bypass // what the tunnel offers to others
 
 	serial   uint32 // orders sessions with the same deadline
 	deadline time.Time
@@ -49,14 +50,19 @@ type pathState struct {
 	latest   sequence
 	label    dataplane.Label
 	hasLabel bool
-	offered  bool       // the last Resv listed it
-	told     wire.Cause // the notice that stands upstream
+	offered  bool           // the last Resv listed it
+	told     wire.ErrorSpec // the notice that stands upstream
 	retell   bool
 	former   *pathState // the route it had before, while the new one is signalled
+	routed   netip.Addr // the return address that it has a route for
+	stale    bool       // the previous hop has said that it holds no such state
+	backups  []*mergedBackup
+	orphaned bool // only those keep it
 
 	// Of a Path from this router: what is wrong downstream, by reporting address.
 	faults  map[netip.Addr]fault
 	repairs map[netip.Addr]fault // repaired locally, so no obstacle to traffic
+	health  health
 }
 
 // fault is an error from downstream. It is soft state too: the reporter
@@ -89,19 +95,33 @@ type branch struct {
 	recorded   []wire.RecordedHop // from the last Resv; it outlives the reservation
 	latest     sequence
 	latestErrs map[netip.Addr]sequence
+	standing   map[netip.Addr]bool // where the notices came from that have not been taken back
+	wasUp      bool
 
 	failures int  // the link's count, when last looked at
 	broken   bool // from the link's failure until it is restored and a fresh Resv has come
 	mended   bool // it has just ceased to be broken
 
 	// At a point of local repair:
-	inquiry  inquiry
-	detour   *pathState
-	backedUp bool // the detour could carry traffic, when last looked at
-	armed    bool // the table has the detour as a backup
-	diverted bool
-	change   change
+	request
+	detour     *pathState
+	planned    Route // the last route that a QueryDetour brought
+	replacing  bool  // the detour failed, and Protected is due when another is ready
+	reroute    localReroute
+	handed     map[netip.Addr]fault // faults that the routers downstream could not get round
+	binding    *binding
+	backupPath *backupPath
+	backedUp   bool // the detour could carry traffic, when last looked at
+	armed      bool // the table has the detour as a backup
+	diverted   bool
+	change     change
 }
+
+// failed reports whether the way on is cut: here, or further on at a fault that was handed back.
+func (b *branch) failed() bool { return b.broken || len(b.handed) > 0 }
+
+// wishes reports whether the ingress has set a flag of the private object.
+func (b *branch) wishes(flag wire.Recovery) bool { return b.chosen.msg.Recovery&flag != 0 }
 
 type reservation struct {
 	label   dataplane.Label
@@ -144,6 +164,7 @@ func (ss *session) branch(port dataplane.Port, sender wire.Sender) *branch {
 
 func (s *Speaker) removePath(ss *session, p *pathState) {
 	s.releaseLabel(p)
+	s.removeReturn(p)
 	p.branch = nil
 	ss.paths = slices.DeleteFunc(ss.paths, func(q *pathState) bool { return q == p })
 }
@@ -154,12 +175,15 @@ func lifetime(refresh time.Duration) time.Duration { return refresh * 21 / 4 }
 
 // expire deletes the state that was not refreshed.
 func (s *Speaker) expire(ss *session) {
+	expired := func(_ netip.Addr, f fault) bool { return ss.due(s.now, f.expires) }
 	for i := len(ss.paths) - 1; i >= 0; i-- {
 		p := ss.paths[i]
-		if !p.local() && ss.due(s.now, p.expires) {
+		s.expireBackups(ss, p)
+		p.orphaned = !p.local() && ss.due(s.now, p.expires)
+		if p.orphaned && len(p.backups) == 0 {
 			s.removePath(ss, p)
 		}
-		expired := func(_ netip.Addr, f fault) bool { return ss.due(s.now, f.expires) }
+		s.runHealthTimer(ss, p)
 		maps.DeleteFunc(p.faults, expired)
 		maps.DeleteFunc(p.repairs, expired)
 	}
@@ -167,6 +191,7 @@ func (s *Speaker) expire(ss *session) {
 		if b.resv != nil && ss.due(s.now, b.resv.expires) {
 			b.resv = nil
 		}
+		maps.DeleteFunc(b.handed, expired)
 	}
 }
 

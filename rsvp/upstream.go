@@ -1,8 +1,6 @@
 package rsvp
 
 import (
-	"maps"
-	"net/netip"
 	"slices"
 
 	"mplslab/dataplane"
@@ -19,19 +17,44 @@ func (b *branch) nextHop() dataplane.NextHop {
 
 // entry returns how the traffic of a path state is forwarded, if it can be.
 func (p *pathState) entry() (dataplane.Entry, bool) {
-	b := p.branch
-	if b == nil {
+	if p == nil || p.branch == nil {
 		return dataplane.Entry{}, false
 	}
+	b := p.branch
 	switch backup := b.backup(); {
 	case b.resv != nil && backup != nil && b.armed:
-		return dataplane.Entry{Primary: b.nextHop(), Backup: new(backup.nextHop()), OnBackup: b.diverted}, true
+		return dataplane.Entry{Primary: b.nextHop(), Backup: backup, OnBackup: b.diverted}, true
 	case b.resv != nil:
 		return dataplane.Entry{Primary: b.nextHop()}, true
 	case backup != nil: // RFC 4090 section 6.3.2: the detour keeps the LSP up
-		return dataplane.Entry{Primary: backup.nextHop()}, true
+		return dataplane.Entry{Primary: *backup}, true
 	}
 	return dataplane.Entry{}, false
+}
+
+// nextHop returns where the traffic of a path state goes at present, if anywhere.
+func (p *pathState) nextHop() (dataplane.NextHop, bool) {
+	entry, ok := p.entry()
+	if entry.OnBackup {
+		return *entry.Backup, true
+	}
+	return entry.Primary, ok
+}
+
+// entry returns how a tunnel's traffic is forwarded, if it can be.
+func (t *tunnel) entry() (dataplane.Entry, bool) {
+	if !t.Duplicate {
+		return t.active.entry()
+	}
+	working, hasWorking := t.working.nextHop()
+	standby, hasStandby := t.standby.nextHop()
+	switch {
+	case hasWorking && hasStandby:
+		return dataplane.Entry{Primary: working, Backup: &standby, Duplicate: true}, true
+	case hasStandby:
+		return dataplane.Entry{Primary: standby, Duplicate: true}, true
+	}
+	return dataplane.Entry{Primary: working, Duplicate: true}, hasWorking
 }
 
 // install writes the session into the forwarding table.
@@ -41,8 +64,13 @@ func (s *Speaker) install(ss *session) {
 		if !ok && p.former != nil {
 			entry, ok = p.former.entry()
 		}
+		if !p.local() {
+			s.installReturn(p)
+		}
 		switch {
 		case p.local():
+		case p.to == toEgress && p.msg.Recovery&wire.Duplicated != 0:
+			s.bindLabel(p, dataplane.Entry{Local: true, Selector: ss.serial})
 		case p.to == toEgress && s.cfg.PopAtEgress:
 			s.bindLabel(p, dataplane.Entry{Local: true})
 		case p.to == toEgress:
@@ -54,7 +82,7 @@ func (s *Speaker) install(ss *session) {
 		}
 	}
 	if t := ss.tunnel; t != nil && t.active != nil {
-		if entry, ok := t.active.entry(); ok {
+		if entry, ok := t.entry(); ok {
 			s.table.SetTunnel(t.ID, entry)
 		} else {
 			s.table.DeleteTunnel(t.ID)
@@ -92,7 +120,8 @@ func (s *Speaker) sendResvs(ss *session) {
 			tear.Flows = []wire.Flow{{Spec: p.msg.TSpec, Filter: p.msg.Sender}}
 			s.post(ss, p.from, tear)
 		}
-		p.offered = p.hasLabel
+		p.offered = p.hasLabel && !p.orphaned
+		s.sendBackupResvs(ss, p)
 		if p.offered && !slices.ContainsFunc(ss.resvs, func(r *resvState) bool { return r.port == p.from }) {
 			ss.resvs = append(ss.resvs, &resvState{port: p.from})
 		}
@@ -154,89 +183,4 @@ func (s *Speaker) record(p *pathState) []wire.RecordedHop {
 	}
 	here.Flags = s.protection(p.branch)
 	return append([]wire.RecordedHop{here}, p.branch.recorded...)
-}
-
-// sendNotices tells each previous hop when its LSP fails here, is repaired
-// here or recovers. The error's address is that of the link.
-func (s *Speaker) sendNotices(ss *session) {
-	for _, p := range ss.paths {
-		if p.local() || p.to == toEgress {
-			continue
-		}
-		var notice wire.Cause
-		switch b := p.branch; {
-		case b == nil:
-			notice = noRoute // RFC 4090 section 7.1.2: it could not be merged
-		case b.diverted:
-			notice = locallyRepaired
-		case b.broken && b.backup() == nil:
-			notice = locallyFailed
-		case b.broken: // the table is being updated
-			continue
-		}
-		send := notice != p.told || p.retell && notice != wire.Cause{}
-		p.told, p.retell = notice, false
-		if notice == (wire.Cause{}) {
-			notice = recovered
-		}
-		if send {
-			s.post(ss, p.from, pathErr(p.msg, &wire.ErrorSpec{Node: s.links[p.to].Local, Cause: notice}))
-		}
-	}
-}
-
-// report passes an error on a branch to all the Paths that were merged into it.
-// It ends at the router that started each (RFC 4090 section 6.3.2).
-func (s *Speaker) report(ss *session, b *branch, spec *wire.ErrorSpec, unknown []wire.Object) {
-	for _, p := range ss.paths {
-		switch {
-		case p.branch != b, p.from == fromFormerRoute:
-		case p.local():
-			s.noteFault(ss, p, spec)
-		default:
-			m := pathErr(p.msg, spec)
-			m.Unknown = unknown
-			s.post(ss, p.from, m)
-		}
-	}
-}
-
-// noteFault records an error of an LSP that starts here. Errors are repeated
-// for every Path, and only the first is an event.
-func (s *Speaker) noteFault(ss *session, p *pathState, spec *wire.ErrorSpec) {
-	if p.faults == nil {
-		p.faults, p.repairs = map[netip.Addr]fault{}, map[netip.Addr]fault{}
-	}
-	emit := func(kind EventKind, known map[netip.Addr]fault) {
-		if known[spec.Node].cause != spec.Cause {
-			s.out.Events = append(s.out.Events, Event{At: s.now, Kind: kind, Session: ss.key, Error: spec})
-		}
-	}
-	f := fault{spec.Cause, s.now.Add(lifetime(s.cfg.Refresh))}
-	switch {
-	case spec.Code != wire.CodeNotify:
-		emit(Refused, p.faults)
-		p.faults[spec.Node] = f
-	case spec.Cause == locallyFailed:
-		p.faults[spec.Node] = f
-		delete(p.repairs, spec.Node)
-	case spec.Cause == locallyRepaired:
-		if p.from == fromIngress {
-			emit(LocallyRepaired, p.repairs)
-		}
-		p.repairs[spec.Node] = f
-		delete(p.faults, spec.Node)
-	case spec.Cause == recovered:
-		delete(p.faults, spec.Node)
-		delete(p.repairs, spec.Node)
-	}
-}
-
-// forgetRefusals drops the errors that a new reservation proves to be over.
-func (ss *session) forgetRefusals(b *branch) {
-	for _, p := range ss.paths {
-		if p.branch == b {
-			maps.DeleteFunc(p.faults, func(_ netip.Addr, f fault) bool { return f.cause != locallyFailed })
-		}
-	}
 }

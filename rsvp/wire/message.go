@@ -125,6 +125,7 @@ const (
 	RerouteLocally                      // the router before a fault is to signal a way round it
 	Precompute                          // it is to have the route ready
 	HandUpstream                        // if it finds none, the router before it is to try
+	Unreserved                          // such a way round is to ask for no bandwidth
 )
 
 // MessageID is a MESSAGE_ID or a MESSAGE_ID_ACK (RFC 2961 sections 4.2 and 4.3).

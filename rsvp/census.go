@@ -1,0 +1,69 @@
+package rsvp
+
+import (
+	"mplslab/dataplane"
+	"mplslab/rsvp/wire"
+)
+
+// Census counts a Speaker's state.
+type Census struct {
+	Paths        int // path state blocks
+	Reservations int // reservation state blocks
+	Entries      int // in the forwarding table
+	Detours      int // that start here and are ready for traffic, and LSPs that are bound to a bypass
+	// Unsettled counts whatever is under way or out of order: messages not yet
+	// handled or acknowledged, queries, LSPs that are not up or not on their
+	// working paths, and links that are down or waiting.
+	Unsettled int
+	Reserved  []wire.Rate // by port
+}
+
+// Census returns the counts as they stand.
+func (s *Speaker) Census() Census {
+	c := Census{Entries: s.table.Len(), Unsettled: len(s.inbox) + len(s.unacked) + len(s.notifications)}
+	count := func(n *int, is bool) {
+		if is {
+			*n++
+		}
+	}
+	for i := range s.links {
+		l := &s.links[i]
+		c.Reserved = append(c.Reserved, wire.Rate(l.reserved))
+		count(&c.Unsettled, !l.alive || l.failed)
+	}
+	for _, ss := range s.agenda {
+		c.Paths += len(ss.paths)
+		for _, p := range ss.paths {
+			count(&c.Unsettled, len(p.faults) > 0 || p.former != nil || p.stale || p.orphaned || len(p.backups) > 0 || p.health != health{})
+		}
+		for _, b := range ss.branches {
+			count(&c.Reservations, b.resv != nil)
+			count(&c.Detours, b.backup() != nil)
+			count(&c.Unsettled, b.resv == nil || b.failed() || b.diverted || b.reroute.active || b.inquiry.answered || b.inquiry.id != 0)
+		}
+		if t := ss.tunnel; t != nil {
+			count(&c.Unsettled, t.working == nil || t.standby != nil && t.standby.branch == nil)
+			count(&c.Unsettled, t.active != t.working || t.successor != nil || t.restoration != nil || len(t.retired) > 0)
+		}
+	}
+	return c
+}
+
+// StateBlocks counts, for each session, the path and reservation state blocks and the labels held.
+func (s *Speaker) StateBlocks() map[wire.Session]int {
+	blocks := map[wire.Session]int{}
+	for _, ss := range s.agenda {
+		for _, p := range ss.paths {
+			blocks[ss.key]++
+			if p.hasLabel && p.label != dataplane.ImplicitNull {
+				blocks[ss.key]++
+			}
+		}
+		for _, b := range ss.branches {
+			if b.resv != nil {
+				blocks[ss.key]++
+			}
+		}
+	}
+	return blocks
+}

@@ -1,0 +1,109 @@
+package rsvp
+
+import (
+	"math"
+	"net/netip"
+
+	"mplslab/dataplane"
+	"mplslab/rsvp/wire"
+)
+
+// Tunnel is what an ingress is asked to set up. With none of Standby, Reroute,
+// Detours and Local, nothing recovers it.
+type Tunnel struct {
+	ID        dataplane.Tunnel
+	Name      string
+	Egress    netip.Addr
+	Bandwidth wire.Rate
+	Route     Route
+
+	Standby Route       // signalled beforehand, and used while Route has failed
+	Reroute bool        // ask for a new route when Route has failed
+	Detours bool        // ask every router on Route for a detour
+	Local   LocalRepair // any other repair by the routers on Route
+
+	Unreserved   bool // the standby, detours and recovery routes ask for no bandwidth
+	Duplicate    bool // with Standby: both LSPs carry every packet (1+1)
+	NonRevertive bool // traffic stays on a recovery path while that works
+	Notify       bool // faults are reported straight to the ingress (RFC 3473 section 4.3)
+	Reoptimise   bool // after a fault and hold-down, ask for a replacement
+
+	// Protects makes the tunnel a bypass (RFC 4090 section 3.2) for the LSPs that
+	// leave by these ports, and whose next or next-next hop is its egress.
+	Protects []dataplane.Port
+}
+
+// LocalRepair is what the router before a fault does about it.
+type LocalRepair uint8
+
+// The kinds of local repair, other than one-to-one detours.
+const (
+	NoLocalRepair           LocalRepair = iota
+	Facility                            // it uses a bypass tunnel
+	LocalReroute                        // it asks for a route, and signals it
+	LocalReroutePrecomputed             // it signals a route that it asked for beforehand
+	LocalRerouteUpstream                // as LocalReroute, but with no route the router before it tries
+)
+
+const lowestPriority = 7
+
+func tokenBucket(rate wire.Rate) *wire.TokenBucket {
+	return &wire.TokenBucket{Rate: rate, Size: dataplane.MTU, Peak: rate, MinPacket: 20, MaxPacket: 1500}
+}
+
+func (t Tunnel) backupBandwidth() wire.Rate {
+	if t.Unreserved {
+		return 0
+	}
+	return t.Bandwidth
+}
+
+func flagIf(set bool, flag wire.Recovery) wire.Recovery {
+	if set {
+		return flag
+	}
+	return 0
+}
+
+// backupPath returns the Path of a standby or a restoration, without its session, sender and route.
+func (t Tunnel) backupPath() *wire.Message {
+	return &wire.Message{
+		Type: wire.Path, LabelRequest: etherTypeIPv4,
+		Attribute: &wire.SessionAttribute{
+			SetupPriority: lowestPriority, HoldPriority: lowestPriority, Name: t.Name,
+			Flags: wire.SharedExplicitDesired | wire.LabelRecordingDesired,
+		},
+		Recovery: flagIf(t.Duplicate, wire.Duplicated) | flagIf(t.Notify, wire.NotifyDirectly),
+		TSpec:    tokenBucket(t.backupBandwidth()),
+		AdSpec: &wire.AdSpec{
+			Bandwidth: math.MaxFloat32, MTU: dataplane.MTU,
+			Services: []byte{5, 0, 0, 0}, // Controlled-Load, with nothing to add
+		},
+	}
+}
+
+// workingPath returns the same for the working LSP, which alone asks for local repair.
+func (t Tunnel) workingPath() *wire.Message {
+	m := t.backupPath()
+	m.TSpec = tokenBucket(t.Bandwidth)
+	switch {
+	case t.Detours || t.Local == Facility: // RFC 4090 section 5
+		m.Attribute.Flags |= wire.LocalProtectionDesired | wire.NodeProtectionDesired
+		m.FastReroute = &wire.FastReroute{
+			SetupPriority: lowestPriority, HoldPriority: lowestPriority,
+			HopLimit: math.MaxUint8, OneToOne: t.Detours, Facility: !t.Detours,
+		}
+		if t.Detours && !t.Unreserved {
+			m.Attribute.Flags |= wire.BandwidthProtectionDesired
+			m.FastReroute.Bandwidth = t.Bandwidth
+		}
+		m.Recovery |= flagIf(t.Detours && t.Reoptimise, wire.ReplaceDetours)
+	case t.Local != NoLocalRepair:
+		m.Recovery |= wire.RerouteLocally | flagIf(t.Unreserved, wire.Unreserved) |
+			flagIf(t.Local == LocalReroutePrecomputed, wire.Precompute) | flagIf(t.Local == LocalRerouteUpstream, wire.HandUpstream)
+	default:
+		return m
+	}
+	m.Recovery |= flagIf(t.NonRevertive, wire.NonRevertive)
+	return m
+}
