@@ -39,7 +39,7 @@ timers: {hold_down: 200ms, wait_to_restore: 100ms}
 recovery: {reoptimise: true}
 
 lsps:
-  - {name: voice, from: A, to: D, scheme: one-to-one}
+  - {name: voice, from: A, to: D, bandwidth: 10M, scheme: one-to-one}
 
 faults:
   - {link: [C, D]}

@@ -36,7 +36,7 @@ rsvp: {hello_interval: 10ms}
 recovery: {detection: [bfd, carrier]}
 
 lsps:
-  - {name: standby, from: A, to: C, scheme: path}
+  - {name: standby, from: A, to: C, bandwidth: 10M, scheme: path}
 
 faults:
   - {link: [B, C], kind: silent}

@@ -33,9 +33,9 @@ topology:
 bfd: {idle_interval: 20ms}
 
 lsps:
-  - {name: detours, from: A, to: D, scheme: one-to-one}
-  - {name: standby, from: A, to: D, scheme: path}
-  - {name: rerouted, from: A, to: D, scheme: reroute}
+  - {name: detours, from: A, to: D, bandwidth: 10M, scheme: one-to-one}
+  - {name: standby, from: A, to: D, bandwidth: 10M, scheme: path}
+  - {name: rerouted, from: A, to: D, bandwidth: 10M, scheme: reroute}
 
 faults:
   - {link: [C, D]}

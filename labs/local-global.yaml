@@ -38,12 +38,12 @@ topology:
 bfd: {idle_interval: 20ms}
 
 lsps:
-  - {name: bypass, from: A, to: D, scheme: facility}
-  - {name: detours, from: A, to: D, scheme: one-to-one}
-  - {name: patched, from: A, to: D, scheme: local-reroute}
-  - {name: standby, from: A, to: D, scheme: path}
-  - {name: rerouted, from: A, to: D, scheme: reroute}
-  - {name: doubled, from: A, to: D, scheme: one-plus-one}
+  - {name: bypass, from: A, to: D, bandwidth: 10M, scheme: facility}
+  - {name: detours, from: A, to: D, bandwidth: 10M, scheme: one-to-one}
+  - {name: patched, from: A, to: D, bandwidth: 10M, scheme: local-reroute}
+  - {name: standby, from: A, to: D, bandwidth: 10M, scheme: path}
+  - {name: rerouted, from: A, to: D, bandwidth: 10M, scheme: reroute}
+  - {name: doubled, from: A, to: D, bandwidth: 10M, scheme: one-plus-one}
 
 faults:
   - {link: [C, D]}

@@ -41,9 +41,9 @@ topology:
 bfd: {idle_interval: 20ms}
 
 lsps:
-  - {name: bypass, from: A, to: D, scheme: facility}
-  - {name: detours, from: A, to: D, scheme: one-to-one}
-  - {name: standby, from: A, to: D, scheme: path}
+  - {name: bypass, from: A, to: D, bandwidth: 10M, scheme: facility}
+  - {name: detours, from: A, to: D, bandwidth: 10M, scheme: one-to-one}
+  - {name: standby, from: A, to: D, bandwidth: 10M, scheme: path}
 
 faults:
   - {node: C, kind: crash}

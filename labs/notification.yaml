@@ -37,7 +37,7 @@ router: {signalling: 2ms}
 recovery: {notification: patherr}
 
 lsps:
-  - {name: standby, from: A, to: F, scheme: path}
+  - {name: standby, from: A, to: F, bandwidth: 10M, scheme: path}
 
 faults:
   - {each: link}

@@ -31,8 +31,8 @@ topology:
 bfd: {idle_interval: 20ms}
 
 lsps:
-  - {name: detours, from: A, to: D, scheme: one-to-one}
-  - {name: standby, from: A, to: D, scheme: path}
+  - {name: detours, from: A, to: D, bandwidth: 10M, scheme: one-to-one}
+  - {name: standby, from: A, to: D, bandwidth: 10M, scheme: path}
 
 faults:
   - {srlg: duct}
