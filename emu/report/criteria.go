@@ -18,10 +18,13 @@ func optional(m *result.Millis) string {
 
 // reroutingTable is empty if no LSP got a new working path.
 func reroutingTable(r *result.Result) string {
-	rows := [][]string{{"class", "scheme", "switch to new path", "fault to new backups"}}
+	rows := [][]string{{"class", "scheme", "converge", "hold-down", "switchover", "traffic", "total", "reordered", "unprotected"}}
 	for _, g := range r.Summary {
-		if g.Rerouting != nil {
-			rows = append(rows, []string{class(g.Class), g.Scheme, optional(g.Rerouting), optional(g.Unprotected)})
+		if c := g.Rerouting; c != nil {
+			rows = append(rows, []string{
+				class(g.Class), g.Scheme, fixed(c.Convergence), fixed(c.HoldDown), fixed(c.Switchover), fixed(c.Traffic), fixed(c.Total),
+				strconv.Itoa(c.Reordered), optional(g.Unprotected),
+			})
 		}
 	}
 	if len(rows) == 1 {
@@ -41,7 +44,7 @@ func costTable(r *result.Result) string {
 		}
 		rows = append(rows, []string{
 			class(g.Class), g.Scheme, optional(g.AddedLatency), optional(g.Jitter),
-			strconv.FormatFloat(g.BackupBandwidth, 'g', 6, 64), strconv.Itoa(g.State), messages,
+			strconv.FormatFloat(g.BackupBandwidth, 'g', 6, 64), fmt.Sprintf("%.0f", g.State), messages,
 		})
 		for kind := range g.Coverage {
 			kinds[kind] = true

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"mplslab/emu/result"
@@ -87,35 +86,6 @@ func detection(s result.Settings) string {
 		return "detection by carrier alone"
 	}
 	return strings.Join(used, ", ")
-}
-
-func outageTable(r *result.Result) string {
-	rows := [][]string{{"class", "scheme", "LSPs", "recovered", "min", "median", "p95", "max", "reversion"}}
-	for _, g := range r.Summary {
-		row := []string{class(g.Class), g.Scheme, strconv.Itoa(g.LSPs), fmt.Sprintf("%d of %d", g.Recovered, g.Affected), none, none, none, none, none}
-		if o := g.Outage; o != nil {
-			copy(row[4:], []string{plain(o.Min), plain(o.P50), plain(o.P95), plain(o.Max)})
-		}
-		if g.Reversion != nil {
-			row[8] = fmt.Sprintf("%.1f", *g.Reversion)
-		}
-		rows = append(rows, row)
-	}
-	return table(2, rows)
-}
-
-func phaseTable(r *result.Result) string {
-	rows := [][]string{{"class", "scheme", "detect", "hold-off", "notify", "operate", "traffic", "total"}}
-	for _, g := range r.Summary {
-		row := []string{class(g.Class), g.Scheme, none, none, none, none, none, none}
-		if c := g.Recovery; c != nil {
-			copy(row[2:], []string{
-				fixed(c.Detection), fixed(c.HoldOff), fixed(c.Notification), fixed(c.Operation), fixed(c.Traffic), fixed(c.Total),
-			})
-		}
-		rows = append(rows, row)
-	}
-	return table(2, rows)
 }
 
 // findings are what the tables do not show of the valid trials.

@@ -50,3 +50,16 @@ func TestColumnsFollowTheTerminalsWidths(t *testing.T) {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }
+
+func TestKindsOfFaultAreNotPooled(t *testing.T) {
+	r := &result.Result{LSPs: []result.LSP{{Name: "x", Scheme: "path", State: result.Up}}}
+	for kind, outage := range map[string]result.Millis{"crash": 4, "freeze": 33} {
+		r.Trials = append(r.Trials, result.Trial{Status: result.Valid, Fault: result.Fault{Node: "B", Kind: kind}, LSPs: []result.Measurement{
+			{Name: "x", Scheme: "path", Affected: true, Recovered: true, Packets: result.Packets{Outage: &outage}},
+		}})
+	}
+	text := strings.Join(strings.Fields(outageTable(r)), " ")
+	if !strings.Contains(text, "B, crash - path 1 1 of 1 4 4") || !strings.Contains(text, "B, freeze - path 1 1 of 1 33 33") {
+		t.Error(text)
+	}
+}

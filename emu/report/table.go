@@ -74,7 +74,9 @@ func count(n int, noun string) string {
 // plain shows a time with the digits that it has.
 func plain(m result.Millis) string { return strconv.FormatFloat(float64(m), 'f', -1, 64) }
 
-func fixed(m result.Millis) string { return strconv.FormatFloat(float64(m), 'f', 2, 64) }
+func fixed(m result.Millis) string {
+	return strings.Replace(strconv.FormatFloat(float64(m), 'f', 2, 64), "-0.00", "0.00", 1)
+}
 
 // table aligns cells by their width on a terminal. The first text columns are
 // set left, and the rest, which are numbers, right.

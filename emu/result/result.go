@@ -119,8 +119,9 @@ type LSP struct {
 	Latency *Millis `json:"latency_ms,omitempty"`
 	// BackupBandwidth is what its backups reserve, in Mbit/s summed over links.
 	BackupBandwidth float64 `json:"backup_bandwidth"`
-	// StateBlocks counts the Paths, reservations and labels that all routers hold for it.
-	StateBlocks int `json:"state_blocks"`
+	// StateBlocks counts the Paths, reservations and labels that all routers hold for it,
+	// with its share of its bypasses'.
+	StateBlocks float64 `json:"state_blocks"`
 }
 
 // Multiple is the kind of a fault that has several parts.
@@ -180,9 +181,9 @@ type Group struct {
 	// These are over the LSPs that recovered, and nil if none did.
 	Outage *Spread `json:"outage"`
 	// Each phase is its own median, so the phases need not add up to the total.
-	Recovery  *Recovery `json:"median_recovery"`
-	Reversion *Millis   `json:"median_reversion_ms"`
-	Rerouting *Millis   `json:"median_rerouting_ms"`
+	Recovery  *Recovery  `json:"median_recovery"`
+	Reversion *Millis    `json:"median_reversion_ms"`
+	Rerouting *Rerouting `json:"median_rerouting"`
 
 	AddedLatency *Millis `json:"median_added_latency_ms"`
 	Jitter       *Millis `json:"median_jitter_ms"`
@@ -190,7 +191,7 @@ type Group struct {
 	Messages     *int    `json:"median_messages"`
 	// These two are sums over the group's LSPs.
 	BackupBandwidth float64 `json:"backup_bandwidth"`
-	State           int     `json:"state_blocks"`
+	State           float64 `json:"state_blocks"`
 	// Coverage is by [Fault.Target].
 	Coverage map[string]Coverage `json:"coverage"`
 }

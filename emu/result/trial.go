@@ -108,7 +108,7 @@ type Rerouting struct {
 	Switchover  Millis   `json:"switchover_ms"`
 	Traffic     Millis   `json:"traffic_ms"`
 	Total       Millis   `json:"total_ms"`
-	Path        []string `json:"path"`
+	Path        []string `json:"path,omitempty"`
 	Lost        int      `json:"lost"`
 	Reordered   int      `json:"reordered"`
 }

@@ -47,7 +47,7 @@ type Update struct {
 
 	Setup     result.Millis
 	Latencies map[int]result.Millis // by LSP, along with Setup
-	Blocks    map[int]int           // likewise
+	Blocks    map[int]float64       // likewise
 	Holdings  []result.Holding
 
 	Trial *result.Trial

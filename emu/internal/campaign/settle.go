@@ -160,18 +160,29 @@ func (n *network) focus(state *firstState, fault measure.Fault) {
 }
 
 // holdings returns what each router holds, and how many state blocks each LSP has in all.
-func (n *network) holdings() (byRouter []result.Held, byLSP map[int]int, err error) {
+func (n *network) holdings() (byRouter []result.Held, byLSP map[int]float64, err error) {
 	if err := n.ask(lsr.Command{Census: true, Detail: true}); err != nil {
 		return nil, nil, err
 	}
-	byLSP = map[int]int{}
+	byLSP = map[int]float64{}
 	for _, r := range n.routers {
 		held := result.Held{HeapBytes: r.census.HeapBytes}
 		for lsp, blocks := range r.census.Blocks {
 			held.StateBlocks += blocks
-			byLSP[lsp] += blocks
+			byLSP[lsp] += float64(blocks)
 		}
 		byRouter = append(byRouter, held)
+	}
+	users := map[int][]int{} // of each bypass, who share its state
+	for lsp, p := range n.placements {
+		for _, b := range p.Bypasses {
+			users[b] = append(users[b], lsp)
+		}
+	}
+	for b := range n.bypasses {
+		for _, lsp := range users[b] {
+			byLSP[lsp] += byLSP[len(n.placements)+b] / float64(len(users[b]))
+		}
 	}
 	return byRouter, byLSP, nil
 }

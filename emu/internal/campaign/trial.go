@@ -182,7 +182,16 @@ func (t *trial) end() error {
 	t.stopProbes(t.probes)
 	t.pulse(0)
 	stopped := event.Now()
-	t.putBack = t.takeDisplaced()
+	for _, f := range t.Fault {
+		if f.Kind == lab.Crash {
+			t.signal(t.routers[f.Node])
+		}
+	}
+	if t.putBack = t.takeDisplaced(); len(t.putBack) == 0 { // the last messages of reversion count too
+		if err := t.settle(t.state); err != nil {
+			return err
+		}
+	}
 	if err := t.collect(t.probes, stopped); err != nil {
 		return err
 	}
@@ -194,13 +203,11 @@ func (t *trial) end() error {
 	}
 	t.Events, t.Overflows, t.Flows = t.takeEvents(), t.probes.overflows, t.probes.flows
 
+	if len(t.putBack) == 0 {
+		return nil
+	}
 	// What follows is not measured, and its messages belong to no trial.
 	t.restore(t.putBack)
-	for _, f := range t.Fault {
-		if f.Kind == lab.Crash {
-			t.signal(t.routers[f.Node])
-		}
-	}
 	if err := t.settle(t.state); err != nil {
 		return err
 	}

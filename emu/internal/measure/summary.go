@@ -124,17 +124,28 @@ func summarise(all []*result.Measurement) result.Group {
 		}
 		return &m.Reversion.Total
 	})
-	g.Rerouting = median(members, func(m *result.Measurement) *result.Millis {
-		if m.Rerouting == nil {
-			return nil
-		}
-		return &m.Rerouting.Total
-	})
+	g.Rerouting = medianRerouting(members)
 	g.AddedLatency = median(members, func(m *result.Measurement) *result.Millis { return m.AddedLatency })
 	g.Jitter = median(members, func(m *result.Measurement) *result.Millis { return m.Jitter })
 	g.Unprotected = median(members, func(m *result.Measurement) *result.Millis { return m.Unprotected })
 	g.Messages = median(members, func(m *result.Measurement) *int { return &m.Messages })
 	return g
+}
+
+func medianRerouting(members []*result.Measurement) *result.Rerouting {
+	members = slices.DeleteFunc(slices.Clone(members), func(m *result.Measurement) bool { return m.Rerouting == nil })
+	if len(members) == 0 {
+		return nil
+	}
+	return &result.Rerouting{
+		Convergence: *median(members, func(m *result.Measurement) *result.Millis { return &m.Rerouting.Convergence }),
+		HoldDown:    *median(members, func(m *result.Measurement) *result.Millis { return &m.Rerouting.HoldDown }),
+		Switchover:  *median(members, func(m *result.Measurement) *result.Millis { return &m.Rerouting.Switchover }),
+		Traffic:     *median(members, func(m *result.Measurement) *result.Millis { return &m.Rerouting.Traffic }),
+		Total:       *median(members, func(m *result.Measurement) *result.Millis { return &m.Rerouting.Total }),
+		Lost:        *median(members, func(m *result.Measurement) *int { return &m.Rerouting.Lost }),
+		Reordered:   *median(members, func(m *result.Measurement) *int { return &m.Rerouting.Reordered }),
+	}
 }
 
 // median is over the members that have the value, and nil if none has.
