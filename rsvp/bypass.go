@@ -70,7 +70,7 @@ func (s *Speaker) bind(ss *session, b *branch) {
 	}
 	old := b.binding
 	b.binding = nil
-	if f := b.chosen.msg.FastReroute; f == nil || !f.Facility || b.wantsDetour() {
+	if f := b.chosen.msg.FastReroute; f == nil || !f.Facility || b.wantsDetour() || !b.wasUp {
 		return
 	}
 	for _, y := range s.bypasses {
@@ -82,6 +82,14 @@ func (s *Speaker) bind(ss *session, b *branch) {
 		case b.binding == nil || candidate.skipped > b.binding.skipped:
 			b.binding = candidate
 		}
+	}
+	// Traffic whose bypass has failed needs a new recovery, back on its own route if that works.
+	switch {
+	case !b.diverted || old == nil:
+	case b.impaired():
+		b.diverted, b.backedUp = false, false
+	default:
+		b.binding = nil
 	}
 }
 

@@ -57,7 +57,7 @@ func (s *Speaker) keepDetour(ss *session, b *branch) bool {
 	if b.detour != nil {
 		return b.wishes(wire.ReplaceDetours) && s.replaceDetour(ss, b)
 	}
-	if b.resv == nil {
+	if b.resv == nil || !b.wasUp {
 		return false
 	}
 	// With no route, try again later (section 6.2).

@@ -65,6 +65,14 @@ func (n *network) eventsOf(kind EventKind) []routerEvent {
 	return slices.DeleteFunc(slices.Clone(n.events), func(e routerEvent) bool { return e.Kind != kind })
 }
 
+// firstBypass is the lowest ID that tests give to a bypass tunnel.
+const firstBypass = 100
+
+// moves counts events, other than those of bypass tunnels.
+func (n *network) moves(kind EventKind) int {
+	return len(slices.DeleteFunc(n.eventsOf(kind), func(e routerEvent) bool { return e.Session.TunnelID >= firstBypass }))
+}
+
 func (n *network) messages(link string, t wire.Type) []sentMessage {
 	return slices.DeleteFunc(slices.Clone(n.sent), func(m sentMessage) bool { return m.link != link || m.Type != t })
 }

@@ -107,7 +107,7 @@ func (p *pathState) usable() bool {
 	if p == nil || p.branch == nil || len(p.faults) > 0 || p.health.failed {
 		return false
 	}
-	return p.branch.resv != nil && !p.branch.failed() || p.branch.backup() != nil
+	return !p.branch.impaired() || p.branch.backup() != nil
 }
 
 // obstacles returns the addresses at which an LSP that starts here has failed. If

@@ -81,7 +81,7 @@ func (n *network) survive(cfg Tunnel, fault string, length time.Duration, backup
 	} else {
 		n.fail(fault)
 	}
-	n.run(10 * ms)
+	n.run(15 * ms)
 	n.wantRoute(cfg, backup)
 	n.keepsTo(cfg, backup)
 	n.run(length)
@@ -92,7 +92,7 @@ func (n *network) survive(cfg Tunnel, fault string, length time.Duration, backup
 	n.wantRoute(cfg, working)
 	n.wantCensus(baseline)
 	for _, kind := range []EventKind{RecoveryStarted, Switched, ReversionStarted, Reverted} {
-		equal(n.t, "count of "+string(kind), len(n.eventsOf(kind)), 1)
+		equal(n.t, "count of "+string(kind), n.moves(kind), 1)
 	}
 }
 

@@ -108,4 +108,5 @@ func (s *Speaker) trackLink(b *branch) {
 	if b.broken && l.alive && !l.failed && b.resv != nil && b.resv.ups == l.ups {
 		b.broken, b.mended = false, true
 	}
+	b.wasUp = b.wasUp || !b.impaired()
 }

@@ -365,13 +365,17 @@ func (n *network) thaw(name byte) {
 
 // trace sends a probe through the forwarding tables, in no time. It returns the
 // routers passed, with "!" if the probe was lost, and the label on each link. Of
-// two copies, it follows the one that is delivered.
+// two copies, the working LSP's goes first, and it follows the one that is delivered.
 func (n *network) trace(ingress byte, cfg Tunnel) (route string, labels []dataplane.Label) {
 	r := n.router(ingress)
 	r.plane.SetFlows(n.now, []dataplane.Flow{{Tunnel: cfg.ID, Egress: cfg.Egress, Interval: ms, Count: 1}})
 	defer r.plane.FlowLogs()
 	route = string(ingress) + "!"
-	for i, f := range n.frames(r) {
+	frames := n.frames(r)
+	if len(frames) == 2 && r.ends[frames[1].Port].peer.addr == cfg.Route[0] {
+		slices.Reverse(frames)
+	}
+	for i, f := range frames {
 		switch taken, under := n.follow(r, f); {
 		case i == 0, lost(route) && !lost(taken):
 			route, labels = taken, under

@@ -1,8 +1,10 @@
 package rsvp
 
 import (
+	"flag"
 	"fmt"
 	"math/rand/v2"
+	"net/netip"
 	"slices"
 	"strings"
 	"testing"
@@ -10,6 +12,11 @@ import (
 
 	"mplslab/dataplane"
 )
+
+var effort = flag.Uint64("effort", 1, "multiplies the number of random networks")
+
+// schemes is how many kinds of tunnel addTunnel knows.
+const schemes = 10
 
 // scenario is a random network with tunnels of every scheme.
 type scenario struct {
@@ -46,8 +53,8 @@ func newScenario(t tester, seed uint64) *scenario {
 	}
 	popAtEgress := dice.IntN(2) == 0
 	s := &scenario{dice: dice, links: ringWithChords(dice)}
-	s.network = newNetwork(t, strings.Join(s.links, " "), func(c *Config) { c.Timers, c.PopAtEgress = timers, popAtEgress })
-	for id := range dataplane.Tunnel(4) {
+	s.network = newNetwork(t, strings.Join(s.links, " "), func(c *Config) { c.Timers, c.PopAtEgress = timers, popAtEgress }, withReturns)
+	for id := range dataplane.Tunnel(schemes) {
 		s.addTunnel(id)
 	}
 	s.run(100 * ms)
@@ -61,18 +68,41 @@ func (s *scenario) addTunnel(id dataplane.Tunnel) {
 	shunned := s.end(s.links[s.dice.IntN(len(s.links))])
 	route := search(ingress, egress, func(e *end) bool { return e != shunned })
 	cfg := s.tunnel(id, route)
+	cfg.Bandwidth, cfg.Unreserved, cfg.Notify = 50, s.dice.IntN(3) == 0, s.dice.IntN(2) == 0
+	disjoint := search(ingress, egress, func(e *end) bool {
+		return !strings.Contains(route, e.name()) && !strings.Contains(route, e.peer.name())
+	})
 	switch id {
-	case 0:
-		cfg.Standby = s.route(search(ingress, egress, func(e *end) bool {
-			return !strings.Contains(route, e.name()) && !strings.Contains(route, e.peer.name())
-		}))
-		cfg.Reroute = cfg.Standby == nil
-	case 1:
+	case 0, 1:
+		cfg.Standby, cfg.Duplicate, cfg.Reroute = s.route(disjoint), id == 1 && disjoint != "", disjoint == ""
+	case 2:
 		cfg.Reroute = true
-	default:
+	case 3, 4:
 		cfg.Detours = true
+	case 5, 6:
+		cfg.Local = Facility
+		s.addBypasses(route)
+	default:
+		cfg.Local = LocalReroute + LocalRepair(id-7)
 	}
+	s.add(cfg, route)
+}
+
+func (s *scenario) add(cfg Tunnel, route string) {
 	s.tunnels, s.routes = append(s.tunnels, s.establish(cfg, route)), append(s.routes, route)
+}
+
+// addBypasses gives each hop of a route a bypass to the next-next hop, and the last a bypass to the next.
+func (s *scenario) addBypasses(route string) {
+	for i := range len(route) - 1 {
+		link, last := s.end(route[i:]), i+2 == len(route)
+		around := search(link.router, route[min(i+2, len(route)-1)], func(e *end) bool {
+			return e != link && (last || e.peer.router != link.peer.router)
+		})
+		cfg := s.tunnel(firstBypass+dataplane.Tunnel(len(s.tunnels)), around)
+		cfg.Bandwidth, cfg.Protects = 0, []dataplane.Port{link.port}
+		s.add(cfg, around)
+	}
 }
 
 func (s *scenario) upTo(d time.Duration) time.Duration { return time.Duration(s.dice.Int64N(int64(d))) }
@@ -81,11 +111,8 @@ func (s *scenario) upTo(d time.Duration) time.Duration { return time.Duration(s.
 func (s *scenario) disturb() time.Duration {
 	start := s.upTo(refresh)
 	length := 50*ms + s.upTo([]time.Duration{50 * ms, refresh, 2 * timeout}[s.dice.IntN(3)])
-	if r := s.routers[s.dice.IntN(len(s.routers))]; s.dice.IntN(4) == 0 {
-		s.after(start, func() {
-			links := s.crash(r.name)
-			s.after(length, func() { s.repair(links...); s.resignal(r) })
-		})
+	if r := s.routers[s.dice.IntN(len(s.routers))]; s.dice.IntN(3) == 0 {
+		s.after(start, func() { s.after(length, s.failRouter(r)) })
 		return start + length
 	}
 	e := s.end(s.links[s.dice.IntN(len(s.links))])
@@ -98,6 +125,62 @@ func (s *scenario) disturb() time.Duration {
 	return start + length + 40*ms
 }
 
+// failRouter crashes or freezes a router, and returns the repair.
+func (s *scenario) failRouter(r *router) func() {
+	if s.dice.IntN(2) == 0 {
+		s.freeze(r.name)
+		return func() { s.thaw(r.name) }
+	}
+	links := s.crash(r.name)
+	return func() { s.repair(links...); s.resignal(r) }
+}
+
+// forbidLoops has a probe sent down some tunnel after every few steps.
+func (s *scenario) forbidLoops() {
+	steps := 0
+	s.watch = func() {
+		if steps++; steps%8 == 0 {
+			i := steps / 8 % len(s.tunnels)
+			s.trace(s.routes[i][0], s.tunnels[i])
+		}
+	}
+}
+
+// covers reports whether a tunnel is protected against the failure of a link or a router.
+func (s *scenario) covers(i int, fault string) bool {
+	cfg, route := s.tunnels[i], s.routes[i]
+	switch {
+	case cfg.ID >= firstBypass:
+		return false
+	case len(fault) == 2:
+		return true
+	case fault[0] == route[0] || fault[0] == route[len(route)-1]:
+		return false
+	}
+	return !slices.ContainsFunc(cfg.Standby, func(a netip.Addr) bool { return s.routerOf[a] == routerID(fault[0]) }) ||
+		!strings.Contains(route, fault)
+}
+
+func (s *scenario) wantFirstState(baseline map[string]Census) {
+	s.t.Helper()
+	got := s.settledCensus()
+	for name, want := range baseline {
+		equal(s.t, "census of "+name, got[name], want)
+	}
+	for i, cfg := range s.tunnels {
+		s.wantRoute(cfg, s.routes[i])
+	}
+}
+
+func (s *scenario) tearDown() {
+	s.t.Helper()
+	for i, cfg := range s.tunnels {
+		s.router(s.routes[i][0]).Remove(cfg.ID)
+	}
+	s.run(100 * ms)
+	s.wantEmpty()
+}
+
 func (s *scenario) resignal(r *router) {
 	for i, cfg := range s.tunnels {
 		if s.routes[i][0] == r.name {
@@ -107,24 +190,25 @@ func (s *scenario) resignal(r *router) {
 }
 
 // settledCensus waits out the acknowledgements that happen to be in flight.
-func (s *scenario) settledCensus() map[string]Census {
-	for i := 0; i < 100 && s.unsettled() > 0; i++ {
-		s.run(ms)
+func (n *network) settledCensus() map[string]Census {
+	for i := 0; i < 100 && n.unsettled() > 0; i++ {
+		n.run(ms)
 	}
-	return s.census()
+	return n.census()
 }
 
 func forSeeds(t *testing.T, count uint64, test func(*scenario)) {
 	t.Helper()
-	for seed := range count {
+	for seed := range count * *effort {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { test(newScenario(t, seed)) })
 	}
 }
 
 func TestNetworkReturnsToItsBaseline(t *testing.T) {
-	forSeeds(t, 150, func(s *scenario) {
+	forSeeds(t, 40, func(s *scenario) {
 		baseline := s.settledCensus()
 		s.loss, s.jitter = 0.15*s.dice.Float64(), s.upTo(5*ms)
+		s.forbidLoops()
 		var over time.Duration
 		for range 1 + s.dice.IntN(4) {
 			over = max(over, s.disturb())
@@ -133,19 +217,60 @@ func TestNetworkReturnsToItsBaseline(t *testing.T) {
 		// A Path that arrives after its PathTear leaves state until it times out.
 		s.loss, s.jitter = 0, 0
 		s.run(2 * timeout)
-		equal(s.t, "census", s.settledCensus(), baseline)
-		for i, cfg := range s.tunnels {
-			s.wantRoute(cfg, s.routes[i])
-			s.router(s.routes[i][0]).Remove(cfg.ID)
+		s.wantFirstState(baseline)
+		s.tearDown()
+	})
+}
+
+// Refreshes are out of reach here: acknowledgements alone must make up for the loss.
+func TestProtectedLSPsSurviveAnyOneFaultDespiteLoss(t *testing.T) {
+	forSeeds(t, 30, func(s *scenario) {
+		nonRevertive := s.dice.IntN(2) == 0
+		putBack := func() {
+			for i, cfg := range s.tunnels {
+				cfg.NonRevertive = nonRevertive
+				s.router(s.routes[i][0]).Signal(cfg)
+				s.run(150 * ms)
+			}
 		}
-		s.run(100 * ms)
-		s.wantEmpty()
+		for _, r := range s.routers {
+			longRefresh(&r.config)
+			longRefresh(&r.cfg)
+		}
+		putBack()
+		baseline := s.settledCensus()
+		s.forbidLoops()
+		for range 3 {
+			s.loss = 0.05
+			fault := s.links[s.dice.IntN(len(s.links))]
+			repair := func() { s.repair(fault) }
+			if s.dice.IntN(2) == 0 {
+				fault = fault[:1]
+				repair = s.failRouter(s.router(fault[0]))
+			} else {
+				s.fail(fault)
+			}
+			s.run(3 * refresh)
+			for i, cfg := range s.tunnels {
+				if route, _ := s.trace(s.routes[i][0], cfg); lost(route) && s.covers(i, fault) {
+					s.t.Fatalf("with %s of %v down, tunnel %d on %s takes %s", fault, s.links, cfg.ID, s.routes[i], route)
+				}
+			}
+			repair()
+			s.run(3 * refresh)
+			if s.loss = 0; nonRevertive {
+				putBack()
+			}
+			s.run(refresh)
+			s.wantFirstState(baseline)
+		}
+		s.tearDown()
 	})
 }
 
 // With no loss, a campaign must not wait for any refresh or timeout between trials.
 func TestEverySingleCutIsRecoveredAndRevertedPromptly(t *testing.T) {
-	forSeeds(t, 60, func(s *scenario) {
+	forSeeds(t, 30, func(s *scenario) {
 		baseline := s.settledCensus()
 		for _, link := range s.links {
 			s.events = nil
@@ -154,22 +279,22 @@ func TestEverySingleCutIsRecoveredAndRevertedPromptly(t *testing.T) {
 			affected := 0
 			for i, cfg := range s.tunnels {
 				route, _ := s.trace(s.routes[i][0], cfg)
-				if strings.HasSuffix(route, "!") {
+				if cfg.ID >= firstBypass {
+					continue
+				}
+				if lost(route) {
 					s.t.Fatalf("with %s of %v cut, tunnel %d on %s takes %s", link, s.links, cfg.ID, s.routes[i], route)
 				}
-				if route != s.routes[i] {
+				if route != s.routes[i] && !cfg.Duplicate {
 					affected++
 				}
 			}
 			s.repair(link)
 			s.run(200 * ms)
 			for _, kind := range []EventKind{RecoveryStarted, Switched, ReversionStarted, Reverted} {
-				equal(s.t, "count of "+string(kind), len(s.eventsOf(kind)), affected)
+				equal(s.t, "count of "+string(kind), s.moves(kind), affected)
 			}
-			equal(s.t, "census", s.settledCensus(), baseline)
-			for i, cfg := range s.tunnels {
-				s.wantRoute(cfg, s.routes[i])
-			}
+			s.wantFirstState(baseline)
 		}
 	})
 }

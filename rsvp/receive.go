@@ -255,7 +255,7 @@ func (s *Speaker) reserve(ss *session, port dataplane.Port, m *wire.Message, f w
 		s.presumeHealthy(ss, b)
 	}
 	b.resv = &reservation{label: label, rate: rate, expires: s.now.Add(lifetime(m.Refresh)), ups: s.links[port].ups}
-	b.recorded, b.wasUp = f.RecordRoute, true
+	b.recorded = f.RecordRoute
 	return wire.Cause{}
 }
 

@@ -12,7 +12,7 @@ import (
 // repair moves a branch's traffic to its backup and back (sections 6.3.3 and 6.5.2).
 func (s *Speaker) repair(ss *session, b *branch) {
 	l := &s.links[b.port]
-	hasBackup, impaired := b.backup() != nil, b.failed() || b.resv == nil
+	hasBackup, impaired := b.backup() != nil, b.impaired()
 	hadBackup, wasArmed, mended := b.backedUp, b.armed, b.mended
 	b.backedUp, b.mended = hasBackup, false
 	// The port's flag stays up through wait-to-restore. It must not divert an

@@ -96,7 +96,7 @@ type branch struct {
 	latest     sequence
 	latestErrs map[netip.Addr]sequence
 	standing   map[netip.Addr]bool // where the notices came from that have not been taken back
-	wasUp      bool
+	wasUp      bool                // until it has been, it has no traffic to repair
 
 	failures int  // the link's count, when last looked at
 	broken   bool // from the link's failure until it is restored and a fresh Resv has come
@@ -119,6 +119,8 @@ type branch struct {
 
 // failed reports whether the way on is cut: here, or further on at a fault that was handed back.
 func (b *branch) failed() bool { return b.broken || len(b.handed) > 0 }
+
+func (b *branch) impaired() bool { return b.failed() || b.resv == nil }
 
 // wishes reports whether the ingress has set a flag of the private object.
 func (b *branch) wishes(flag wire.Recovery) bool { return b.chosen.msg.Recovery&flag != 0 }

@@ -103,6 +103,16 @@ var vectors = []struct {
 		"0008 08 01 0000000a " + filterHex},
 	{"PathErr", Message{Type: PathErr, Session: session, Error: &ErrorSpec{Node: addr(3), Flags: 1, Cause: Cause{CodeNotify, 3}}},
 		sessionHex + "000c 06 01 0a000003 01 19 0003"},
+	{"Hello request", Message{Type: HelloType, Hello: &Hello{Source: 1, Destination: 2}}, "000c 16 01 00000001 00000002"},
+	{"Hello ack", Message{Type: HelloType, Hello: &Hello{Ack: true, Source: 2, Destination: 1}}, "000c 16 02 00000002 00000001"},
+	{"Path with a return address and private flags", Message{Type: Path, NotifyRequest: addr(9), Recovery: NonRevertive | NotifyDirectly},
+		"0008 c3 01 0a000009  000c fc 01 00007ed9 00000005"},
+	{"another vendor's private object", Message{Type: Path, Unknown: []Object{{252, 1, unhex("00000009 00000005")}}},
+		"000c fc 01 00000009 00000005"},
+	{"Notify", Message{
+		Type: Notify, Error: &ErrorSpec{Node: addr(3), Cause: Cause{CodeNotify, 11}},
+		Notified: []NotifySession{{Session: session, Sender: Sender{addr(1), 5}}, {Session: session, Sender: Sender{addr(1), 6}}},
+	}, "000c 06 01 0a000003 00 19 000b" + sessionHex + "000c 0b 07 0a000001 00000005" + sessionHex + "000c 0b 07 0a000001 00000006"},
 }
 
 func TestVectors(t *testing.T) {
