@@ -10,11 +10,11 @@ import (
 )
 
 // bypass sets up a bypass tunnel round a link.
-func (n *network) bypass(id dataplane.Tunnel, link, route string) Tunnel {
+func (n *network) bypass(id dataplane.Tunnel, link, route string) {
 	n.t.Helper()
 	cfg := n.tunnel(id, route)
 	cfg.Bandwidth, cfg.Protects = 0, []dataplane.Port{n.end(link).port}
-	return n.establish(cfg, route)
+	n.establish(cfg, route)
 }
 
 // bypassLadder protects ABCD. A router that is to crash gets no bypass, as it would forget it.
@@ -34,7 +34,7 @@ func TestEveryFaultIsBypassed(t *testing.T) {
 				t.Run(fmt.Sprint(fault, " ", length, " ", pop), func(t *testing.T) {
 					n := newNetwork(t, ladder, withReturns, func(c *Config) { c.PopAtEgress = pop })
 					n.bypassLadder(fault)
-					n.survive(n.withLocal(1, Facility), fault, length, backup, "ABCD")
+					n.survive(n.withLocal(1, Facility), fault, length, backup)
 				})
 			}
 		}

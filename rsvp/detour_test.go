@@ -104,7 +104,7 @@ func TestEveryFaultIsRepairedLocally(t *testing.T) {
 			t.Run(fault+"/"+length.String(), func(t *testing.T) {
 				n := newNetwork(t, ladder)
 				cfg := n.withDetours(1, "ABCD", "AEFGHD", "BFGHD", "CGHD")
-				n.survive(cfg, fault, length, backup, "ABCD")
+				n.survive(cfg, fault, length, backup)
 			})
 		}
 	}

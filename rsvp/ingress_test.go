@@ -64,7 +64,7 @@ func TestEveryFaultOfTheWorkingPathIsRecovered(t *testing.T) {
 			for _, length := range []time.Duration{50 * ms, 3 * timeout} {
 				t.Run(name+"/"+fault+"/"+length.String(), func(t *testing.T) {
 					n := newNetwork(t, threeWays)
-					n.survive(scheme(n), fault, length, "AED", "ABCD")
+					n.survive(scheme(n), fault, length, "AED")
 				})
 			}
 		}
@@ -73,8 +73,9 @@ func TestEveryFaultOfTheWorkingPathIsRecovered(t *testing.T) {
 
 // survive fails a link or a router for a while. The traffic must move once to
 // the backup route, and once back, without loss, to the working route.
-func (n *network) survive(cfg Tunnel, fault string, length time.Duration, backup, working string) {
+func (n *network) survive(cfg Tunnel, fault string, length time.Duration, backup string) {
 	n.t.Helper()
+	const working = "ABCD"
 	baseline, links := n.census(), []string{fault}
 	if len(fault) == 1 {
 		links = n.crash(fault[0])

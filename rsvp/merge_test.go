@@ -138,5 +138,5 @@ func TestDetourMayRunBackAlongTheLSP(t *testing.T) {
 	n := newNetwork(t, "AB BC CD DE EA")
 	cfg := n.withDetours(1, "ABCD", "AED", "BAED", "CBAED")
 	equal(t, "reserved once for three detours", n.reserved("ED"), 100)
-	n.survive(cfg, "CD", refresh, "ABCBAED", "ABCD")
+	n.survive(cfg, "CD", refresh, "ABCBAED")
 }

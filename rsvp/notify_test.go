@@ -56,14 +56,14 @@ func TestLateNotifyDoesNotUndoANewerOne(t *testing.T) {
 func TestNotifyServesEveryScheme(t *testing.T) {
 	forSchemes(t, func(n *network, cfg Tunnel, backup string) {
 		cfg.Notify = true
-		n.survive(n.establish(cfg, "ABCD"), "BC", 3*timeout, backup, "ABCD")
+		n.survive(n.establish(cfg, "ABCD"), "BC", 3*timeout, backup)
 		equal(n.t, "PathErrs", len(n.messages("BA", wire.PathErr)), 0)
 	})
 }
 
 func TestNotifyNeedsAReturnAddress(t *testing.T) {
 	n := newNetwork(t, threeWays)
-	n.survive(n.withNotify(1), "CD", refresh, "AED", "ABCD")
+	n.survive(n.withNotify(1), "CD", refresh, "AED")
 	equal(t, "Notifys", len(n.messages("CB", wire.Notify)), 0)
 }
 

@@ -40,7 +40,7 @@ func TestRepairEndsTheHoldDown(t *testing.T) {
 	n := newNetwork(t, threeWays, holdDown)
 	cfg := n.tunnel(1, "ABCD")
 	cfg.Standby, cfg.Reoptimise = n.route("AED"), true
-	n.survive(n.establish(cfg, "ABCD"), "BC", 50*ms, "AED", "ABCD")
+	n.survive(n.establish(cfg, "ABCD"), "BC", 50*ms, "AED")
 	n.run(refresh)
 	equal(t, "hold-downs started and expired", []int{len(n.eventsOf(HoldDownStarted)), len(n.eventsOf(HoldDownExpired))}, []int{1, 0})
 }
@@ -106,4 +106,14 @@ func TestIngressReportsWhenEveryHopIsProtected(t *testing.T) {
 	repaired := n.repair("CG")
 	n.run(200 * ms)
 	n.wantEvents('A', repaired, "protected 102ms")
+}
+
+func TestHopThatWasNeverProtectedIsNotWaitedFor(t *testing.T) {
+	n := newNetwork(t, ladder)
+	n.withDetours(1, "ABCD", "AEFGHD", "BFGHD")
+	n.fail("BF")
+	n.run(100 * ms)
+	repaired := n.repair("BF")
+	n.run(200 * ms)
+	n.wantEvents('A', repaired, "protected 101ms")
 }

@@ -40,7 +40,7 @@ func TestEveryFaultIsReroutedLocally(t *testing.T) {
 			for _, length := range []time.Duration{50 * ms, 3 * timeout} {
 				n := newNetwork(t, ladder, withReturns)
 				n.offerDetours("AEFGHD", "BFGHD", "CGHD")
-				n.survive(n.withLocal(1, repair), fault, length, backup, "ABCD")
+				n.survive(n.withLocal(1, repair), fault, length, backup)
 			}
 		}
 	}
@@ -76,7 +76,7 @@ func TestFaultIsHandedUpstream(t *testing.T) {
 		n := newNetwork(t, ladder, withReturns)
 		n.offerDetours(backup[mover-'A':])
 		cfg := n.withLocal(1, LocalRerouteUpstream)
-		n.survive(cfg, "CD", 3*timeout, backup, "ABCD")
+		n.survive(cfg, "CD", 3*timeout, backup)
 		equal(t, "router that switched", n.eventsOf(Switched)[0].router, mover)
 		equal(t, "queries", len(n.queries), int('C'-mover)+1)
 		equal(t, "links to avoid", n.queries[len(n.queries)-1].Avoid, []netip.Addr{n.end("CD").addr})

@@ -39,7 +39,7 @@ func TestUnreservedBackupsHoldNoBandwidth(t *testing.T) {
 		filler.Bandwidth = capacity
 		n.establish(filler, "FG")
 		cfg.Unreserved = true
-		n.survive(n.establish(cfg, "ABCD"), "BC", refresh, backup, "ABCD")
+		n.survive(n.establish(cfg, "ABCD"), "BC", refresh, backup)
 		equal(n.t, "reserved", []wire.Rate{n.reserved("BC"), n.reserved("FG")}, []wire.Rate{100, capacity})
 	})
 }
@@ -123,7 +123,7 @@ func TestReverseDetoursMergeAndRepair(t *testing.T) {
 			cfg := n.withDetours(1, "ABCD", "AED", "BAED", "CBAED")
 			equal(t, "merged detours", len(n.last("AE", wire.Path).Detour), 3)
 			equal(t, "reserved once", []wire.Rate{n.reserved("BA"), n.reserved("AE")}, []wire.Rate{100, 100})
-			n.survive(cfg, fault, 3*timeout, backup, "ABCD")
+			n.survive(cfg, fault, 3*timeout, backup)
 		})
 	}
 }

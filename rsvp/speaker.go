@@ -207,9 +207,11 @@ func (s *Speaker) reconcile(ss *session) {
 	s.sendPaths(ss)
 	s.sendResvs(ss)
 	s.flush(ss)
-	if t := ss.tunnel; t != nil && t.working != nil {
-		s.watchCover(ss, t)
-		s.reoptimise(ss, t)
+	if t := ss.tunnel; t != nil {
+		if t.working != nil {
+			s.watchCover(ss, t)
+			s.reoptimise(ss, t)
+		}
 		s.publish(t, s.LSPs(t.ID))
 	}
 	s.disturbed = append(s.disturbed, s.offerBypass(ss)...)
