@@ -83,3 +83,17 @@ func TestNotifySkipsTheRoutersOnTheWay(t *testing.T) {
 		between(t, notification, m.Recovery.Notification, want, want)
 	}
 }
+
+func TestRoundsLeaveNothingBehind(t *testing.T) {
+	r := run(t, result.Passed, emu.Options{}, "local-global", "repeat=8", "tolerance=15ms", "bfd.interval=25ms",
+		"timers.wait_to_restore=0", "faults=[{link: [C, D], kind: carrier}, {node: B}]")
+	const buffers = 512 << 10 // that grow once, to the largest burst
+	for _, h := range r.Holdings {
+		if h.Last.StateBlocks != h.First.StateBlocks || h.Last.HeapBytes > h.First.HeapBytes+buffers || h.First.HeapBytes == 0 {
+			t.Errorf("%+v", h)
+		}
+	}
+	if len(r.Holdings) != r.Routers {
+		t.Errorf("%d routers have holdings", len(r.Holdings))
+	}
+}

@@ -88,3 +88,10 @@ func (p *Plan) detects(d lab.Detector) bool { return slices.Contains(p.detectors
 func (p *Plan) sees(f *measure.Failure) bool {
 	return p.detects(lab.DetectBFD) || p.detects(lab.DetectHello) || p.detects(lab.DetectCarrier) && linkKind(f) == lab.Carrier
 }
+
+// blindToRestarts reports whether a router crashes that no neighbour can see crash.
+func (p *Plan) blindToRestarts() bool {
+	return slices.ContainsFunc(p.faults, func(fault measure.Fault) bool {
+		return slices.ContainsFunc(fault, func(f measure.Failure) bool { return f.Kind == lab.Crash && !p.sees(&f) })
+	})
+}

@@ -91,6 +91,10 @@ func (p *Plan) Outline() *result.Result {
 		r.Notes = append(r.Notes, fmt.Sprintf(
 			"BFD runs at %v on the link that a trial cuts and at %v on the others, to spare the host.", l.BFD.Interval, resting))
 	}
+	if p.blindToRestarts() {
+		r.Notes = append(r.Notes, fmt.Sprintf(
+			"No neighbour detects a crash, so a restarted router gets its state back only by refresh, which rsvp.refresh puts at %v.", l.RSVP.Refresh))
+	}
 	for i := range p.placements {
 		r.LSPs = append(r.LSPs, p.describe(i))
 	}
@@ -151,7 +155,11 @@ func (p *Plan) patience() time.Duration {
 	for _, link := range l.Graph.Links {
 		everyLink += link.Delay + l.Router.Signalling
 	}
-	return 15*time.Second + 6*everyLink + 4*(l.BFD.IdleInterval+l.BFD.Interval+l.Probes.Interval) +
+	var softState time.Duration
+	if p.blindToRestarts() {
+		softState = 7 * l.RSVP.Refresh
+	}
+	return 15*time.Second + softState + 6*everyLink + 4*(l.BFD.IdleInterval+l.BFD.Interval+l.Probes.Interval) +
 		l.Timers.HoldOff + l.Timers.HoldDown + l.Timers.WaitToRestore + l.Router.PathComputation +
 		time.Duration(len(l.LSPs))*(l.Router.TableUpdate+time.Millisecond) + time.Duration(len(l.Graph.Nodes))*50*time.Millisecond
 }

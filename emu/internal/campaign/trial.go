@@ -103,7 +103,7 @@ func (t *trial) awaitRerouting() error {
 		waitingFor := map[int]event.Kind{}
 		for _, e := range t.events {
 			switch {
-			case e.LSP == event.NoLSP:
+			case e.LSP == event.NoLSP || t.endsIn(t.Fault, e.LSP):
 			case e.Kind == event.Switched:
 				waitingFor[e.LSP] = event.TunnelUp
 			case e.Kind == event.TunnelUp && t.current(e.LSP).protected():
