@@ -57,13 +57,27 @@ func TestWiresharkDecodesEveryFrame(t *testing.T) {
 	if _, err := exec.LookPath("tshark"); err != nil && os.Getenv("CI") == "" {
 		t.Skip("tshark is not installed; scripts/test installs it")
 	}
+	t.Run("by default", func(t *testing.T) {
+		checkWithWireshark(t, `rsvp.msg=1 rsvp.msg=2 rsvp.msg=3 rsvp.msg=5 rsvp.msg=13 rsvp.object=205 rsvp.object=63
+			bfd.sta=1 bfd.sta=2 bfd.sta=3 bfd.flags.p=1 bfd.flags.f=1 mpls.bottom=1`)
+	})
+	t.Run("with every protocol", func(t *testing.T) {
+		checkWithWireshark(t, `rsvp.msg=20 rsvp.msg=21 rsvp.object=195 mpls.bottom=0 mpls_echo.msg_type=1 mpls_echo.msg_type=2`,
+			"recovery={detection: [bfd, hello, lsp-bfd], notification: notify}", "rsvp.hello_interval=30ms",
+			"lsps.local.scheme=facility", "lsps.reroute.scheme=local-reroute", "lsps.aside.scheme=one-plus-one")
+	})
+}
+
+// checkWithWireshark runs the ring, whose captures must be flawless and hold each wanted field=value.
+func checkWithWireshark(t *testing.T, wanted string, overrides ...string) {
+	t.Helper()
 	dir := t.TempDir()
-	r := run(t, result.Passed, emu.Options{Out: dir, Capture: true}, ring, "repeat=1", "rsvp.refresh=300ms", "bfd.idle_interval=50ms",
-		"faults=[{link: [C, D]}, {link: [A, B], kind: carrier}]")
+	r := run(t, result.Passed, emu.Options{Out: dir, Capture: true}, ring, append(overrides,
+		"repeat=1", "rsvp.refresh=300ms", "bfd.idle_interval=50ms", "faults=[{link: [C, D]}, {link: [A, B], kind: carrier}]")...)
 	file := joinCaptures(t, dir, r.Links)
 
 	const flawed = `_ws.malformed || _ws.expert.severity >= "Warning" || !(ip.checksum.status == 1) ||
-		(udp && !(udp.checksum.status == 1)) || !(bfd || rsvp || udp.dstport == 9)`
+		(udp && !(udp.checksum.status == 1)) || !(bfd || rsvp || mpls-echo || udp.dstport == 9)`
 	if lines := tshark(t, file, "-Y", flawed); len(lines) > 0 {
 		t.Errorf("%d frames are flawed, such as\n%s", len(lines), lines[0])
 	}
@@ -81,7 +95,7 @@ func TestWiresharkDecodesEveryFrame(t *testing.T) {
 		t.Errorf("%d of %d RSVP checksums are correct", correct, messages)
 	}
 
-	fields := []string{"rsvp.msg", "rsvp.object", "bfd.sta", "bfd.flags.p", "bfd.flags.f", "mpls.bottom"}
+	fields := []string{"rsvp.msg", "rsvp.object", "bfd.sta", "bfd.flags.p", "bfd.flags.f", "mpls.bottom", "mpls_echo.msg_type"}
 	args, seen := []string{"-T", "fields"}, map[string]bool{}
 	for _, f := range fields {
 		args = append(args, "-e", f)
@@ -95,8 +109,7 @@ func TestWiresharkDecodesEveryFrame(t *testing.T) {
 			}
 		}
 	}
-	for want := range strings.FieldsSeq(`rsvp.msg=1 rsvp.msg=2 rsvp.msg=3 rsvp.msg=5 rsvp.msg=13 rsvp.object=205 rsvp.object=63
-		bfd.sta=1 bfd.sta=2 bfd.sta=3 bfd.flags.p=1 bfd.flags.f=1 mpls.bottom=1`) {
+	for want := range strings.FieldsSeq(wanted) {
 		if !seen[want] {
 			t.Errorf("no frame has %s", want)
 		}

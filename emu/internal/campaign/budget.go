@@ -56,7 +56,7 @@ func (p *Plan) probeCost(lsps []int) float64 {
 // probed chooses the LSPs to probe for a fault, and the interval: all that it
 // meets, and a few others if there is room. Those come from the first candidates.
 func (p *Plan) probed(fault measure.Fault, candidates []int) (lsps []int, interval time.Duration) {
-	crosses := func(i int) bool { return fault.Meets(p.placements[i].Working) }
+	crosses := func(i int) bool { return p.placements[i].meets(fault) }
 	lsps = slices.DeleteFunc(p.up(), func(i int) bool { return !crosses(i) || p.endsIn(fault, i) })
 	interval = p.lab.Probes.Interval
 	for cost := p.probeCost(lsps); !p.lab.Probes.Stated && cost > probeBudget*interval.Seconds(); {

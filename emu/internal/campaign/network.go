@@ -112,7 +112,7 @@ func (n *network) kill(r *router) {
 
 func (n *network) configure(r *router, fast map[topology.LinkID]bool) {
 	cfg := n.config
-	cfg.Node, cfg.Incarnation = r.node, r.lives
+	cfg.Node, cfg.Incarnation = r.node, r.lives-1
 	for _, a := range r.arcs {
 		link := n.lab.Graph.Links[a.Link()]
 		cfg.Ports = append(cfg.Ports, lsr.Port{

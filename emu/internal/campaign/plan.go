@@ -34,6 +34,11 @@ func (p placement) protected() bool {
 	return (p.Standby != nil || p.signalsDetours() || p.Bypasses != nil) && len(p.Bare) == 0
 }
 
+// meets reports whether a fault lies on a path that carries the LSP's traffic.
+func (p placement) meets(fault measure.Fault) bool {
+	return fault.Meets(p.Working) || p.Duplicates && fault.Meets(p.Standby)
+}
+
 // current returns an LSP's placement, which re-optimisation may have changed.
 func (p *Plan) current(lsp int) placement { return placement{p.controller.Placement(lsp)} }
 
@@ -100,7 +105,7 @@ func (p *Plan) Outline() *result.Result {
 	}
 	for i, fault := range p.faults {
 		r.Faults = append(r.Faults, result.Tally{Fault: fault.Describe(&l.Graph)})
-		if !slices.ContainsFunc(p.placements, func(p placement) bool { return fault.Meets(p.Working) }) {
+		if !slices.ContainsFunc(p.placements, func(p placement) bool { return p.meets(fault) }) {
 			r.Notes = append(r.Notes, fmt.Sprintf("Fault %d meets no working path, so it measures no recovery.", i+1))
 		}
 	}

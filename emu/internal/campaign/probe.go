@@ -34,7 +34,7 @@ func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *p
 		request, placement := &c.lab.LSPs[i], &c.placements[i]
 		p.flows = append(p.flows, measure.Flow{
 			LSP: i, Name: request.Name, Class: request.Class.Name, Scheme: string(placement.Scheme),
-			Working: placement.Working, Protected: placement.protected(), Interval: interval,
+			Working: placement.Working, Standby: placement.Standby, Interval: interval,
 		})
 		if placement.Duplicates {
 			p.flows[len(p.flows)-1].Twin = placement.Standby

@@ -182,6 +182,11 @@ func (t *trial) end() error {
 	t.stopProbes(t.probes)
 	t.pulse(0)
 	stopped := event.Now()
+	t.mu.Lock()
+	for i, f := range t.probes.flows {
+		t.probes.flows[i].Protected = t.current(f.LSP).protected()
+	}
+	t.mu.Unlock()
 	for _, f := range t.Fault {
 		if f.Kind == lab.Crash {
 			t.signal(t.routers[f.Node])

@@ -46,12 +46,12 @@ func (t *trial) whyDown(lsp int, recoveredOnce bool) string {
 		return "the lab's detectors cannot see this fault"
 	case !linkDetection && (p.Local != controlplane.NoLocalRepair || p.Detours != nil):
 		return "only its ingress can detect the fault, and its scheme repairs locally"
-	case recoveredOnce:
-		return "a later failure cut its recovery path, and it had no other"
 	case slices.Contains(p.Bare, hop):
 		return "it has no backup for the hop that failed"
 	case hop >= 0 && t.Fault.Meets(t.backupAt(p, hop)):
 		return "the fault also cuts its backup"
+	case recoveredOnce && len(t.Fault) > 1:
+		return "a later failure cut its recovery path, and it had no other"
 	case slices.ContainsFunc(t.Events, func(e event.Event) bool { return e.LSP == lsp && e.Detail == noRoute }):
 		return "no route that its scheme may take has room"
 	}

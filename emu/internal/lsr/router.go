@@ -77,6 +77,12 @@ type router struct {
 // and a missed swap cannot go unnoticed.
 const labelBlock = 1000
 
+// firstLabel is far from that of the router's last life, whose labels its neighbours may still send.
+func firstLabel(cfg Config) dataplane.Label {
+	const blocksEachLife = 383
+	return labelBlock * dataplane.Label(1+(uint64(cfg.Node)+blocksEachLife*cfg.Incarnation)%labelBlock)
+}
+
 func newRouter(cfg Config, ctl *control) (*router, error) {
 	if d := cfg.Detection; d.Hello && cfg.HelloInterval <= 0 || d.LSPBFD && (cfg.LSPBFD.Interval <= 0 || cfg.Routers <= 0) {
 		return nil, errors.New("the configuration chooses a detector and lacks its settings")
@@ -88,7 +94,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 	plane := dataplane.Config{Addresses: []netip.Addr{RouterID(cfg.Node)}, Accept: pool, OnRoute: r.noteRoute}
 	speaker := rsvp.Config{
 		RouterID: RouterID(cfg.Node), RouterOf: r.routerOf, Timers: cfg.RSVP, PopAtEgress: cfg.PopAtEgress,
-		FirstLabel: labelBlock * dataplane.Label(1+cfg.Node%labelBlock), Now: dataplane.Now, Random: random,
+		FirstLabel: firstLabel(cfg), Now: dataplane.Now, Random: random,
 		ReturnAddresses: pool,
 	}
 	var ifindex []int

@@ -60,15 +60,18 @@ func (t *Trial) follow(f *Flow) story {
 	s := story{Flow: f}
 	for i := range t.Fault {
 		failure, route := &t.Fault[i], f.Working
-		if len(s.hits) > 0 {
-			before := s.hits[len(s.hits)-1]
-			if before.stopped && (before.moved == nil || before.moved.At > failure.Cuts[0].From) {
-				continue // it is still down, and this is part of the same outage
-			}
-			route = f.routeAt(failure.Cuts[0].From)
+		cut := failure.Cuts[0].From
+		switch last := len(s.hits) - 1; {
+		case last < 0 && (f.Twin == nil || failure.Meets(route)):
+		case last >= 0 && s.hits[last].stopped && s.hits[last].moved == nil:
+			continue // it is still down, and this is part of the same outage
+		case last >= 0 && s.hits[last].moved != nil && s.hits[last].moved.At > cut:
+			route = s.hits[last].moved.Route // its first probes may have got past just in time
+		default:
+			route = f.routeAt(cut)
 		}
 		if failure.Meets(route) {
-			s.hits = append(s.hits, t.strike(f, failure, route))
+			s.hits = append(s.hits, t.strike(f, i, route))
 		}
 	}
 	if len(s.hits) > 0 && s.hits[0].cycle != nil {
@@ -78,16 +81,29 @@ func (t *Trial) follow(f *Flow) story {
 	return s
 }
 
-func (t *Trial) strike(f *Flow, failure *Failure, route topology.Path) hit {
+func (t *Trial) strike(f *Flow, nth int, route topology.Path) hit {
+	failure := &t.Fault[nth]
 	h := hit{failure: failure, route: route, stopped: slices.ContainsFunc(route, failure.Stops)}
 	cut := failure.Cuts[0].From
-	first := f.firstArrival(cut, func(a *Arrival) bool { return !failure.Meets(a.Route) })
+	first := f.firstArrival(cut, func(a *Arrival) bool {
+		return !failure.Meets(a.Route) && !slices.ContainsFunc(t.Fault[:nth], func(earlier Failure) bool {
+			return slices.ContainsFunc(a.Route, earlier.Stops)
+		})
+	})
 	limit := min(t.Fault[len(t.Fault)-1].Cuts[0].From.Add(t.GiveUp), t.Repair.From)
 	if first == nil || first.At > limit && !t.Fault.Flaps() {
 		return h
 	}
 	h.moved = first
-	if done := t.last(Span{cut, first.At}, f.did(event.Switched)); done != nil {
+	// A router that the probe reached only after it had left its route did not move it.
+	var before []topology.NodeID
+	for i, a := range first.Route {
+		if before = append(before, t.Graph.From(a)); i >= len(route) || a != route[i] {
+			break
+		}
+	}
+	moved := func(e *event.Event) bool { return f.did(event.Switched)(e) && slices.Contains(before, e.Router) }
+	if done := t.last(Span{cut, first.At}, moved); done != nil {
 		h.cycle = t.trace(f, h, recoverySteps, cut, done)
 	}
 	if h.cycle != nil {
@@ -120,10 +136,10 @@ func (t *Trial) followRerouting(s *story) {
 		return
 	}
 	waited := t.last(Span{recovered, done.At}, s.did(event.HoldDownExpired))
-	noticed := t.last(Span{recovered, done.At}, s.did(event.HoldDownStarted))
+	noticed := t.first(Span{s.hits[0].cycle.started, done.At}, s.did(event.HoldDownStarted))
 	first := s.firstArrival(done.At, func(a *Arrival) bool { return a.Seq < len(s.Sent) && s.Sent[a.Seq] >= done.At })
 	if waited != nil && noticed != nil && noticed.At <= waited.At && first != nil {
-		s.rerouting = &cycle{done.Router, recovered, noticed.At, waited.At, waited.At, done.At, first.At}
+		s.rerouting = &cycle{done.Router, recovered, max(noticed.At, recovered), waited.At, waited.At, done.At, first.At}
 		s.newRoute = first.Route
 	}
 }
@@ -152,6 +168,16 @@ func (t *Trial) trace(f *Flow, h hit, steps steps, cause event.Instant, done *ev
 		return nil
 	}
 	return &cycle{by: done.Router, cause: cause, noticed: noticed.At, waited: waited.At, started: started.At, done: done.At}
+}
+
+// quietUntil returns when the next failure, or else the repair, comes after an instant.
+func (t *Trial) quietUntil(after event.Instant) event.Instant {
+	for _, f := range t.Fault {
+		if f.Cuts[0].From > after {
+			return f.Cuts[0].From
+		}
+	}
+	return t.Repair.From
 }
 
 // did matches the LSP's events of one kind.

@@ -78,3 +78,52 @@ func TestReroutingCycle(t *testing.T) {
 		t.Errorf("%+v, unprotected for %v", r, *m.Unprotected)
 	}
 }
+
+func TestProbesThatOutranASecondFailureAreNoRecovery(t *testing.T) {
+	trial := plainScene().play()
+	// The first probe to go round arrives at 63, having left A just before this cut.
+	trial.Fault = append(trial.Fault, cutOf(arcAC, lab.Silent, 56*ms)...)
+	trial.lose(func(a Arrival) bool { return slices.Equal(a.Route, around) && a.Seq > 55 })
+	if m := Measure(trial).LSPs[0]; m.Recovered || m.Packets.Outage != nil {
+		t.Errorf("%+v", m)
+	}
+}
+
+func TestRepairPointIsWhereTheProbeLeftItsRoute(t *testing.T) {
+	trial := plainScene().play()
+	for _, kind := range []event.Kind{event.RecoveryStarted, event.Switched} {
+		trial.add(event.Event{At: at(58 * ms), Kind: kind, Router: nodeB, Arc: event.NoArc})
+	}
+	if m := Measure(trial).LSPs[0]; m.RepairPoint != "A" || m.Recovery.Notification != 2 {
+		t.Errorf("%+v", m)
+	}
+}
+
+func TestOnePlusOneIsAffectedOnThePathThatDelivers(t *testing.T) {
+	s := plainScene()
+	s.reverted = s.ended
+	trial := s.play()
+	f := &trial.Flows[0]
+	f.Working, f.Twin, trial.Events = around, working, nil
+	if m := Measure(trial).LSPs[0]; !m.Affected || !m.Recovered || *m.AddedLatency != 4 || m.Identity != result.NotApplicable {
+		t.Errorf("%+v", m)
+	}
+}
+
+func TestLaterLossIsNotTheReroutings(t *testing.T) {
+	s := plainScene()
+	s.repair = 300 * ms
+	trial := s.play()
+	trial.Flows[0].Protected = true
+	trial.Fault = append(trial.Fault, cutOf(arcAC, lab.Silent, 250*ms)...)
+	for kind, when := range map[event.Kind]time.Duration{
+		event.HoldDownStarted: 56 * ms, event.HoldDownExpired: 156 * ms, event.TunnelUp: 174 * ms, event.Protected: 280 * ms,
+	} {
+		trial.add(event.Event{At: at(when), Kind: kind, Router: nodeA, Arc: event.NoArc})
+	}
+	trial.add(event.Event{At: at(174 * ms), Kind: event.HoldDownStarted, Router: nodeA, Arc: event.NoArc})
+	trial.lose(func(a Arrival) bool { return slices.Equal(a.Route, around) && a.At > at(250*ms) })
+	if m := Measure(trial).LSPs[0]; m.Rerouting.Lost != 0 || m.Rerouting.Convergence != 2.5 || m.Unprotected != nil {
+		t.Errorf("%+v, %+v", m, m.Rerouting)
+	}
+}

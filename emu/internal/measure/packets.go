@@ -13,7 +13,7 @@ type tally struct{ sent, lost, duplicated, reordered int }
 
 // count splits a flow's probes by whether they were sent before the repair.
 // A probe is reordered if one sent after it arrived first (RFC 4737 section 3).
-// If only probes from after the repair overtook it, that is the reversion's doing.
+// If only probes that arrived after the repair overtook it, that is the reversion's doing.
 func (f *Flow) count(repair event.Instant) (before, after tally) {
 	split, _ := slices.BinarySearch(f.Sent, repair)
 	before, after = tally{sent: split, lost: split}, tally{sent: len(f.Sent) - split, lost: len(f.Sent) - split}
@@ -40,7 +40,7 @@ func (f *Flow) count(repair event.Instant) (before, after tally) {
 			after.reordered++
 		}
 		highest = max(highest, a.Seq)
-		if a.Seq < split {
+		if a.Seq < split && a.At < repair {
 			highestBefore = max(highestBefore, a.Seq)
 		}
 	}

@@ -43,8 +43,9 @@ type Flow struct {
 	LSP                 int
 	Name, Class, Scheme string
 	Working             topology.Path
+	Standby             topology.Path
 	Twin                topology.Path // that carries a copy of every probe, if one does
-	Protected           bool          // its scheme has backups ready
+	Protected           bool          // every hop of its last working path is to have a backup
 	Messages            int           // that RSVP sent for it
 	Interval            time.Duration
 	Sent                []event.Instant // by sequence number
@@ -107,7 +108,7 @@ func (t *Trial) measure(s story, recovery Span) result.Measurement {
 	if m.Recovered && t.identityApplies(s) {
 		t.checkIdentity(&m, s)
 	}
-	if s.reversion != nil {
+	if s.reversion != nil && m.Recovered {
 		p := s.reversion.phases()
 		m.Reversion = &result.Reversion{
 			Clearing: p[0], WaitToRestore: p[1], Notification: p[2], Operation: p[3], Traffic: p[4], Total: p[5],
@@ -116,10 +117,13 @@ func (t *Trial) measure(s story, recovery Span) result.Measurement {
 	}
 	if s.rerouting != nil {
 		p := s.rerouting.phases()
-		earlier, _ := s.count(s.rerouting.waited.Add(-t.Graph.Delay(s.hits[0].moved.Route)))
+		// Its probes are those that were on their way while it ran, and that no later failure could catch.
+		c, delay := s.rerouting, max(t.Graph.Delay(s.hits[0].moved.Route), t.Graph.Delay(s.newRoute))
+		earlier, _ := s.count(c.waited.Add(-delay))
+		later, _ := s.count(max(c.done, min(c.arrived.Add(delay), t.quietUntil(c.done).Add(-delay))))
 		m.Rerouting = &result.Rerouting{
 			Convergence: p[0], HoldDown: p[1], Switchover: p[3], Traffic: p[4], Total: p[5], Path: t.Graph.Names(s.newRoute),
-			Lost: before.lost - earlier.lost, Reordered: before.reordered - earlier.reordered,
+			Lost: later.lost - earlier.lost, Reordered: later.reordered - earlier.reordered,
 		}
 	}
 	return m

@@ -216,6 +216,11 @@ func TestValidity(t *testing.T) {
 			t.add(event.Event{At: at(when), Kind: event.Late, Router: node, Arc: event.NoArc, Length: length})
 		}
 	}
+	overLSP := func(when time.Duration) func(*Trial) {
+		return func(t *Trial) {
+			t.add(event.Event{At: at(when), Kind: event.FaultDetected, Router: nodeA, Arc: event.NoArc})
+		}
+	}
 	alarm := func(arc topology.Arc, when time.Duration) func(*Trial) {
 		return func(t *Trial) {
 			t.add(event.Event{At: at(when), Kind: event.FaultDetected, Router: t.Graph.From(arc), Arc: arc})
@@ -243,6 +248,8 @@ func TestValidity(t *testing.T) {
 		{"BFD drops elsewhere", alarm(arcCD, 200*ms), result.FalseAlarm},
 		{"BFD drops before the cut", alarm(arcBC, 10*ms), result.FalseAlarm},
 		{"BFD drops after the repair", alarm(arcBC, 450*ms), result.FalseAlarm},
+		{"BFD drops over the LSP that is cut", overLSP(46 * ms), ""},
+		{"and again after the repair", func(t *Trial) { overLSP(46 * ms)(t); overLSP(300 * ms)(t) }, result.FalseAlarm},
 		{"a long outage is no evidence", func(t *Trial) { t.lose(func(a Arrival) bool { return a.Seq > 54 && a.Seq < 79 }) }, ""},
 	} {
 		trial := plainScene().play()

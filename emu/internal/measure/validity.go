@@ -145,12 +145,25 @@ func (t *Trial) falseAlarms() (found []result.Disturbance) {
 // end may detect each cut once, even just after a repair that came sooner than
 // its timer, and a router's restart once more.
 func (t *Trial) explains(e event.Event, nth int) bool {
-	if e.Arc == event.NoArc { // over an LSP, which may be a standby that no probe shows
-		return e.At >= t.Injection().From
+	if e.Arc == event.NoArc {
+		return e.At >= t.Injection().From && t.explainsOnLSP(e)
 	}
 	return slices.ContainsFunc(t.Fault, func(f Failure) bool {
 		return f.Has(e.Arc) && e.At >= f.Cuts[0].From && (nth <= len(f.Cuts) || f.Target == lab.Node && nth == 2)
 	})
+}
+
+// explainsOnLSP is for BFD over an LSP. The fault must meet one of its routes,
+// and once it has been repaired, the LSP must not have been found down before.
+func (t *Trial) explainsOnLSP(e event.Event) bool {
+	i := slices.IndexFunc(t.Flows, func(f Flow) bool { return f.LSP == e.LSP })
+	if i < 0 {
+		return true // it is in none of the trial's figures
+	}
+	f := &t.Flows[i]
+	again := e.At > t.Repair.To && t.first(Span{t.Injection().From, e.At - 1}, f.did(event.FaultDetected)) != nil
+	return !again && (t.Fault.Meets(f.Working) || t.Fault.Meets(f.Standby) ||
+		slices.ContainsFunc(f.Arrivals, func(a Arrival) bool { return t.Fault.Meets(a.Route) }))
 }
 
 func (t *Trial) since(at event.Instant) *result.Millis {
