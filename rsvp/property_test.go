@@ -77,8 +77,11 @@ func (s *scenario) addTunnel(id dataplane.Tunnel) {
 		cfg.Standby, cfg.Duplicate, cfg.Reroute = s.route(disjoint), id == 1 && disjoint != "", disjoint == ""
 	case 2:
 		cfg.Reroute = true
-	case 3, 4:
+	case 3:
 		cfg.Detours = true
+	case 4:
+		cfg.Detours = true
+		s.turnBack(id, route)
 	case 5, 6:
 		cfg.Local = Facility
 		s.addBypasses(route)
@@ -86,6 +89,24 @@ func (s *scenario) addTunnel(id dataplane.Tunnel) {
 		cfg.Local = LocalReroute + LocalRepair(id-7)
 	}
 	s.add(cfg, route)
+}
+
+// turnBack has a tunnel's detours run back to the ingress and down a path that
+// shares no router with its route, if there is one: the scheme reverse.
+func (s *scenario) turnBack(id dataplane.Tunnel, route string) {
+	last := len(route) - 1
+	apart := search(s.router(route[0]), route[last], func(e *end) bool {
+		return e.name() != route && !strings.Contains(route[1:last], string(e.peer.router.name))
+	})
+	others := s.compute
+	s.compute = func(r *router, q Query) string {
+		if apart == "" || q.Session.TunnelID != uint16(id) {
+			return others(r, q)
+		}
+		back := []byte(route[1 : strings.IndexByte(route, r.name)+1])
+		slices.Reverse(back)
+		return string(back) + apart
+	}
 }
 
 func (s *scenario) add(cfg Tunnel, route string) {
