@@ -16,10 +16,14 @@ type Scheme string
 // Class is a class of traffic. An LSP that states none has one with no name.
 type Class struct {
 	Name       string
-	Type       int // the DS-TE class type
+	Type       bandwidth.ClassType
 	DSCP       uint8
 	Guaranteed bool
+	Priority   Priorities // for the requests that state none; the controller reads only theirs
 }
+
+// Priorities say whom an LSP may preempt, and who may preempt it.
+type Priorities struct{ Setup, Hold bandwidth.Priority }
 
 // Request asks for an LSP.
 type Request struct {
@@ -27,6 +31,7 @@ type Request struct {
 	From, To  topology.NodeID
 	Class     Class
 	Bandwidth bandwidth.Rate
+	Priority  Priorities
 	Path      topology.Path // if empty, CSPF chooses
 	Scheme    Scheme        // if empty, the rules choose
 	// RequireProtection blocks a protected LSP unless every hop has its backup.

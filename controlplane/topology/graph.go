@@ -33,6 +33,7 @@ type Link struct {
 	Metric             int
 	SRLGs              []string
 	FailureProbability float64
+	OneWay             bool // LSPs may use it only from A to B
 }
 
 // Arc is one direction of a link. The arcs of a graph are numbered from zero.

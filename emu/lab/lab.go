@@ -21,6 +21,7 @@ type Lab struct {
 	RSVP        RSVP
 	Recovery    Recovery
 	Router      Router
+	Policy      controlplane.Policy
 	Classes     []controlplane.Class
 	Rules       []rules.Table
 	LSPs        []controlplane.Request
@@ -28,13 +29,15 @@ type Lab struct {
 	Faults      []Fault
 	Repeat      int // valid trials for each fault
 	Expect      []Expectation
+	Study       *Study // nil if the lab has none
 	// Tolerance is how late a process may run before its trial counts as disturbed.
 	Tolerance time.Duration
 	Seed      uint64
 	// Notes say what was assumed or made up, a sentence each.
 	Notes []string
 
-	lspPlaces []place // by LSP
+	lspPlaces  []place // by LSP
+	rulePlaces rulePlaces
 }
 
 // BFD holds the timers of every link's session.

@@ -5,38 +5,18 @@ import (
 	"fmt"
 	"strings"
 
-	"mplslab/controlplane"
 	"mplslab/controlplane/rules"
 )
 
 var (
-	classShape = shape{what: "a class", keys: []string{"name", "ct", "dscp", "guaranteed"},
-		unsupported: map[string]string{"share": "flow-level studies"}}
 	tableShape = shape{what: "a rule table", keys: []string{"table", "rows"}}
 	rowShape   = shape{what: "a row", keys: []string{"when", "then"}}
 	cellShape  = shape{what: "a cell", keys: []string{"use", "goto"},
 		unsupported: map[string]string{"add": "stage C cells", "where": "stage C cells"}}
 )
 
-func (r *reader) readClasses(f field) {
-	r.classes.partial = f.given() && !f.null && f.kind != list
-	for i, v := range r.list(f) {
-		o := r.object(v, classShape)
-		r.lab.Classes = append(r.lab.Classes, controlplane.Class{
-			Name:       r.define(&r.classes, "class", r.required(o, "name"), i),
-			Type:       whole(r, o.field("ct"), 0, 0, 7),
-			DSCP:       whole[uint8](r, o.field("dscp"), 0, 0, 63),
-			Guaranteed: r.boolean(o.field("guaranteed"), true),
-		})
-	}
-}
-
-func (r *reader) class(f field) (controlplane.Class, bool) {
-	if i, ok := r.lookUp(&r.classes, "class", "classes", f); ok {
-		return r.lab.Classes[i], true
-	}
-	return controlplane.Class{Guaranteed: true}, false
-}
+// rulePlaces is where the rules stand in the file.
+type rulePlaces struct{}
 
 func (r *reader) readRules(f field) {
 	defined := map[string]place{}

@@ -82,7 +82,7 @@ func (r *reader) boolean(f field, fallback bool) bool {
 var wholeNumber = regexp.MustCompile(`^\+?(?:(\d+)(?:\.00?)?|0x([0-9a-f]+))$`)
 
 // whole reads a leading zero as decimal, as YAML 1.2 does.
-func whole[T int | uint8 | uint64](r *reader, f field, fallback, least, most T) T {
+func whole[T int | ~uint8 | uint64](r *reader, f field, fallback, least, most T) T {
 	word, ok := r.word(f)
 	if !ok {
 		return fallback

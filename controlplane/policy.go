@@ -1,0 +1,42 @@
+package controlplane
+
+import "mplslab/controlplane/bandwidth"
+
+// Policy is what a network's operator settles for all LSPs. The zero value has one
+// pool of bandwidth on each link, CSPF, and the recommended way of sharing.
+type Policy struct {
+	Bandwidth bandwidth.Model
+	// LoanCSPF looks first for a path on which nobody is evicted, then for one on
+	// which devolution is enough (Reale, 2011). CSPF takes the shortest that the model admits.
+	LoanCSPF bool
+	// DropVictims ends an LSP that loses its working path to another. Otherwise it
+	// is placed again, unless its scheme is "none".
+	DropVictims bool
+
+	Algorithm Algorithm // of one-to-one-shared
+	Risks     Risks     // of the shared schemes
+
+	NonRevertive bool // traffic stays on the recovery path after a repair
+	Reoptimise   bool // what stage O decides if no cell does
+}
+
+// Algorithm is a variant of Kodialam and Lakshman's routing with shared local protection.
+type Algorithm string
+
+// The variants, by their names in Jorge (2007). The empty Algorithm is ILEDSafe.
+const (
+	ILEDSafe Algorithm = "iled-safe" // ILED that cannot overbook its own working path
+	ILED     Algorithm = "iled"      // the improved algorithm
+	LEDb     Algorithm = "ledb"      // LED with no bound on an arc's estimate
+	LED      Algorithm = "led"       // the original, with its errors corrected
+)
+
+// Risks says what may fail, one at a time, without overbooking a shared reservation.
+type Risks string
+
+// The kinds of risk. The empty Risks is NodeRisks, or ArcRisks in a study as published.
+const (
+	NodeRisks Risks = "node" // a link, an SRLG or a transit router
+	LinkRisks Risks = "link" // a link or an SRLG
+	ArcRisks  Risks = "arc"  // one direction of a link
+)

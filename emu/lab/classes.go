@@ -1,0 +1,29 @@
+package lab
+
+import (
+	"mplslab/controlplane"
+	"mplslab/controlplane/bandwidth"
+)
+
+var classShape = shape{what: "a class", keys: []string{"name", "ct", "dscp", "guaranteed"},
+	unsupported: map[string]string{"share": "flow-level studies"}}
+
+func (r *reader) readClasses(f field) {
+	r.classes.partial = f.given() && !f.null && f.kind != list
+	for i, v := range r.list(f) {
+		o := r.object(v, classShape)
+		r.lab.Classes = append(r.lab.Classes, controlplane.Class{
+			Name:       r.define(&r.classes, "class", r.required(o, "name"), i),
+			Type:       whole(r, o.field("ct"), 0, 0, bandwidth.MaxClassType),
+			DSCP:       whole[uint8](r, o.field("dscp"), 0, 0, 63),
+			Guaranteed: r.boolean(o.field("guaranteed"), true),
+		})
+	}
+}
+
+func (r *reader) class(f field) (controlplane.Class, bool) {
+	if i, ok := r.lookUp(&r.classes, "class", "classes", f); ok {
+		return r.lab.Classes[i], true
+	}
+	return controlplane.Class{Guaranteed: true}, false
+}

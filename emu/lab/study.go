@@ -1,0 +1,4 @@
+package lab
+
+// Study describes a flow-level study.
+type Study struct{}
