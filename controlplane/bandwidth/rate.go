@@ -1,4 +1,6 @@
-// Package bandwidth holds the unit in which capacity is stated and reserved.
+// Package bandwidth holds the unit in which capacity is stated and reserved, and
+// the DS-TE models that divide a link among class types. The models are pure
+// functions of what a link holds, so that routers and the controller agree.
 package bandwidth
 
 // Rate is a bandwidth in bits a second.
