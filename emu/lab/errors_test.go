@@ -185,8 +185,6 @@ var errorCases = []struct {
 	{base + "hosts: []", 6, "not supported"},
 	{base + "study: {}", 6, "not supported"},
 	{base + "plan: {}", 6, "not supported"},
-	{base + "bandwidth: {model: RDM}", 6, "not supported"},
-	{base + "bandwidth: {constraints: [100%]}", 6, "not supported"},
 	{base + "classes: [{name: EF, share: 10%}]", 6, "not supported"},
 	{base + "rules: [{table: C.1, rows: []}]", 6, "not supported"},
 	{withRow("then: {EF: {add: path}}"), 10, "not supported"},

@@ -109,7 +109,7 @@ func applyAll(root *value, overrides []override) (_ *value, err error) {
 var labShape = shape{
 	what: "the lab",
 	keys: []string{
-		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "recovery", "router", "bandwidth",
+		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "recovery", "router", "bandwidth", "sharing",
 		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance",
 	},
 	unsupported: map[string]string{"hosts": "Linux hosts", "study": "flow-level studies", "plan": "offline plans"},
@@ -150,6 +150,7 @@ func (r *reader) open(root *value) (object, bool) {
 // sections reads all but the topology, each after those that it refers to.
 func (r *reader) sections(top object) {
 	r.settings(top)
+	r.readPolicy(top)
 	r.readClasses(top.field("classes"))
 	r.readRules(top.field("rules"))
 	r.readLSPs(top.field("lsps"))

@@ -101,7 +101,8 @@ expect:
 
 func TestEveryKey(t *testing.T) {
 	l := mustParse(t, everyKey)
-	ef := controlplane.Class{Name: "EF", Type: 2, DSCP: 46, Guaranteed: true}
+	weakest := controlplane.Priorities{Setup: 7, Hold: 7}
+	ef := controlplane.Class{Name: "EF", Type: 2, DSCP: 46, Guaranteed: true, Priority: weakest}
 	same(t, "the lab", *l, Lab{
 		Name: "every key", Description: "One line", Seed: 1<<64 - 1, Tolerance: 3 * ms, Repeat: 20,
 		Graph: topology.Graph{
@@ -117,14 +118,15 @@ func TestEveryKey(t *testing.T) {
 		RSVP:     RSVP{Refresh: 10 * time.Second, Retransmit: 5 * ms, HelloInterval: 4 * ms},
 		Recovery: Recovery{Detection: []Detector{DetectHello, DetectLSPBFD}, Notify: true, NonRevertive: true, Reoptimise: true},
 		Router:   Router{Signalling: ms, PathComputation: 2 * ms, TableUpdate: ms / 20},
-		Classes:  []controlplane.Class{{Name: "BE"}, ef},
+		Policy:   controlplane.Policy{NonRevertive: true, Reoptimise: true},
+		Classes:  []controlplane.Class{{Name: "BE", Priority: weakest}, ef},
 		Rules: []rules.Table{{Stage: "A", Number: 10, Rows: []rules.Row{
 			{When: "hops > 2", Cells: map[string]rules.Cell{"EF": {Use: "PL1", Goto: "F"}}},
 			{Cells: map[string]rules.Cell{"BE": {Use: "rerouting"}}},
 		}}},
 		LSPs: []controlplane.Request{
-			{Name: "1e3", From: 2, To: 1, Class: ef, Bandwidth: 10 * bandwidth.Mbps, Path: topology.Path{4, 0}, Scheme: "path", RequireProtection: true},
-			{Name: "null", From: 1, To: 2, Class: controlplane.Class{Guaranteed: true}},
+			{Name: "1e3", From: 2, To: 1, Class: ef, Priority: weakest, Bandwidth: 10 * bandwidth.Mbps, Path: topology.Path{4, 0}, Scheme: "path", RequireProtection: true},
+			{Name: "null", From: 1, To: 2, Class: controlplane.Class{Guaranteed: true, Priority: weakest}, Priority: weakest},
 		},
 		Probes: Probes{Interval: ms, Stated: true},
 		Faults: []Fault{

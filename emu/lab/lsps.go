@@ -14,7 +14,7 @@ const maxLSPs = 65535
 
 var lspShape = shape{
 	what:        "an LSP",
-	keys:        []string{"name", "from", "to", "class", "bandwidth", "path", "scheme", "require_protection"},
+	keys:        []string{"name", "from", "to", "class", "bandwidth", "path", "scheme", "require_protection", "priority", "setup_priority", "hold_priority"},
 	unsupported: map[string]string{"max_delay": "offline plans"},
 }
 
@@ -51,6 +51,7 @@ func (r *reader) lsp(o object) controlplane.Request {
 		RequireProtection: r.boolean(o.field("require_protection"), false),
 	}
 	lsp.Class, _ = r.class(o.field("class"))
+	lsp.Priority = r.priorities(o, lsp.Class.Type, lsp.Class.Priority)
 	if text, ok := r.text(o.field("scheme")); ok {
 		var err error
 		if lsp.Scheme, err = controlplane.ParseScheme(text); err != nil {
@@ -99,7 +100,7 @@ func (r *reader) path(o object, lsp controlplane.Request) topology.Path {
 	var path topology.Path
 	links := r.lab.Graph.Links
 	for i := 1; i < len(nodes); i++ {
-		arcs := r.between(nodes[i-1], nodes[i], hops[i].place)
+		arcs := r.usable(nodes[i-1], nodes[i], hops[i].place)
 		if len(arcs) == 0 {
 			return nil
 		}
@@ -111,4 +112,18 @@ func (r *reader) path(o object, lsp controlplane.Request) topology.Path {
 		}))
 	}
 	return path
+}
+
+// usable is between, less the arcs that run against a one-way link.
+func (r *reader) usable(from, to topology.NodeID, at place) []topology.Arc {
+	all := r.between(from, to, at)
+	arcs := slices.DeleteFunc(slices.Clone(all), func(a topology.Arc) bool {
+		l := r.lab.Graph.Links[a.Link()]
+		return l.OneWay && l.A != from
+	})
+	if len(arcs) == 0 && len(all) > 0 {
+		r.report(at.error("take another path, or add a link in this direction",
+			"the path goes from %q to %q, against a one-way link", r.nodeName(from), r.nodeName(to)))
+	}
+	return arcs
 }

@@ -20,10 +20,10 @@ const (
 )
 
 var (
-	topologyShape = shape{what: "topology", keys: []string{"file", "defaults", "links"}}
+	topologyShape = shape{what: "topology", keys: []string{"file", "lab", "defaults", "links"}}
 	defaultsShape = shape{what: "topology.defaults", keys: []string{"capacity", "delay"}}
 	linkShape     = shape{what: "a link", keys: []string{
-		"a", "b", "name", "delay", "length", "capacity", "metric", "srlg", "failure_probability",
+		"a", "b", "name", "delay", "length", "capacity", "metric", "srlg", "failure_probability", "one_way",
 	}}
 
 	// The limit catches 2m for 2ms.
@@ -42,15 +42,22 @@ func (r *reader) network(f field, file *topologyFile) {
 	}
 	o := r.object(f.value, topologyShape)
 	d := r.object(o.fields["defaults"], defaultsShape)
+	borrowed := r.borrowed(o.field("lab"), d)
 	defaults := topology.Defaults{Capacity: r.rate(d.field("capacity"), defaultCapacity, 1)}
 	if delay := d.field("delay"); delay.given() {
 		defaults.Delay = new(r.duration(delay, 0, delaySpan))
 	}
-	if name := o.field("file"); name.given() {
+	if name, lab := o.field("file"), o.field("lab"); lab.given() && (name.given() || file != nil) {
+		r.report(blame(lab, name).error("keep one of them, as --set 'topology={file: NAME}' does", "the topology has both a file and a lab"))
+		return
+	} else if name.given() {
 		file = r.openTopology(name)
 	}
 	if file != nil {
 		r.importFile(file, defaults)
+	}
+	for _, v := range borrowed {
+		r.inlineLink(r.object(v, linkShape), defaults)
 	}
 	g := &r.lab.Graph
 	importedNodes, importedLinks := len(g.Nodes), len(g.Links)
@@ -71,7 +78,7 @@ func (r *reader) network(f field, file *topologyFile) {
 			ends := [2]topology.NodeID{g.From(a), g.To(a)}
 			r.arcs[ends] = append(r.arcs[ends], a)
 		}
-		r.noteAdditions(importedNodes, importedLinks)
+		r.noteAdditions(importedNodes, importedLinks, len(borrowed) > 0)
 		r.noteIslands()
 	}
 }
@@ -151,6 +158,7 @@ func (r *reader) inlineLink(o object, defaults topology.Defaults) {
 		Capacity:           r.rate(o.field("capacity"), defaults.Capacity, 1),
 		Metric:             whole(r, o.field("metric"), 1, 1, math.MaxInt32),
 		FailureProbability: r.amount(o.field("failure_probability"), 1, ""),
+		OneWay:             r.boolean(o.field("one_way"), false),
 	}
 	if name := o.field("name"); name.given() {
 		l.Name = r.define(&r.links, "link", name, len(r.lab.Graph.Links))
@@ -206,16 +214,20 @@ func (r *reader) between(from, to topology.NodeID, at place) []topology.Arc {
 
 // noteAdditions is for the user who meant to change one of the file's links,
 // or misspelt one of its routers.
-func (r *reader) noteAdditions(importedNodes, importedLinks int) {
+func (r *reader) noteAdditions(importedNodes, importedLinks int, builtIn bool) {
 	if importedNodes == 0 {
 		return
 	}
+	source := "file"
+	if builtIn {
+		source = "built-in lab"
+	}
 	if added := r.nodes.all[importedNodes:]; len(added) > 0 {
-		r.note("Inline links add routers that the file does not have: %s.", quoteAll(added))
+		r.note("Inline links add routers that the %s does not have: %s.", source, quoteAll(added))
 	}
 	for _, l := range r.lab.Graph.Links[importedLinks:] {
 		if first := r.arcs[[2]topology.NodeID{l.A, l.B}][0]; int(first.Link()) < importedLinks {
-			r.note("Inline links add to the file's and replace none, so %q and %q have parallel links.", r.nodeName(l.A), r.nodeName(l.B))
+			r.note("Inline links add to the %s's and replace none, so %q and %q have parallel links.", source, r.nodeName(l.A), r.nodeName(l.B))
 			return
 		}
 	}

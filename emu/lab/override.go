@@ -110,7 +110,7 @@ func (o override) set(v *value, path, parent string) (*value, error) {
 }
 
 // listKeys are the keys whose value, where it is missing, is not to be created as a map.
-var listKeys = []string{"links", "classes", "rules", "rows", "lsps", "path", "faults", "together", "expect", "srlg", "detection"}
+var listKeys = []string{"links", "classes", "rules", "rows", "lsps", "path", "faults", "together", "expect", "srlg", "detection", "constraints"}
 
 func itemName(item *value) string {
 	if name := cmp.Or(item.get("name"), item.get("table")); name != nil {

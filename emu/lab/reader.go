@@ -25,6 +25,7 @@ type reader struct {
 	srlgs         names
 	classes, lsps names
 	arcs          map[[2]topology.NodeID][]topology.Arc
+	teClasses     []teClass
 	demands       []topology.Demand
 }
 

@@ -7,14 +7,11 @@ import (
 )
 
 var (
-	bfdShape       = shape{what: "bfd", keys: []string{"interval", "multiplier", "idle_interval"}}
-	timersShape    = shape{what: "timers", keys: []string{"hold_off", "wait_to_restore", "hold_down", "give_up"}}
-	rsvpShape      = shape{what: "rsvp", keys: []string{"refresh", "retransmit", "hello_interval", "penultimate_hop_popping"}}
-	routerShape    = shape{what: "router", keys: []string{"signalling", "path_computation", "table_update"}}
-	probesShape    = shape{what: "probes", keys: []string{"interval"}}
-	bandwidthShape = shape{what: "bandwidth", keys: []string{"model"}, unsupported: map[string]string{
-		"constraints": "bandwidth models", "threshold": "bandwidth models", "strict": "bandwidth models",
-	}}
+	bfdShape    = shape{what: "bfd", keys: []string{"interval", "multiplier", "idle_interval"}}
+	timersShape = shape{what: "timers", keys: []string{"hold_off", "wait_to_restore", "hold_down", "give_up"}}
+	rsvpShape   = shape{what: "rsvp", keys: []string{"refresh", "retransmit", "hello_interval", "penultimate_hop_popping"}}
+	routerShape = shape{what: "router", keys: []string{"signalling", "path_computation", "table_update"}}
+	probesShape = shape{what: "probes", keys: []string{"interval"}}
 
 	// BFD carries 32 bits of microseconds, and RSVP 32 bits of milliseconds.
 	bfdSpan     = span{time.Millisecond, time.Hour, time.Microsecond}
@@ -66,9 +63,6 @@ func (r *reader) settings(top object) {
 	}
 	interval := r.object(top.fields["probes"], probesShape).field("interval")
 	l.Probes = Probes{Interval: r.duration(interval, time.Millisecond, atLeast(50*time.Microsecond)), Stated: interval.given()}
-
-	model := r.object(top.fields["bandwidth"], bandwidthShape).field("model")
-	keyword(r, model, []string{"none"}, "mam", "rdm", "mar", "allocct")
 }
 
 func (r *reader) description(f field) {
