@@ -124,14 +124,16 @@ func (c *Controller) choose(r Request, hops int) (scheme.Scheme, []rules.Step, e
 		if hops == 0 { // no path at all counts as longer than any
 			hops = route.MaxHops + 1
 		}
-		var err error
-		decision, err = c.rules.Decide(r.Class.Name, rules.Facts{
-			From: new(c.name(r.From)), To: new(c.name(r.To)), Bandwidth: &r.Bandwidth,
-			Guaranteed: &r.Class.Guaranteed, Hops: &hops, Load: new(c.ledger.load()),
+		engine := c.rules.Engine()
+		engine.Trace(true)
+		choice, err := engine.Request(r.Class.Name, &rules.State{
+			From: c.name(r.From), To: c.name(r.To), Bandwidth: r.Bandwidth,
+			Guaranteed: r.Class.Guaranteed, Hops: hops, Load: c.ledger.load(),
 		})
 		if err != nil {
 			return scheme.Scheme{}, nil, err
 		}
+		decision = rules.Decision{Scheme: choice.Scheme(), Steps: engine.Steps()}
 	}
 	s, err := scheme.Parse(decision.Scheme)
 	if err == nil && s.Plan == nil {

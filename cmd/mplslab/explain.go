@@ -69,8 +69,8 @@ func explainClass(l *emu.Lab, name string, given []string) (rules.Decision, erro
 	case len(names) > 0:
 		return rules.Decision{}, fmt.Errorf("say what to explain, with --lsp or --class; %s", choices(names))
 	}
-	facts := rules.Facts{Guaranteed: &class.Guaranteed}
-	for _, g := range given {
+	var facts rules.Facts
+	for _, g := range append([]string{fmt.Sprint("guaranteed=", class.Guaranteed)}, given...) {
 		variable, value, ok := strings.Cut(g, "=")
 		if !ok {
 			return rules.Decision{}, fmt.Errorf("--given %q has no value; write it as in --given hops=3", g)

@@ -1,6 +1,7 @@
 package rules_test
 
 import (
+	"reflect"
 	"strings"
 	"testing"
 
@@ -57,7 +58,7 @@ func TestBadConditions(t *testing.T) {
 		`hop_s > 2`:                   `unknown variable "hop_s" (did you mean "hops"?); the variables are from, to, bandwidth, guaranteed, hops, load, model, scope, scheme`,
 		`Load > 0.1`:                  `did you mean "load"`,
 		`unknown == []`:               `unknown variable "unknown"`,
-		`$env.hops > 1`:               `unknown variable "$env"`,
+		`$env.hops > 1`:               `unknown variable "$env.hops"`,
 		`path.hops > 2`:               `"path.hops" is known only in stage C and later`,
 		`mean_hops > 2`:               "stage C and later",
 		`fault.on == "working"`:       "stages F and O",
@@ -87,7 +88,7 @@ func TestBadConditions(t *testing.T) {
 		`let n = 2; hops > n`:         "no let",
 		`from matches "("`:            "regexp",
 	} {
-		t.Run(when, func(t *testing.T) { wantError(t, rules.CheckCondition(when), want) })
+		t.Run(when, func(t *testing.T) { wantError(t, rules.CheckCondition("A", when, nil), want) })
 	}
 }
 
@@ -96,7 +97,7 @@ func FuzzCondition(f *testing.F) {
 		f.Add(when)
 	}
 	f.Fuzz(func(t *testing.T, when string) {
-		if err := rules.CheckCondition(when); err != nil {
+		if err := rules.CheckCondition("A", when, nil); err != nil {
 			wantError(t, err, "")
 			return
 		}
@@ -118,9 +119,9 @@ func TestBadCells(t *testing.T) {
 		"a later stage":             {Use: "path", Goto: "B"},
 		`unknown stage "D"`:         {Goto: "D"},
 	} {
-		wantError(t, rules.CheckCell("B", cell), want)
+		wantError(t, rules.CheckCell("B", cell, nil), want)
 	}
-	if err := rules.CheckCell("A", rules.Cell{Use: "path", Goto: "B"}); err != nil {
+	if err := rules.CheckCell("A", rules.Cell{Use: "path", Goto: "B"}, nil); err != nil {
 		t.Error(err)
 	}
 }
@@ -131,7 +132,7 @@ func TestTableNames(t *testing.T) {
 	}
 	for name, want := range map[string]string{
 		"B": "STAGE.NUMBER", "B.-1": "STAGE.NUMBER", "B.1.2": "STAGE.NUMBER", "": "STAGE.NUMBER",
-		"X.1": "unknown stage", "C.10": "not supported", "f.99": "not supported", "O.1": "not supported",
+		"X.1": "unknown stage",
 	} {
 		_, _, err := rules.ParseTableName(name)
 		wantError(t, err, want)
@@ -141,7 +142,6 @@ func TestTableNames(t *testing.T) {
 func TestCompileSaysWhere(t *testing.T) {
 	for want, tables := range map[string][]rules.Table{
 		"two tables are named B.1":     {table("B", 1), table("A", 1), table("b", 1)},
-		"not supported":                {table("C", 1)},
 		"table A.1, row 2: ":           {table("A", 1, row(only, ""), row(only, "hops"))},
 		`table A.1, row 1, class "X":`: {table("A", 1, row(only, "", "what"))},
 	} {
@@ -154,12 +154,14 @@ func TestBadFacts(t *testing.T) {
 	for fact, want := range map[string]string{
 		"load=40": "share", "load=NaN": "share", "hops=0": "from 1 up", "hops=2.5": "whole number",
 		"guaranteed=maybe": "true or false", "bandwidth=-1": "bandwidth", "bandwidth=fast": "bandwidth",
-		"model=P": "cannot be given", "lod=1": `did you mean "load"`, "fault.hop=1": "stages F and O",
+		"model=P": "cannot be given", "lod=1": `did you mean "load"`, "fault.hop=0": "from 1 up",
+		"fault.on=work": `never "work"`, "fault.to_end=-1": "from 0 up", "path.links=0,2": "from 0 to 1", "path.links=": "such as",
+		"hop.failure_probability=0.1": "give path.links", "path.routers=A": "two routers", "mean_hops=Inf": "from 0 up",
 	} {
 		var facts rules.Facts
 		name, value, _ := strings.Cut(fact, "=")
 		wantError(t, facts.Set(name, value), want)
-		if facts != (rules.Facts{}) {
+		if !reflect.DeepEqual(facts, rules.Facts{}) {
 			t.Errorf("%s was refused, but set", fact)
 		}
 	}

@@ -1,187 +1,145 @@
 package rules
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
-	"strings"
-
-	"mplslab/controlplane/internal/scheme"
+	"slices"
 )
 
-// Decision is a scheme, by name, and how it was reached.
+// Decision is what every stage decides from some facts, and how.
 type Decision struct {
-	Scheme string
-	Steps  []Step
+	Scheme  string     // at placement, by name
+	Added   []Addition // by stage C
+	AtFault string     // empty if the LSP keeps its own scheme
+	Review  Review
+	Steps   []Step
+	// Unreached are the stages after B that the facts say nothing about, and
+	// whose outcome depends on more than they say.
+	Unreached []Unreached
 }
 
-// Step is what one table did. If the tables leave the scheme open, a last step
-// with no table gives the built-in default.
-type Step struct {
-	Table string `json:"table,omitempty"`
-	// Row counts from 1. It is 0 if no row held, or if it makes no difference
-	// which did and the facts do not tell.
-	Row  int    `json:"row,omitempty"`
-	When string `json:"when,omitempty"`
-	Use  string `json:"use,omitempty"` // the cell's choice, in names; empty for a null match
-	Goto Stage  `json:"goto,omitempty"`
-
-	// The choice after this step. A part that is unset is empty.
-	Model  string `json:"model"`
-	Scope  string `json:"scope"`
+// Addition is a scheme that stage C gives to some hops.
+type Addition struct {
 	Scheme string `json:"scheme"`
-
-	Note string `json:"note"`
+	Hops   []int  `json:"hops,omitempty"` // from 1; nil for every hop of a path whose length is not given
 }
 
-func (s Step) after(c choice) Step {
-	s.Model, s.Scope, s.Scheme = string(c.model), string(c.scope), c.scheme
-	return s
+// Additions groups the result of [Engine.Hybrid] by scheme.
+func Additions(byHop []string) []Addition {
+	var all []Addition
+	for hop, name := range byHop {
+		if name == "" {
+			continue
+		}
+		i := slices.IndexFunc(all, func(a Addition) bool { return a.Scheme == name })
+		if i < 0 {
+			i, all = len(all), append(all, Addition{Scheme: name})
+		}
+		all[i].Hops = append(all[i].Hops, hop+1)
+	}
+	return all
 }
 
-// Decide runs the tables for an LSP of a class. It fails if a condition cannot
-// be evaluated, or if the cell that applies depends on a fact that is not given.
+// Unreached is a stage that was not run, and the variables that its tables lack.
+type Unreached struct {
+	Stage Stage    `json:"stage"`
+	Give  []string `json:"give"`
+}
+
+// Decide runs every stage for an LSP of a class. It fails if a condition cannot
+// be evaluated, or if a cell that applies depends on a fact that is not given,
+// unless it is of a later stage none of whose own variables is given.
 func (s *Set) Decide(class string, f Facts) (Decision, error) {
-	var (
-		steps  []Step
-		chosen choice
-		resume = stages[0]
-		vars   = f.variables()
-	)
-	for i := range s.tables {
-		t := &s.tables[i]
-		if t.stage.order() < resume.order() {
-			continue
-		}
-		vars.setChoice(chosen)
-		m, err := t.search(class, vars)
-		if err != nil {
+	x := explanation{Engine: s.Engine(), class: class}
+	x.Trace(true)
+	if err := f.fill(&x.in); err != nil {
+		return Decision{}, err
+	}
+	var err error
+	if x.choice, err = x.Request(class, x.in.State); err != nil {
+		return Decision{}, err
+	}
+	x.d.Scheme, x.d.Steps = x.choice.Scheme(), x.Steps()
+	for in, run := range []func() error{x.hybrid, x.atFault, x.review} {
+		if err := x.attempt(stageC+stage(in), run); err != nil {
 			return Decision{}, err
 		}
-		steps = append(steps, t.step(m, chosen))
-		chosen, resume = chosen.then(m.use), cmp.Or(m.jump, resume)
 	}
-	if chosen.scheme == "" {
-		last, err := builtIn(chosen, f.Guaranteed)
-		if err != nil {
-			return Decision{}, err
-		}
-		steps, chosen.scheme = append(steps, last), last.Scheme
-	}
-	return Decision{Scheme: chosen.scheme, Steps: steps}, nil
+	return x.d, nil
 }
 
-// match is the end of the search of one table.
-type match struct {
-	action
-	row   int      // from 1; 0 if none holds or it is not known which
-	needs []string // the variables that would tell which row holds
+// explanation is a Decision in the making.
+type explanation struct {
+	*Engine
+	class  string
+	choice Choice
+	d      Decision
+	doubt  error // why stage C was not reached, if it might have skipped stage F
 }
 
-// search finds the first row that holds. Past a row that cannot be evaluated
-// for want of a fact it goes on, since the fact is not needed if every way in
-// which the search could end gives the class the same cell.
-func (t *table) search(class string, vars *variables) (match, error) {
-	var open match // the first such row
-	end := match{}
-	for i, r := range t.rows {
-		v, err := r.condition.eval(vars)
-		here := match{r.actions[class], i + 1, v.needs}
-		switch {
-		case err != nil && open.row == 0:
-			return match{}, fmt.Errorf("table %s, row %d: cannot evaluate %q: %w", t.name(), i+1, r.when, err)
-		case err == nil && v.is(false):
-			continue
-		case open.row != 0 && (err != nil || here.action != open.action):
-			return match{}, t.notGiven(open)
-		}
-		if v.is(true) {
-			end = here
-			break
-		}
-		if open.row == 0 {
-			open = here
+func (x *explanation) attempt(in stage, run func() error) error {
+	own := faultVars
+	if in == stageC {
+		own = routeVars
+	}
+	err := run()
+	steps := x.Steps()
+	missing, ok := errors.AsType[*notGivenError](err)
+	if !ok || own&^x.in.unknown != 0 {
+		x.d.Steps = append(x.d.Steps, steps...)
+		return err
+	}
+	needs, column := missing.needs, x.set.column(x.class)
+	for _, t := range x.set.tables[in] {
+		needs |= t.reads(column) & x.in.unknown
+		if in == stageC && slices.ContainsFunc(t.rows, func(r row) bool { return r.cells[column].jump == stageO }) {
+			x.doubt = err
 		}
 	}
-	if open.row == 0 {
-		return end, nil
-	}
-	if end.action != open.action {
-		return match{}, t.notGiven(open)
-	}
-	return match{action: open.action, needs: open.needs}, nil
+	x.d.Unreached = append(x.d.Unreached, Unreached{stages[in], needs.toGive()})
+	return nil
 }
 
-func (t *table) notGiven(m match) error {
-	verb := "is"
-	if len(m.needs) > 1 {
-		verb = "are"
-	}
-	return fmt.Errorf("table %s, row %d: %q needs %s, which %s not given",
-		t.name(), m.row, t.rows[m.row-1].when, strings.Join(m.needs, " and "), verb)
-}
-
-func (t *table) step(m match, before choice) Step {
-	after := before.then(m.use)
-	s := Step{Table: t.name(), Row: m.row, Use: m.use.String(), Goto: m.jump}.after(after)
-	var notes []string
-	switch {
-	case len(m.needs) > 0 && m.action == action{}:
-		notes = append(notes, "no row that could hold has a cell for this class")
-	case len(m.needs) > 0:
-		notes = append(notes, "every row that could hold has the same cell for this class")
-	case m.row == 0:
-		notes = append(notes, "no row holds")
-	default:
-		s.When = t.rows[m.row-1].when
-		if m.action == (action{}) {
-			notes = append(notes, "the row holds but has no cell for this class, which ends this table")
+// reads returns the variables on which a column's cell may depend.
+func (t *table) reads(column int) (all varSet) {
+	var above varSet
+	for _, r := range t.rows {
+		if above |= r.when.reads(); r.cells[column] != blank {
+			all |= above | r.cells[column].where.reads()
 		}
 	}
-	if s.Use != "" {
-		notes = append(notes, "chooses "+s.Use+overridden(before, after))
-	}
-	switch m.jump {
-	case "":
-	case "B":
-		notes = append(notes, "skips to stage B")
-	default:
-		notes = append(notes, "skips to stage "+string(m.jump)+", past the remaining tables")
-	}
-	s.Note = strings.Join(notes, "; ")
-	return s
+	return all
 }
 
-func overridden(before, after choice) string {
-	switch {
-	case before.scheme == "" || before.scheme == after.scheme:
-		return ""
-	case after.scheme == "":
-		return ", which contradicts " + before.scheme + " and unsets it"
+func (c *clause) reads() (all varSet) {
+	if c != nil {
+		for _, t := range c.terms {
+			all |= t.reads
+		}
 	}
-	return " in place of " + before.scheme
+	return all
 }
 
-// builtIn completes a choice that has no scheme.
-func builtIn(c choice, guaranteed *bool) (Step, error) {
-	name, reason := "", c.String()
-	switch {
-	case c.model == scheme.Rerouting && c.scope == scheme.Local:
-		name = "local-reroute"
-	case c.model == scheme.Rerouting:
-		name = "reroute"
-	case c.scope == scheme.Local:
-		name = "one-to-one"
-	case c.model == scheme.Protection:
-		name = "path"
-	case guaranteed == nil:
-		return Step{}, errors.New("no table chooses a scheme, and the built-in default needs guaranteed, which is not given")
-	case *guaranteed:
-		name, reason = "path", "a guaranteed class"
-	default:
-		name, reason = "reroute", "a class that is not guaranteed"
+func (x *explanation) hybrid() error {
+	c, added, err := x.Hybrid(x.class, x.in.State, x.choice)
+	if err != nil {
+		return err
 	}
-	s, err := scheme.Parse(name)
-	note := fmt.Sprintf("the tables leave the scheme open; the built-in default for %s is %s", reason, name)
-	return Step{Use: name, Note: note}.after(wholeScheme(s)), err
+	x.choice, x.d.Added = c, Additions(added)
+	if added != nil && x.in.unknown.has(varPathHops) {
+		x.d.Added[0].Hops = nil
+	}
+	return nil
+}
+
+func (x *explanation) atFault() (err error) {
+	if x.doubt != nil && x.set.Has(x.class, "F") {
+		return x.doubt
+	}
+	x.d.AtFault, err = x.AtFault(x.class, x.in.State, x.choice)
+	return err
+}
+
+func (x *explanation) review() (err error) {
+	x.d.Review, err = x.Review(x.class, x.in.State, x.choice)
+	return err
 }

@@ -185,14 +185,14 @@ func TestStepsAsJSON(t *testing.T) {
 	}
 	const unset = `"model":"","scope":"","scheme":""`
 	want := []string{
-		`{"table":"A.1","row":1,"when":"guaranteed",` + unset + `,"note":"the row holds but has no cell for this class, which ends this table"}`,
-		`{"table":"A.2",` + unset + `,"note":"no row holds"}`,
-		`{"table":"A.3",` + unset + `,"note":"no row that could hold has a cell for this class"}`,
-		`{"table":"A.4","row":1,"use":"one-to-one-shared","goto":"B","model":"protection","scope":"local","scheme":"one-to-one-shared",` +
+		`{"stage":"A","table":"A.1","row":1,"when":"guaranteed",` + unset + `,"note":"the row holds but has no cell for this class, which ends this table"}`,
+		`{"stage":"A","table":"A.2",` + unset + `,"note":"no row holds"}`,
+		`{"stage":"A","table":"A.3",` + unset + `,"note":"no row that could hold has a cell for this class"}`,
+		`{"stage":"A","table":"A.4","row":1,"use":"one-to-one-shared","goto":"B","model":"protection","scope":"local","scheme":"one-to-one-shared",` +
 			`"note":"chooses one-to-one-shared; skips to stage B"}`,
-		`{"table":"B.1","row":1,"use":"global","model":"protection","scope":"global","scheme":"",` +
+		`{"stage":"B","table":"B.1","row":1,"use":"global","model":"protection","scope":"global","scheme":"",` +
 			`"note":"chooses global, which contradicts one-to-one-shared and unsets it"}`,
-		`{"use":"path","model":"protection","scope":"global","scheme":"path",` +
+		`{"stage":"B","use":"path","model":"protection","scope":"global","scheme":"path",` +
 			`"note":"the tables leave the scheme open; the built-in default for protection global is path"}`,
 	}
 	if got, err := json.Marshal(d.Steps); err != nil || string(got) != "["+strings.Join(want, ",")+"]" {

@@ -7,27 +7,37 @@ import (
 	"strings"
 )
 
-// stages are in the order in which they run.
-var stages = []Stage{"A", "B", "C", "F", "O"}
+// stage is a Stage's place in the order in which they run.
+type stage uint8
 
-func (s Stage) order() int { return slices.Index(stages, s) }
+const (
+	stageA stage = iota
+	stageB
+	stageC
+	stageF
+	stageO
+	stageCount
+)
+
+var stages = [stageCount]Stage{"A", "B", "C", "F", "O"}
+
+func (s stage) String() string { return string(stages[s]) }
+
+func parseStage(s Stage) (stage, error) {
+	i := slices.Index(stages[:], Stage(strings.ToUpper(strings.TrimSpace(string(s)))))
+	if i < 0 {
+		return 0, fmt.Errorf("unknown stage %q; the stages are A, B, C, F and O", s)
+	}
+	return stage(i), nil
+}
 
 // ParseStage returns the stage that a goto names: A, B, C, F or O, in any case.
 func ParseStage(s string) (Stage, error) {
-	stage := Stage(strings.ToUpper(strings.TrimSpace(s)))
-	if stage.order() < 0 {
-		return "", fmt.Errorf("unknown stage %q; the stages are A, B, C, F and O", s)
+	i, err := parseStage(Stage(s))
+	if err != nil {
+		return "", err
 	}
-	return stage, nil
-}
-
-// parseTableStage is [ParseStage] for the stages that can have tables.
-func parseTableStage(s string) (Stage, error) {
-	stage, err := ParseStage(s)
-	if err == nil && stage != "A" && stage != "B" {
-		return "", fmt.Errorf("tables of stage %s are not supported yet; only stages A and B have tables", stage)
-	}
-	return stage, err
+	return stages[i], nil
 }
 
 // ParseTableName splits a name such as "B.99", in any case, into its stage and number.
@@ -37,9 +47,9 @@ func ParseTableName(name string) (Stage, int, error) {
 	if err != nil {
 		return "", 0, fmt.Errorf("%q is not a table name; write STAGE.NUMBER, such as B.99", name)
 	}
-	stage, err := parseTableStage(letter)
+	s, err := ParseStage(letter)
 	if err != nil {
 		return "", 0, fmt.Errorf("table %q: %w", name, err)
 	}
-	return stage, int(number), nil
+	return s, int(number), nil
 }

@@ -19,65 +19,53 @@ import (
 // functions leaves out whatever reads the clock or has a result of no fixed type.
 var functions = []string{
 	"abs", "min", "max", "ceil", "floor", "round", "int", "float",
-	"len", "lower", "upper", "hasPrefix", "hasSuffix", "all", "any", "none", "one",
+	"len", "lower", "upper", "hasPrefix", "hasSuffix", "all", "any", "none", "one", "count",
 }
 
-type nodeList []ast.Node
-
-func (l *nodeList) Visit(n *ast.Node) { *l = append(*l, *n) }
-
-// flatten lists the nodes of a tree, children first.
-func flatten(root ast.Node) []ast.Node {
-	var l nodeList
-	ast.Walk(&root, &l)
-	return l
-}
-
-// vet checks a tree, spells its models, scopes and schemes as the variables
-// do, and returns the names that it compares from and to with.
-func vet(root ast.Node) (routers []string, err error) {
+// vet checks a tree, spells its keywords as the variables do, and returns the
+// routers that it names.
+func (s site) vet(root ast.Node) (routers []string, err error) {
 	nodes := flatten(root)
-	for _, n := range slices.Backward(nodes) { // a call or a let before the names in it
-		if err := vetWord(n); err != nil {
+	owners := map[ast.Node]bool{}              // such as path in path.hops
+	for _, n := range slices.Backward(nodes) { // a call, a let or a field before the names in it
+		if m, ok := n.(*ast.MemberNode); ok && nameAt(m) != "" {
+			owners[m.Node] = true
+		}
+		if owners[n] {
+			continue
+		}
+		if err := s.vetWord(n); err != nil {
 			return nil, err
 		}
 	}
 	for _, n := range nodes {
-		b, ok := n.(*ast.BinaryNode)
+		c, ok := comparisonAt(n)
 		if !ok {
 			continue
 		}
-		name, operands := comparison(b)
-		for _, operand := range operands {
-			if err := vetOperand(name, b.Operator, operand); err != nil {
+		for _, operand := range c.operands {
+			if err := s.vetOperand(c, operand); err != nil {
 				return nil, err
 			}
-			if s, ok := operand.(*ast.StringNode); ok && (name == "from" || name == "to") && isEquality(b.Operator) {
-				routers = append(routers, s.Value)
+			if name, ok := operand.(*ast.StringNode); ok && variables[c.subject].kind == router && isEquality(c.operator) {
+				routers = append(routers, name.Value)
 			}
 		}
 	}
 	return routers, nil
 }
 
-func vetWord(node ast.Node) error {
+func (s site) vetWord(node ast.Node) error {
 	switch n := node.(type) {
 	case *ast.IdentifierNode:
-		if slices.Contains(variableNames, n.Value) {
-			return nil
-		}
-		_, isScheme := scheme.Find(n.Value)
+		err := s.vetName(n.Value)
 		_, isPart := parts[strings.ToLower(n.Value)]
-		if isScheme || isPart {
-			return fmt.Errorf("%w; if %s is meant as a value, put it in quotes", unknownVariable(n.Value, variableNames), n.Value)
+		if err != nil && (isPart || schemeNamed(n.Value) != 0 || slices.Contains(faultSides(stageF), n.Value)) {
+			return fmt.Errorf("%w; if %s is meant as a value, put it in quotes", err, n.Value)
 		}
-		return unknownVariable(n.Value, variableNames)
+		return err
 	case *ast.MemberNode:
-		if id, ok := n.Node.(*ast.IdentifierNode); ok {
-			if _, later := laterVariables[id.Value]; later {
-				return unknownVariable(n.String(), variableNames)
-			}
-		}
+		return s.vetMember(n)
 	case *ast.CallNode:
 		return unknownFunction(n.Callee.String())
 	case *ast.BuiltinNode:
@@ -92,98 +80,99 @@ func vetWord(node ast.Node) error {
 	return nil
 }
 
+func (s site) vetName(name string) error {
+	if v, ok := findVariable(name); ok && s.variables().has(v) {
+		return nil
+	}
+	return s.refuse(name)
+}
+
+func (s site) vetMember(n *ast.MemberNode) error {
+	name := nameAt(n)
+	if name == "" {
+		return fmt.Errorf("%q: a condition cannot pick from a list; to ask about one hop, write any(path.links, .index == 1 and ...)", n)
+	}
+	if _, inPredicate := n.Node.(*ast.PointerNode); !inPredicate {
+		return s.vetName(name)
+	}
+	if _, ok := findVariable(name); ok {
+		return nil
+	}
+	fields := hopVars.names()
+	for i := range fields {
+		fields[i] = strings.TrimPrefix(fields[i], "hop")
+	}
+	name = strings.TrimPrefix(name, "hop")
+	return fmt.Errorf("a link has no %q%s; it has %s", name, suggest.Hint(name, fields), strings.Join(fields, ", "))
+}
+
 func unknownFunction(name string) error {
 	return fmt.Errorf("unknown function %q%s; the functions are %s", name, suggest.Hint(name, functions), strings.Join(functions, ", "))
 }
 
-func isEquality(operator string) bool {
-	return operator == "==" || operator == "!=" || operator == "in"
-}
-
-// comparison returns the variable that a node compares, and what it is
-// compared with; or nothing, if the node is no such comparison.
-func comparison(b *ast.BinaryNode) (string, []ast.Node) {
-	if !slices.Contains([]string{"==", "!=", "in", "<", "<=", ">", ">="}, b.Operator) {
-		return "", nil
-	}
-	if id, ok := b.Left.(*ast.IdentifierNode); ok {
-		if list, ok := b.Right.(*ast.ArrayNode); ok && b.Operator == "in" {
-			return id.Value, list.Nodes
-		}
-		return id.Value, []ast.Node{b.Right}
-	}
-	if id, ok := b.Right.(*ast.IdentifierNode); ok {
-		return id.Value, []ast.Node{b.Left}
-	}
-	return "", nil
-}
-
-func vetOperand(name, operator string, operand ast.Node) (err error) {
+func (s site) vetOperand(c comparison, operand ast.Node) (err error) {
+	k := c.subject.kindIn(s.stage)
 	switch n := operand.(type) {
 	case *ast.StringNode:
 		switch {
-		case name == "hops" || name == "load" || name == "bandwidth" || name == "guaranteed":
-			return fmt.Errorf("%s is not text, and cannot be compared with %s; write the value without quotes or unit", name, n)
-		case slices.Contains(choiceNames, name) && isEquality(operator) && n.Value != "":
-			n.Value, err = canonical(name, n.Value)
+		case !k.isText():
+			return fmt.Errorf("%s is not text, and cannot be compared with %s; write the value without quotes or unit", c.subject, n)
+		case k == keyword && isEquality(c.operator):
+			n.Value, err = s.canonical(c.subject, n.Value)
 		}
 	case *ast.IntegerNode:
-		return vetNumber(name, float64(n.Value))
+		return c.vetNumber(k, float64(n.Value))
 	case *ast.FloatNode:
-		return vetNumber(name, n.Value)
+		return c.vetNumber(k, n.Value)
 	case *ast.BinaryNode:
-		if n.Operator == ".." && name != "hops" {
-			return fmt.Errorf("the range %s holds whole numbers only, which suits hops alone; compare %s with <= and >=", n, name)
+		if n.Operator == ".." && !k.isWhole() {
+			return fmt.Errorf("the range %s holds whole numbers only, which suits counts of hops alone; compare %s with <= and >=", n, c.subject)
 		}
 	}
 	return err
 }
 
-func vetNumber(name string, number float64) error {
-	switch name {
-	case "hops", "bandwidth":
-		return nil
-	case "load":
-		if number > 1 {
-			return fmt.Errorf("load is a share from 0 to 1, and never reaches %v; write 40 %% as 0.4", number)
-		}
-		return nil
-	case "guaranteed":
-		return fmt.Errorf("guaranteed is true or false, not %v", number)
+func (c comparison) vetNumber(k kind, number float64) error {
+	switch {
+	case k == share && number > 1:
+		return fmt.Errorf("%s is a share from 0 to 1, and never reaches %v; write 40 %% as 0.4", c.subject, number)
+	case k == ordinal && number == 0 && isEquality(c.operator):
+		return fmt.Errorf("%s is never 0; hops count from 1", c.subject)
+	case k == flag:
+		return fmt.Errorf("%s is true or false, not %v", c.subject, number)
+	case k == list:
+		return fmt.Errorf("%s is a list, not a number; its length is path.hops", c.subject)
+	case k.isText():
+		return fmt.Errorf(`%s is a name, not a number; write "%v" in quotes`, c.subject, number)
 	}
-	return fmt.Errorf(`%s is a name, not a number; write "%v" in quotes`, name, number)
+	return nil
 }
 
-// canonical returns the value of model, scope or scheme that a word stands for.
-func canonical(variable, word string) (string, error) {
-	if variable == "scheme" {
-		s, err := scheme.Parse(word)
-		return s.Name, err
+// canonical returns the value of a keyword variable that a word stands for.
+func (s site) canonical(v varID, word string) (string, error) {
+	switch {
+	case v == varFaultOn:
+		return parseSide(s.stage, word)
+	case word == "":
+		return "", nil
+	case v == varScheme:
+		found, err := scheme.Parse(word)
+		return found.Name, err
 	}
 	known := modelNames
-	if variable == "scope" {
+	if v == varScope {
 		known = scopeNames
 	}
 	if name := parts[strings.ToLower(word)].String(); slices.Contains(known, name) {
 		return name, nil
 	}
-	return "", fmt.Errorf(`%s is never %q%s; it is %q, %q or, while unset, ""`, variable, word, suggest.Hint(word, known), known[0], known[1])
+	return "", fmt.Errorf(`%s is never %q%s; it is %q, %q or, while unset, ""`, v, word, suggest.Hint(word, known), known[0], known[1])
 }
 
-// isImpossible reports whether a term asks only about the choice so far, and
-// holds for no choice at all, as in: scheme startsWith "PL".
-func (t term) isImpossible() bool {
-	if len(t.reads) == 0 || slices.ContainsFunc(t.reads, func(name string) bool { return slices.Contains(factNames, name) }) {
-		return false
+func parseSide(in stage, word string) (string, error) {
+	if side := strings.ToLower(word); slices.Contains(faultSides(in), side) {
+		return side, nil
 	}
-	choices := []choice{{}}
-	for _, s := range scheme.All() {
-		choices = append(choices, wholeScheme(s), choice{model: s.Model, scope: s.Scope}, choice{model: s.Model}, choice{scope: s.Scope})
-	}
-	return !slices.ContainsFunc(choices, func(c choice) bool {
-		var vars variables
-		vars.setChoice(c)
-		v, err := t.eval(&vars)
-		return err == nil && v.holds
-	})
+	return "", fmt.Errorf(`fault.on is never %q%s; it is "working", "recovery" or, when stage O runs on a timer, ""`,
+		word, suggest.Hint(word, faultSides(stageF)))
 }

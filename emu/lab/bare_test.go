@@ -37,7 +37,7 @@ func TestBareTopologyGetsACampaign(t *testing.T) {
 	same(t, "LSPs", len(l.LSPs), 3*maxPairs)
 	same(t, "faults", l.Faults, []Fault{{Each: true, Failures: []Failure{{Target: Link, Kind: Silent}}}})
 	same(t, "settings", fmt.Sprint(l.Repeat, l.BFD.IdleInterval, l.Timers.WaitToRestore), "3 20ms 50ms")
-	same(t, "rules", fmt.Sprint(l.Rules), "[{B 99 [{ map[AF:{path } BE:{reroute } EF:{one-to-one }]}]}]")
+	same(t, "rules", fmt.Sprint(l.Rules), "[{B 99 [{ map[AF:{path   } BE:{reroute   } EF:{one-to-one   }]}]}]")
 	same(t, "a second reading", mustParse(t, ring(10)), l)
 	if !hasNote(l, "seed 1") || reflect.DeepEqual(mustParse(t, ring(10), "seed=2").LSPs, l.LSPs) {
 		t.Errorf("the seed does not count, or is not stated: %q", l.Notes)

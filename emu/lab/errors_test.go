@@ -186,8 +186,6 @@ var errorCases = []struct {
 	{base + "study: {}", 6, "not supported"},
 	{base + "plan: {}", 6, "not supported"},
 	{base + "classes: [{name: EF, share: 10%}]", 6, "not supported"},
-	{base + "rules: [{table: C.1, rows: []}]", 6, "not supported"},
-	{withRow("then: {EF: {add: path}}"), 10, "not supported"},
 	{withLSP("from: Oslo, to: Rome, max_delay: 1ms"), 7, "not supported"},
 	{base + "expect: [{metric: blocking, max: 0.1}]", 6, "not supported"},
 }

@@ -1,9 +1,8 @@
 package lab
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"strings"
 
 	"mplslab/controlplane/rules"
 )
@@ -11,15 +10,20 @@ import (
 var (
 	tableShape = shape{what: "a rule table", keys: []string{"table", "rows"}}
 	rowShape   = shape{what: "a row", keys: []string{"when", "then"}}
-	cellShape  = shape{what: "a cell", keys: []string{"use", "goto"},
-		unsupported: map[string]string{"add": "stage C cells", "where": "stage C cells"}}
+	cellShape  = shape{what: "a cell", keys: []string{"use", "add", "where", "goto"}}
 )
 
 // rulePlaces is where the rules stand in the file.
-type rulePlaces struct{}
+type rulePlaces map[rulePlace]place
+
+// rulePlace names a cell or, with no row and no class, a table.
+type rulePlace struct {
+	table string
+	row   int // from 1
+	class string
+}
 
 func (r *reader) readRules(f field) {
-	defined := map[string]place{}
 	for _, v := range r.list(f) {
 		o := r.object(v, tableShape)
 		title := r.required(o, "table")
@@ -33,23 +37,26 @@ func (r *reader) readRules(f field) {
 			continue
 		}
 		name := fmt.Sprintf("%s.%d", stage, number)
-		if first, twice := defined[name]; twice {
+		if r.lab.rulePlaces == nil {
+			r.lab.rulePlaces = rulePlaces{}
+		}
+		if first, twice := r.lab.rulePlaces[rulePlace{table: name}]; twice {
 			r.report(title.error("join their rows, or give each its own number", "the table %q is defined twice (first at %v)", text, first))
 		}
-		defined[name] = title.place
+		r.lab.rulePlaces[rulePlace{table: name}] = title.place
 		table := rules.Table{Stage: stage, Number: number}
-		for _, row := range r.list(r.required(o, "rows")) {
-			table.Rows = append(table.Rows, r.row(r.object(row, rowShape), stage))
+		for i, row := range r.list(r.required(o, "rows")) {
+			table.Rows = append(table.Rows, r.row(r.object(row, rowShape), stage, rulePlace{table: name, row: i + 1}))
 		}
 		r.lab.Rules = append(r.lab.Rules, table)
 	}
 }
 
-func (r *reader) row(o object, stage rules.Stage) rules.Row {
+func (r *reader) row(o object, stage rules.Stage, at rulePlace) rules.Row {
 	row := rules.Row{Cells: map[string]rules.Cell{}}
 	if when, ok := r.text(o.field("when")); ok {
 		row.When = when
-		if err := r.checkCondition(when); err != nil {
+		if err := rules.CheckCondition(stage, when, r.ruleRouters()); err != nil {
 			r.report(o.field("when").wrap(err, `write a condition like hops > 2 and from == "A"`))
 		}
 	}
@@ -63,48 +70,56 @@ func (r *reader) row(o object, stage rules.Stage) rules.Row {
 	for _, e := range then.entries {
 		r.class(field{"class", &value{place: e.place, text: e.key}})
 		if cell := r.cell(e.value, stage); cell != (rules.Cell{}) {
-			row.Cells[e.key] = cell
+			at.class = e.key
+			row.Cells[e.key], r.lab.rulePlaces[at] = cell, e.value.place
 		}
 	}
 	return row
 }
 
-// checkCondition also refuses a misspelt router, with which a row would never fire.
-func (r *reader) checkCondition(when string) error {
-	if err := rules.CheckCondition(when); err != nil || !r.graphRead {
-		return err
+// ruleRouters are those that a condition may name, or nil if they are not known.
+func (r *reader) ruleRouters() []string {
+	if !r.graphRead {
+		return nil
 	}
-	set, err := rules.Compile([]rules.Table{{Stage: "A", Rows: []rules.Row{{When: when}}}})
-	if err != nil {
-		return err
-	}
-	if err := set.CheckRouters(r.nodes.all); err != nil {
-		// The line says where it is; this table is not one of the user's.
-		return errors.New(strings.TrimPrefix(err.Error(), "table A.0, row 1: "))
-	}
-	return nil
+	return r.nodes.all
 }
 
 const cellCure = "write a cell like path, or {use: path, goto: F}"
 
 // cell may be empty: the row then ends the table's search and chooses nothing.
 func (r *reader) cell(v *value, stage rules.Stage) (cell rules.Cell) {
-	use, jump := field{"a cell", v}, field{}
+	o := object{fields: map[string]*value{"use": v}}
 	if v.kind == mapping || v.null {
-		o := r.object(v, cellShape)
-		use, jump = o.field("use"), o.field("goto")
+		o = r.object(v, cellShape)
 	}
-	cell.Use, _ = r.text(use)
-	if text, ok := r.text(jump); ok {
-		var err error
-		if cell.Goto, err = rules.ParseStage(text); err != nil {
-			r.report(jump.wrap(err, cellCure))
-			return rules.Cell{}
+	// The cell is checked as it grows, so that an error is put on the line of the key at fault.
+	for _, key := range cellShape.keys {
+		f := o.field(key)
+		text, ok := r.text(f)
+		if !ok {
+			if f.given() {
+				return rules.Cell{}
+			}
+			continue
 		}
-	}
-	if cell != (rules.Cell{}) {
-		if err := rules.CheckCell(stage, cell); err != nil {
-			r.report(blame(field{value: v}, use, jump).wrap(err, cellCure))
+		cure := cellCure
+		switch key {
+		case "use":
+			cell.Use = text
+		case "add":
+			cell.Add = text
+		case "where":
+			cell.Where, cure = text, "write a condition like hop.failure_probability > 0.01"
+		default:
+			jump, _ := rules.ParseStage(text)
+			cell.Goto = cmp.Or(jump, rules.Stage(text))
+		}
+		if err := rules.CheckCell(stage, cell, r.ruleRouters()); err != nil {
+			if !o.faulty { // else the key that it lacks may only be misspelt
+				r.report(f.wrap(err, cure))
+			}
+			return rules.Cell{}
 		}
 	}
 	return cell
