@@ -62,12 +62,12 @@ func (r *reader) bareTopology(file, text string, overrides []override) error {
 	if root, err = applyAll(root, late); err != nil {
 		return err
 	}
+	r.noteMadeUp(late, "rules", "Made-up rules: EF gets one-to-one, AF path and BE reroute")
 	if top, ok := r.open(root); ok {
 		r.sections(top)
 	}
 
 	r.noteMadeUp(late, "lsps", fmt.Sprintf("Made-up LSPs: one of %v in each of the classes EF, AF and BE, between %s (%d in all)", rate, how, len(pairs)))
-	r.noteMadeUp(late, "rules", "Made-up rules: EF gets one-to-one, AF path and BE reroute")
 	r.noteMadeUp(late, "faults", "Made-up faults: a silent cut of each link that an LSP uses")
 	r.note("The campaign has repeat %d, bfd.idle_interval %v and timers.wait_to_restore %v; --set changes anything that was made up.",
 		r.lab.Repeat, r.lab.BFD.IdleInterval, r.lab.Timers.WaitToRestore)

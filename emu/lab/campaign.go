@@ -1,6 +1,9 @@
 package lab
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 var (
 	expectShape = shape{what: "an expectation", keys: []string{"class", "lsp", "metric", "p50", "p95", "p99", "max"}}
@@ -11,13 +14,17 @@ var (
 
 func (r *reader) readExpectations(f field) {
 	for _, v := range r.list(f) {
+		if expectsOfStudy(v) {
+			r.noteOnce("A live run leaves the expectations of blocking and disconnection to mplslab study.")
+			continue
+		}
 		r.expectation(r.object(v, expectShape))
 	}
 }
 
 func (r *reader) expectation(o object) {
 	before := len(r.errors)
-	base := Expectation{Metric: keyword(r, o.field("metric"), metrics, "blocking", "disconnection")}
+	base := Expectation{Metric: keyword(r, o.field("metric"), slices.Concat(metrics, studyMetrics))}
 	if len(r.errors) > before {
 		return // the metric says how to read the bounds
 	}

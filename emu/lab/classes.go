@@ -4,8 +4,7 @@ import (
 	"mplslab/controlplane"
 )
 
-var classShape = shape{what: "a class", keys: []string{"name", "ct", "dscp", "guaranteed", "priority", "setup_priority", "hold_priority"},
-	unsupported: map[string]string{"share": "flow-level studies"}}
+var classShape = shape{what: "a class", keys: []string{"name", "ct", "dscp", "guaranteed", "priority", "setup_priority", "hold_priority", "share"}}
 
 func (r *reader) readClasses(f field) {
 	r.classes.partial = f.given() && !f.null && f.kind != list

@@ -183,11 +183,8 @@ var errorCases = []struct {
 	{withLSP("from: Oslo, to: Rome") + "classes: [{name: EF}]\nexpect: [{lsp: voice, class: EF, max: 5ms}]", 9, "both"},
 
 	{base + "hosts: []", 6, "not supported"},
-	{base + "study: {}", 6, "not supported"},
 	{base + "plan: {}", 6, "not supported"},
-	{base + "classes: [{name: EF, share: 10%}]", 6, "not supported"},
 	{withLSP("from: Oslo, to: Rome, max_delay: 1ms"), 7, "not supported"},
-	{base + "expect: [{metric: blocking, max: 0.1}]", 6, "not supported"},
 }
 
 // Each case has one fault, and must give one error and none that follow from it.

@@ -36,8 +36,9 @@ type Lab struct {
 	// Notes say what was assumed or made up, a sentence each.
 	Notes []string
 
-	lspPlaces  []place // by LSP
-	rulePlaces rulePlaces
+	lspPlaces   []place // by LSP
+	rulePlaces  rulePlaces
+	sharedNotes []string // the Notes that hold for a study too
 }
 
 // BFD holds the timers of every link's session.

@@ -110,9 +110,9 @@ var labShape = shape{
 	what: "the lab",
 	keys: []string{
 		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "recovery", "router", "bandwidth", "sharing",
-		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance",
+		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance", "study",
 	},
-	unsupported: map[string]string{"hosts": "Linux hosts", "study": "flow-level studies", "plan": "offline plans"},
+	unsupported: map[string]string{"hosts": "Linux hosts", "plan": "offline plans"},
 }
 
 func (r *reader) labFile(file, text string, overrides []override) error {
@@ -149,11 +149,17 @@ func (r *reader) open(root *value) (object, bool) {
 
 // sections reads all but the topology, each after those that it refers to.
 func (r *reader) sections(top object) {
+	r.controlSections(top)
+	r.readStudy(top)
+	r.readLSPs(top.field("lsps"))
+	r.readFaults(top.field("faults"))
+	r.readExpectations(top.field("expect"))
+}
+
+// controlSections reads those that a study's rule set may have its own of, and what they depend on.
+func (r *reader) controlSections(top object) {
 	r.settings(top)
 	r.readPolicy(top)
 	r.readClasses(top.field("classes"))
 	r.readRules(top.field("rules"))
-	r.readLSPs(top.field("lsps"))
-	r.readFaults(top.field("faults"))
-	r.readExpectations(top.field("expect"))
 }

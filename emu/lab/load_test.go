@@ -31,7 +31,7 @@ func mustParse(t *testing.T, text string, overrides ...string) *Lab {
 	if err != nil {
 		t.Fatal(err)
 	}
-	l.lspPlaces, l.rulePlaces = nil, nil
+	l.lspPlaces, l.rulePlaces, l.sharedNotes = nil, nil, nil
 	return l
 }
 
@@ -292,7 +292,7 @@ func FuzzParse(f *testing.F) {
 		if err := json.Unmarshal(data, back); err != nil {
 			t.Fatal(err)
 		}
-		l.lspPlaces, l.rulePlaces = nil, nil
+		l.lspPlaces, l.rulePlaces, l.sharedNotes = nil, nil, nil
 		same(t, "after JSON", back, l)
 		if _, err := rules.Compile(l.Rules); err != nil {
 			t.Error(err)

@@ -110,7 +110,10 @@ func (o override) set(v *value, path, parent string) (*value, error) {
 }
 
 // listKeys are the keys whose value, where it is missing, is not to be created as a map.
-var listKeys = []string{"links", "classes", "rules", "rows", "lsps", "path", "faults", "together", "expect", "srlg", "detection", "constraints"}
+var listKeys = []string{
+	"links", "classes", "rules", "rows", "lsps", "path", "faults", "together", "expect", "srlg", "detection", "constraints",
+	"streams", "rule_sets", "factors", "targets", "load",
+}
 
 func itemName(item *value) string {
 	if name := cmp.Or(item.get("name"), item.get("table")); name != nil {

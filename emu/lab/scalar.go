@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -34,7 +33,7 @@ func (r *reader) word(f field) (string, bool) {
 }
 
 // keyword returns one of known, and the first of them by default.
-func keyword[T ~string](r *reader, f field, known []T, unsupported ...string) T {
+func keyword[T ~string](r *reader, f field, known []T) T {
 	word, ok := r.word(f)
 	if !ok {
 		return known[0]
@@ -45,11 +44,7 @@ func keyword[T ~string](r *reader, f field, known []T, unsupported ...string) T 
 			return k
 		}
 	}
-	if slices.Contains(unsupported, word) {
-		r.report(f.error(useOneOf(spelt), "%s %q is not supported yet", f.key, f.text))
-	} else {
-		r.report(f.error(suggest(word, spelt), "unknown %s %q", f.key, f.text))
-	}
+	r.report(f.error(suggest(word, spelt), "unknown %s %q", f.key, f.text))
 	return known[0]
 }
 
