@@ -52,7 +52,7 @@ func (s *Speaker) fits(ss *session, port dataplane.Port, path *wire.Message, rat
 	l := &s.links[port]
 	// Rates travel as 32-bit floats, so LSPs that fill a link exactly may add up to a hair more.
 	const rounding = 1 + 0x1p-22
-	return float64(l.reserved-ss.heldOn(port)+ss.need(port, path, rate)) <= float64(l.Capacity)*rounding
+	return float64(l.reserved-ss.heldOn(port)+ss.need(port, path, rate)) <= float64(l.Capacity)/8*rounding
 }
 
 // account charges the links for the session's reservations as they now stand.

@@ -3,6 +3,7 @@ package rsvp
 import (
 	"testing"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
@@ -49,17 +50,17 @@ func TestResvIsRefusedWhenAnotherLSPTookTheRoom(t *testing.T) {
 	n.wantRefusal(want)
 	equal(t, "ResvErr at the egress", *n.last("CD", wire.ResvErr).Error, want)
 	n.wantRoute(second, "BC")
-	equal(t, "reserved", []wire.Rate{n.reserved("AB"), n.reserved("BC"), n.reserved("CD")}, []wire.Rate{0, 600, 0})
+	equal(t, "reserved", []bandwidth.Rate{n.reserved("AB"), n.reserved("BC"), n.reserved("CD")}, []bandwidth.Rate{0, 600, 0})
 }
 
 func TestAdmissionAtTheBrim(t *testing.T) {
 	for _, c := range []struct {
 		name              string
-		capacity, rate    wire.Rate
+		capacity, rate    bandwidth.Rate
 		offered, admitted int
 	}{
-		{"rates that round up to a byte", 1000, 1000.0 / 6, 7, 6},
-		{"rates that round up as floats", 1.25e9, 1.25e9 / 9, 10, 9},
+		{"rates that are no whole bytes", 1000, 1000 / 6, 7, 6},
+		{"rates that round up as floats", 1e10, 10_000_000_000 / 9, 10, 9},
 		{"many small LSPs", 50, 1, 60, 50},
 		{"no capacity", 0, 1, 1, 0},
 		{"no bandwidth", 0, 0, 3, 3},
@@ -87,7 +88,7 @@ func TestFixedFilterSendersDoNotShare(t *testing.T) {
 	n := newNetwork(t, line)
 	for id := range uint16(3) {
 		m := n.foreignPath()
-		m.Attribute, m.Sender.LSPID, m.TSpec = nil, id+1, tokenBucket(400)
+		m.Attribute, m.Sender.LSPID, m.TSpec = nil, id+1, tokenBucket(wireRate(400))
 		n.inject("AB", m)
 		n.run(10 * ms)
 	}

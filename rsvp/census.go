@@ -1,6 +1,7 @@
 package rsvp
 
 import (
+	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
@@ -15,7 +16,22 @@ type Census struct {
 	// handled or acknowledged, queries, LSPs that are not up or not on their
 	// working paths, and links that are down or waiting.
 	Unsettled int
-	Reserved  []wire.Rate // by port
+	Reserved  []bandwidth.Rate // by port, in all
+	Usage     []PortUsage      // by port
+}
+
+// PortUsage is what is reserved on a port, by class type and holding priority.
+// Unlike a [bandwidth.Usage], it can be encoded.
+type PortUsage [bandwidth.MaxClassType + 1][bandwidth.Weakest + 1]bandwidth.Rate
+
+// Ledger returns the same in the form that the controller keeps.
+func (p *PortUsage) Ledger() (u bandwidth.Usage) {
+	for class := range p {
+		for hold, rate := range p[class] {
+			u.Add(bandwidth.ClassType(class), bandwidth.Priority(hold), rate)
+		}
+	}
+	return u
 }
 
 // Census returns the counts as they stand.
@@ -28,7 +44,7 @@ func (s *Speaker) Census() Census {
 	}
 	for i := range s.links {
 		l := &s.links[i]
-		c.Reserved = append(c.Reserved, wire.Rate(l.reserved))
+		c.Reserved = append(c.Reserved, bandwidth.Rate(8*l.reserved))
 		count(&c.Unsettled, !l.alive || l.failed)
 	}
 	for _, ss := range s.agenda {

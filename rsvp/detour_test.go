@@ -43,7 +43,7 @@ func TestDetourObjects(t *testing.T) {
 	n.withDetours(1, "ABCD", "BFGHD")
 	protected, detour := n.last("BC", wire.Path), n.last("BF", wire.Path)
 	equal(t, "FAST_REROUTE", *protected.FastReroute,
-		wire.FastReroute{SetupPriority: 7, HoldPriority: 7, HopLimit: 255, OneToOne: true, Bandwidth: 100})
+		wire.FastReroute{SetupPriority: 7, HoldPriority: 7, HopLimit: 255, OneToOne: true, Bandwidth: wireRate(100)})
 	equal(t, "protected LSP's flags", protected.Attribute.Flags, 0x1f)
 	equal(t, "protected LSP's DETOUR", protected.Detour, nil)
 

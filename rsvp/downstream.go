@@ -114,7 +114,7 @@ func (s *Speaker) sendPaths(ss *session) {
 		}
 		if m.AdSpec != nil { // RFC 2210 section 3.3.2
 			a := *m.AdSpec
-			a.Hops, a.Bandwidth, a.MTU = a.Hops+1, min(a.Bandwidth, l.Capacity), min(a.MTU, dataplane.MTU)
+			a.Hops, a.Bandwidth, a.MTU = a.Hops+1, min(a.Bandwidth, wireRate(l.Capacity)), min(a.MTU, dataplane.MTU)
 			m.AdSpec = &a
 		}
 		s.advertise(ss, &b.advert, b.port, &m)

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/rsvp/wire"
 )
 
@@ -86,7 +87,7 @@ func (n *network) last(link string, t wire.Type) sentMessage {
 	return all[len(all)-1]
 }
 
-func (n *network) reserved(link string) wire.Rate {
+func (n *network) reserved(link string) bandwidth.Rate {
 	e := n.end(link)
 	return e.router.Census().Reserved[e.port]
 }
@@ -116,7 +117,7 @@ func (n *network) wantEmpty() {
 	n.t.Helper()
 	for _, r := range n.routers {
 		name := string(r.name)
-		equal(n.t, "census of "+name, r.Census(), Census{Reserved: make([]wire.Rate, len(r.ends))})
+		equal(n.t, "census of "+name, r.Census(), Census{Reserved: make([]bandwidth.Rate, len(r.ends))})
 		equal(n.t, "sessions and tunnels at "+name, len(r.sessions)+len(r.tunnels), 0)
 		equal(n.t, "addresses and bypasses at "+name, len(r.addresses)+len(r.routes)+len(r.bypasses), 0)
 		equal(n.t, "deadline of "+name, r.Deadline(), time.Time{})

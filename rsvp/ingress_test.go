@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
@@ -171,7 +172,7 @@ func TestRerouteAndRelease(t *testing.T) {
 	n.wantEvents('A', failed, "recovery-started 2ms", "switched 6ms")
 	equal(t, "queries", len(n.queries), 1)
 	equal(t, "links to avoid", n.queries[0].Avoid, []netip.Addr{n.end("CD").addr})
-	equal(t, "reserved on both routes", []wire.Rate{n.reserved("AB"), n.reserved("AE")}, []wire.Rate{100, 100})
+	equal(t, "reserved on both routes", []bandwidth.Rate{n.reserved("AB"), n.reserved("AE")}, []bandwidth.Rate{100, 100})
 
 	repaired := n.repair("CD")
 	n.run(200 * ms)
@@ -246,7 +247,7 @@ func TestAnswerAfterTheRepairIsIgnored(t *testing.T) {
 	n.run(10 * ms)
 	n.repair("BC")
 	n.run(200 * ms)
-	n.router('A').Answer(n.queries[0].Query, n.route("AED"))
+	n.router('A').Answer(n.queries[0].Query, Answer{Route: n.route("AED")})
 	n.run(100 * ms)
 	equal(t, "releases", len(n.eventsOf(RouteReleased)), 1)
 	n.wantCensus(baseline)

@@ -3,6 +3,7 @@ package rsvp
 import (
 	"testing"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/rsvp/wire"
 )
 
@@ -17,7 +18,7 @@ func TestDetoursMergeAsInTheRFC(t *testing.T) {
 	equal(t, "merged DETOUR", merged.Detour, []wire.DetourPair{pair('C', 'D'), pair('B', 'C')})
 	equal(t, "hops left in the merged route", len(merged.ExplicitRoute), 3)
 	equal(t, "DETOUR below the merge point", n.last("EF", wire.Path).Detour, nil)
-	equal(t, "reserved", []wire.Rate{n.reserved("HI"), n.reserved("ID"), n.reserved("EF")}, []wire.Rate{100, 0, 100})
+	equal(t, "reserved", []bandwidth.Rate{n.reserved("HI"), n.reserved("ID"), n.reserved("EF")}, []bandwidth.Rate{100, 0, 100})
 	n.fail("BC")
 	n.wantRoute(cfg, "ABGHIEF")
 

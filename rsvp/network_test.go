@@ -188,7 +188,7 @@ func (n *network) explicitRoute(names string) (hops []wire.ExplicitHop) {
 }
 
 func (n *network) tunnel(id dataplane.Tunnel, route string) Tunnel {
-	return Tunnel{ID: id, Name: "test", Egress: routerID(route[len(route)-1]), Bandwidth: 100, Route: n.route(route)}
+	return Tunnel{ID: id, Name: "test", Egress: routerID(route[len(route)-1]), Bandwidth: 100, Route: n.route(route), Setup: 7, Hold: 7}
 }
 
 func (n *network) after(d time.Duration, do func()) {
@@ -248,7 +248,7 @@ func (n *network) collect() {
 		for _, q := range out.Queries {
 			n.queries = append(n.queries, askedQuery{q, n.now, r.name})
 			speaker, route := r.Speaker, n.route(n.compute(r, q))
-			n.after(0, func() { speaker.Answer(q, route) })
+			n.after(0, func() { speaker.Answer(q, Answer{Route: route}) })
 		}
 	}
 }

@@ -1,7 +1,6 @@
 package rsvp
 
 import (
-	"net/netip"
 	"time"
 
 	"mplslab/dataplane"
@@ -50,40 +49,24 @@ const (
 	HoldDownExpired  EventKind = "hold-down-expired" // it asks to
 )
 
+// Events of a session at a router that evicts it from one of its ports. There is one for
+// each port, however many of the session's LSPs and detours go.
+const (
+	Preempted EventKind = "preempted" // for a stronger request
+	Devolved  EventKind = "devolved"  // its class type had to hand back a loan
+)
+
 // Event is something that happened at this router.
 type Event struct {
 	At      time.Time
 	Kind    EventKind
-	Port    dataplane.Port  // for an event of a link
+	Port    dataplane.Port  // for an event of a link, and for Preempted and Devolved
 	Session wire.Session    // for an event of a session
 	Sender  wire.Sender     // for an event of one LSP's health
 	Error   *wire.ErrorSpec // for Refused and LocallyRepaired
-}
-
-// Route is a strict explicit route: for each link, the address of its far end.
-type Route []netip.Addr
-
-// QueryKind says what a route is wanted for.
-type QueryKind uint8
-
-// The kinds of query.
-const (
-	QueryReroute      QueryKind = iota // by the ingress, to stand in for a failed LSP
-	QueryDetour                        // round the next hop, before it fails
-	QueryLocalReroute                  // round a fault, from a router on the LSP
-	QueryReplacement                   // by the ingress: answer with no route, and Signal any new placement
-)
-
-// Query asks a path computer for a route from this router to a session's
-// egress. Give the reply to [Speaker.Answer].
-type Query struct {
-	ID      uint32
-	Session wire.Session
-	Kind    QueryKind
-	// Route is what remains of the explicit route of the LSP concerned, from this router.
-	Route Route
-	// Avoid holds addresses on the links that this router knows to be unusable.
-	Avoid []netip.Addr
+	By      wire.Session    // for Preempted and Devolved: who got the room
+	Working bool            // for the same: not only backups went, but a working LSP
+	Local   bool            // for RouteReleased: the route was a local reroute's, not the ingress's restoration
 }
 
 // Drain returns the output since the last call.

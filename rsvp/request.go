@@ -11,8 +11,9 @@ import (
 // retryPause separates queries when there is no route.
 const retryPause = time.Second
 
-// Answer replies to a query, with no route if there is none.
-func (s *Speaker) Answer(q Query, route Route) {
+// Answer replies to a query.
+func (s *Speaker) Answer(q Query, a Answer) {
+	route := a.Route
 	ss := s.sessions[q.Session]
 	if ss == nil {
 		return

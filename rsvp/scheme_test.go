@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"testing"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
@@ -40,7 +41,7 @@ func TestUnreservedBackupsHoldNoBandwidth(t *testing.T) {
 		n.establish(filler, "FG")
 		cfg.Unreserved = true
 		n.survive(n.establish(cfg, "ABCD"), "BC", refresh, backup)
-		equal(n.t, "reserved", []wire.Rate{n.reserved("BC"), n.reserved("FG")}, []wire.Rate{100, capacity})
+		equal(n.t, "reserved", []bandwidth.Rate{n.reserved("BC"), n.reserved("FG")}, []bandwidth.Rate{100, capacity})
 	})
 }
 
@@ -122,7 +123,7 @@ func TestReverseDetoursMergeAndRepair(t *testing.T) {
 			n := newNetwork(t, threeWays, withReturns)
 			cfg := n.withDetours(1, "ABCD", "AED", "BAED", "CBAED")
 			equal(t, "merged detours", len(n.last("AE", wire.Path).Detour), 3)
-			equal(t, "reserved once", []wire.Rate{n.reserved("BA"), n.reserved("AE")}, []wire.Rate{100, 100})
+			equal(t, "reserved once", []bandwidth.Rate{n.reserved("BA"), n.reserved("AE")}, []bandwidth.Rate{100, 100})
 			n.survive(cfg, fault, 3*timeout, backup)
 		})
 	}

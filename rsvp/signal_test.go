@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
@@ -20,10 +21,10 @@ func TestSetUpTakesOneRoundTrip(t *testing.T) {
 	n.wantEvents('A', start, "tunnel-up 6ms")
 	n.wantRoute(cfg, "ABCD")
 	n.wantCensus(map[string]Census{
-		"A": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []wire.Rate{100}},
-		"B": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []wire.Rate{0, 100}},
-		"C": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []wire.Rate{0, 100}},
-		"D": {Paths: 1, Reserved: []wire.Rate{0}},
+		"A": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []bandwidth.Rate{100}},
+		"B": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []bandwidth.Rate{0, 100}},
+		"C": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []bandwidth.Rate{0, 100}},
+		"D": {Paths: 1, Reserved: []bandwidth.Rate{0}},
 	})
 }
 
@@ -72,7 +73,7 @@ func TestPathOnTheWire(t *testing.T) {
 	equal(t, "session", path.Session, wire.Session{Egress: routerID('D'), TunnelID: 7, Ingress: routerID('A')})
 	equal(t, "explicit route", path.ExplicitRoute, []wire.ExplicitHop{{Prefix: host(n.end("CB").addr)}, {Prefix: host(n.end("DC").addr)}})
 	equal(t, "recorded route", path.RecordRoute, []wire.RecordedHop{{Addr: n.end("BC").addr}, {Addr: n.end("AB").addr}})
-	equal(t, "ADSPEC hops and bandwidth", []any{path.AdSpec.Hops, path.AdSpec.Bandwidth}, []any{uint32(2), wire.Rate(capacity)})
+	equal(t, "ADSPEC hops and bandwidth", []any{path.AdSpec.Hops, path.AdSpec.Bandwidth}, []any{uint32(2), wireRate(capacity)})
 	equal(t, "Resv's hop", resv.Hop, wire.Hop{Addr: n.end("CB").addr, Handle: path.Hop.Handle})
 	equal(t, "Resv's style", resv.Style, wire.SharedExplicit)
 
@@ -149,7 +150,7 @@ func TestPathStateTimesOut(t *testing.T) {
 	equal(t, "time to the PathTear", n.last("BC", wire.PathTear).at.Sub(heard), timeout)
 	for _, name := range []byte("BCD") {
 		r := n.router(name)
-		equal(t, "census", r.Census(), Census{Reserved: make([]wire.Rate, len(r.ends))})
+		equal(t, "census", r.Census(), Census{Reserved: make([]bandwidth.Rate, len(r.ends))})
 	}
 }
 
@@ -161,7 +162,7 @@ func TestResvStateTimesOutAndComesBack(t *testing.T) {
 	n.run(timeout + refresh)
 	equal(t, "time to the ResvTear", n.last("CB", wire.ResvTear).at.Sub(heard), timeout)
 	n.wantRoute(cfg, "A!")
-	equal(t, "census at B", n.router('B').Census(), Census{Paths: 1, Unsettled: 1, Reserved: []wire.Rate{0, 0}})
+	equal(t, "census at B", n.router('B').Census(), Census{Paths: 1, Unsettled: 1, Reserved: []bandwidth.Rate{0, 0}})
 
 	n.drop = nil
 	n.run(2 * refresh)
@@ -180,12 +181,12 @@ func TestMakeBeforeBreakSharesBandwidth(t *testing.T) {
 	n.run(10 * ms)
 	n.wantEvents('A', start, "tunnel-up 8ms")
 	n.wantRoute(moved, "ABDEF")
-	reserved := func() []wire.Rate {
-		return []wire.Rate{n.reserved("AB"), n.reserved("BC"), n.reserved("BD"), n.reserved("EF")}
+	reserved := func() []bandwidth.Rate {
+		return []bandwidth.Rate{n.reserved("AB"), n.reserved("BC"), n.reserved("BD"), n.reserved("EF")}
 	}
-	equal(t, "reserved while both stand", reserved(), []wire.Rate{900, 800, 900, 900})
+	equal(t, "reserved while both stand", reserved(), []bandwidth.Rate{900, 800, 900, 900})
 	n.run(100 * ms)
-	equal(t, "reserved afterwards", reserved(), []wire.Rate{900, 0, 900, 900})
+	equal(t, "reserved afterwards", reserved(), []bandwidth.Rate{900, 0, 900, 900})
 	equal(t, "unsettled", n.unsettled(), 0)
 }
 

@@ -18,6 +18,7 @@ import (
 	"net/netip"
 	"time"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
@@ -26,6 +27,8 @@ import (
 type Config struct {
 	RouterID   netip.Addr
 	Interfaces []Interface // by port
+	// Model divides the capacity of each interface among class types.
+	Model bandwidth.Model
 	// RouterOf returns the ID of the router that has an address, as a traffic
 	// engineering database would. Merging detours needs it.
 	RouterOf func(netip.Addr) netip.Addr
@@ -60,7 +63,7 @@ type Timers struct {
 // Interface is one end of a point-to-point link.
 type Interface struct {
 	Local, Remote netip.Addr
-	Capacity      wire.Rate // what may be reserved, outward
+	Capacity      bandwidth.Rate // what may be reserved, outward
 }
 
 // Speaker is a router's RSVP-TE. Its links start down. It is not safe for concurrent use.

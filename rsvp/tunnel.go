@@ -4,23 +4,41 @@ import (
 	"math"
 	"net/netip"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
 
 // Tunnel is what an ingress is asked to set up. With none of Standby, Reroute,
-// Detours and Local, nothing recovers it.
+// Detours, Local, Hops and Consult, nothing recovers it.
 type Tunnel struct {
 	ID        dataplane.Tunnel
 	Name      string
 	Egress    netip.Addr
-	Bandwidth wire.Rate
+	Bandwidth bandwidth.Rate
 	Route     Route
+
+	// Backups have the same class type and priorities. Note that 0 is the strongest.
+	ClassType   bandwidth.ClassType
+	Setup, Hold bandwidth.Priority
 
 	Standby Route       // signalled beforehand, and used while Route has failed
 	Reroute bool        // ask for a new route when Route has failed
 	Detours bool        // ask every router on Route for a detour
 	Local   LocalRepair // any other repair by the routers on Route
+
+	// Hops, unless it is empty, gives the repair of each hop of Route. Detours and Local are then
+	// ignored, and Unreserved and NonRevertive are only for what the ingress does: Standby and
+	// Reroute cover the hops that have no repair, and take over from a repair that fails.
+	Hops []Repair
+	// StandbyRisks, if there are any, make the standby share its bandwidth. They name the failures
+	// that would put it to use. For each port, class type and holding priority, a router reserves
+	// the most that the backups of any one risk add up to.
+	StandbyRisks []uint32
+	// Consult has a router ask QueryVerdict at a fault of the LSP that has the traffic, unless a
+	// detour, a bypass or a standby is ready to take it. The ingress then asks QueryReroute, with
+	// or without Reroute, whenever it has no usable LSP and knows of no local repair under way.
+	Consult bool
 
 	Unreserved   bool // the standby, detours and recovery routes ask for no bandwidth
 	Duplicate    bool // with Standby: both LSPs carry every packet (1+1)
@@ -31,6 +49,14 @@ type Tunnel struct {
 	// Protects makes the tunnel a bypass (RFC 4090 section 3.2) for the LSPs that
 	// leave by these ports, and whose next or next-next hop is its egress.
 	Protects []dataplane.Port
+}
+
+// Repair is what the router before one hop does when that fails. The zero value is nothing.
+type Repair struct {
+	Detour       bool        // it keeps a detour, whose route it asks for by QueryDetour
+	Local        LocalRepair // any other repair
+	Unreserved   bool        // the detour or the reroute asks for no bandwidth
+	NonRevertive bool
 }
 
 // LocalRepair is what the router before a fault does about it.
@@ -45,8 +71,6 @@ const (
 	LocalRerouteUpstream                // as LocalReroute, but with no route the router before it tries
 )
 
-const lowestPriority = 7
-
 func tokenBucket(rate wire.Rate) *wire.TokenBucket {
 	return &wire.TokenBucket{Rate: rate, Size: dataplane.MTU, Peak: rate, MinPacket: 20, MaxPacket: 1500}
 }
@@ -55,7 +79,7 @@ func (t Tunnel) backupBandwidth() wire.Rate {
 	if t.Unreserved {
 		return 0
 	}
-	return t.Bandwidth
+	return wireRate(t.Bandwidth)
 }
 
 func flagIf(set bool, flag wire.Recovery) wire.Recovery {
@@ -70,7 +94,7 @@ func (t Tunnel) backupPath() *wire.Message {
 	return &wire.Message{
 		Type: wire.Path, LabelRequest: etherTypeIPv4,
 		Attribute: &wire.SessionAttribute{
-			SetupPriority: lowestPriority, HoldPriority: lowestPriority, Name: t.Name,
+			SetupPriority: uint8(t.Setup), HoldPriority: uint8(t.Hold), Name: t.Name,
 			Flags: wire.SharedExplicitDesired | wire.LabelRecordingDesired,
 		},
 		Recovery: flagIf(t.Duplicate, wire.Duplicated) | flagIf(t.Notify, wire.NotifyDirectly),
@@ -85,17 +109,17 @@ func (t Tunnel) backupPath() *wire.Message {
 // workingPath returns the same for the working LSP, which alone asks for local repair.
 func (t Tunnel) workingPath() *wire.Message {
 	m := t.backupPath()
-	m.TSpec = tokenBucket(t.Bandwidth)
+	m.TSpec = tokenBucket(wireRate(t.Bandwidth))
 	switch {
 	case t.Detours || t.Local == Facility: // RFC 4090 section 5
 		m.Attribute.Flags |= wire.LocalProtectionDesired | wire.NodeProtectionDesired
 		m.FastReroute = &wire.FastReroute{
-			SetupPriority: lowestPriority, HoldPriority: lowestPriority,
+			SetupPriority: uint8(t.Setup), HoldPriority: uint8(t.Hold),
 			HopLimit: math.MaxUint8, OneToOne: t.Detours, Facility: !t.Detours,
 		}
 		if t.Detours && !t.Unreserved {
 			m.Attribute.Flags |= wire.BandwidthProtectionDesired
-			m.FastReroute.Bandwidth = t.Bandwidth
+			m.FastReroute.Bandwidth = wireRate(t.Bandwidth)
 		}
 		m.Recovery |= flagIf(t.Detours && t.Reoptimise, wire.ReplaceDetours)
 	case t.Local != NoLocalRepair:

@@ -82,6 +82,7 @@ var decoders = map[objectKind]decoder{
 	{classHello, cTypeHelloRequest}:   fixed(8, func(d *decoding, b body) { d.Hello = b.hello(false) }),
 	{classHello, cTypeHelloAck}:       fixed(8, func(d *decoding, b body) { d.Hello = b.hello(true) }),
 	{classNotifyRequest, cTypeIPv4}:   fixed(4, (*decoding).notifyRequest),
+	{classClassType, 1}:               fixed(4, (*decoding).classType),
 	{classFastReroute, 1}:             {20, (*decoding).fastReroute},
 	{classTSpec, cTypeIntServ}:        {32, func(d *decoding, b body) bool { return readTokenBucket(&d.TSpec, b) }},
 	{classFlowSpec, cTypeIntServ}:     {32, func(d *decoding, b body) bool { return readTokenBucket(&d.spec, b) }},
@@ -142,8 +143,7 @@ func (m *Message) parse(b []byte, classes *[]Class) (int, error) {
 		dec, known := decoders[kind]
 		switch {
 		case kind.class == classNull:
-		case kind == objectKind{classPrivate, cTypeRecovery} && len(contents) == 8 && body(contents).word(0) == enterprise:
-			m.Recovery = Recovery(body(contents).word(1))
+		case kind.class == classPrivate && m.readPrivate(kind.cType, contents):
 		case !known:
 			m.Unknown = append(m.Unknown, Object{kind.class, kind.cType, bytes.Clone(contents)})
 		case len(contents) < dec.minLen || !dec.read(&d, contents):
@@ -168,6 +168,12 @@ func (d *decoding) endNotifySession() {
 func (d *decoding) notifyRequest(b body) {
 	if !d.NotifyRequest.IsValid() { // only the first counts (RFC 3473 section 4.2.1)
 		d.NotifyRequest = b.addr(0)
+	}
+}
+
+func (d *decoding) classType(b body) {
+	if d.ClassType == nil { // only the first counts (RFC 4124 section 6.3)
+		d.ClassType = new(b[3] & 7)
 	}
 }
 

@@ -12,6 +12,7 @@ func (m *Message) Append(b []byte) []byte {
 	w := writer{b: append(b, version<<4, byte(m.Type), 0, 0, m.SendTTL, 0, 0, 0)}
 	w.common(m)
 	w.request(m)
+	w.private(m)
 	for _, o := range m.Unknown {
 		w.begin(o.Class, o.CType)
 		w.b = append(w.b, o.Body...)
@@ -152,6 +153,10 @@ func (w *writer) request(m *Message) {
 		w.bytes(a.SetupPriority, a.HoldPriority, byte(a.Flags), byte(len(name)))
 		w.b = append(w.b, name...)
 	}
+	if m.ClassType != nil {
+		w.begin(classClassType, 1)
+		w.words(uint32(*m.ClassType & 7))
+	}
 	if m.NotifyRequest.IsValid() {
 		w.begin(classNotifyRequest, cTypeIPv4)
 		w.addr(m.NotifyRequest)
@@ -167,10 +172,6 @@ func (w *writer) request(m *Message) {
 			w.addr(d.RepairPoint)
 			w.addr(d.Avoid)
 		}
-	}
-	if m.Recovery != 0 {
-		w.begin(classPrivate, cTypeRecovery)
-		w.words(enterprise, uint32(m.Recovery))
 	}
 }
 

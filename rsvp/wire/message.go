@@ -1,6 +1,6 @@
 // Package wire is the RSVP-TE wire format, as a gopacket layer: RFC 2205 and
-// 3209, the message identifiers of RFC 2961, the objects of RFC 4090 and the
-// Notify message of RFC 3473.
+// 3209, the message identifiers of RFC 2961, the objects of RFC 4090 and 4124, and
+// the Notify message of RFC 3473.
 package wire
 
 import (
@@ -62,7 +62,13 @@ type Message struct {
 	FastReroute   *FastReroute
 	Detour        []DetourPair
 	NotifyRequest netip.Addr // RFC 3473 section 4.2.1
-	Recovery      Recovery
+	ClassType     *uint8     // RFC 4124 section 6.2
+
+	// The private objects.
+	Recovery Recovery
+	Risks    []uint32 // the failures that would put a backup to use, which lets it share bandwidth
+	Repairs  []Repair
+	BitRate  uint64 // the tunnel's bandwidth in bits a second, where TSpec does not give that
 
 	// The sender descriptor.
 	Sender      Sender
@@ -126,7 +132,17 @@ const (
 	Precompute                          // it is to have the route ready
 	HandUpstream                        // if it finds none, the router before it is to try
 	Unreserved                          // such a way round is to ask for no bandwidth
+	Consult                             // the router before a fault is to ask a path computer what to do
+	Backup                              // the LSP is a standby or a restoration
+	OneToOne                            // in a Repair: the router is to keep a detour
+	Facility                            // in a Repair: it is to use a bypass tunnel
 )
+
+// Repair holds the wishes for one hop of an explicit route.
+type Repair struct {
+	Hop    netip.Addr // as the route names it
+	Wishes Recovery
+}
 
 // MessageID is a MESSAGE_ID or a MESSAGE_ID_ACK (RFC 2961 sections 4.2 and 4.3).
 type MessageID struct {
@@ -148,9 +164,10 @@ type Cause struct {
 	Value uint16
 }
 
-// Error codes (RFC 2205 appendix B, RFC 3209 section 4.5).
+// Error codes (RFC 2205 appendix B, RFC 3209 section 4.5, RFC 4124 section 6.5).
 const (
 	CodeAdmission    = 1
+	CodePolicy       = 2
 	CodeNoPath       = 3
 	CodeNoSender     = 4
 	CodeUnknownStyle = 6
@@ -158,24 +175,33 @@ const (
 	CodeUnknownCType = 14
 	CodeRouting      = 24
 	CodeNotify       = 25
+	CodeDiffServTE   = 28
 )
 
+// DetourPreempted is a private value for CodeNotify: the LSP stands, but has lost a detour.
+const DetourPreempted = 0xff01
+
 var causeNames = map[Cause]string{
-	{CodeAdmission, 2}: "requested bandwidth unavailable",
-	{CodeNoPath, 0}:    "no path information",
-	{CodeNoSender, 0}:  "no sender information",
-	{CodeRouting, 1}:   "bad explicit route",
-	{CodeRouting, 2}:   "bad strict node",
-	{CodeRouting, 3}:   "bad loose node",
-	{CodeRouting, 4}:   "bad initial subobject",
-	{CodeRouting, 5}:   "no route toward the destination",
-	{CodeRouting, 6}:   "unacceptable label",
-	{CodeRouting, 7}:   "routing loop",
-	{CodeRouting, 9}:   "no label left",
-	{CodeRouting, 10}:  "unsupported layer 3 protocol",
-	{CodeNotify, 3}:    "tunnel locally repaired",
-	{CodeNotify, 10}:   "LSP recovered",
-	{CodeNotify, 11}:   "LSP locally failed",
+	{CodeAdmission, 2}:            "requested bandwidth unavailable",
+	{CodePolicy, 5}:               "flow preempted",
+	{CodeNoPath, 0}:               "no path information",
+	{CodeNoSender, 0}:             "no sender information",
+	{CodeRouting, 1}:              "bad explicit route",
+	{CodeRouting, 2}:              "bad strict node",
+	{CodeRouting, 3}:              "bad loose node",
+	{CodeRouting, 4}:              "bad initial subobject",
+	{CodeRouting, 5}:              "no route toward the destination",
+	{CodeRouting, 6}:              "unacceptable label",
+	{CodeRouting, 7}:              "routing loop",
+	{CodeRouting, 9}:              "no label left",
+	{CodeRouting, 10}:             "unsupported layer 3 protocol",
+	{CodeNotify, 3}:               "tunnel locally repaired",
+	{CodeNotify, 10}:              "LSP recovered",
+	{CodeNotify, 11}:              "LSP locally failed",
+	{CodeNotify, DetourPreempted}: "detour preempted",
+	{CodeDiffServTE, 1}:           "unexpected CLASSTYPE object",
+	{CodeDiffServTE, 2}:           "unsupported class type",
+	{CodeDiffServTE, 3}:           "invalid class type",
 }
 
 func (c Cause) String() string {
@@ -325,6 +351,7 @@ const (
 	classMessageID     Class = 23
 	classAck           Class = 24
 	classDetour        Class = 63
+	classClassType     Class = 66
 	classNotifyRequest Class = 195
 	classFastReroute   Class = 205
 	classAttribute     Class = 207
@@ -347,8 +374,11 @@ const (
 	cTypeHelloRequest = 1
 	cTypeHelloAck     = 2
 	cTypeRecovery     = 1
+	cTypeRisks        = 2
+	cTypeRepairs      = 3
+	cTypeBitRate      = 4
 
-	// enterprise starts the private object. It is the number set aside for examples.
+	// enterprise starts each private object. It is the number set aside for examples.
 	enterprise = 32473
 
 	subobjectIPv4  = 1

@@ -121,7 +121,7 @@ var localRepairs = map[controlplane.LocalRepair]rsvp.LocalRepair{
 func (n *network) tunnel(lsp int) rsvp.Tunnel {
 	request, p, recovery := &n.lab.LSPs[lsp], n.current(lsp), n.lab.Recovery
 	return rsvp.Tunnel{
-		ID: lsr.TunnelOf(lsp), Name: request.Name, Egress: lsr.RouterID(request.To), Bandwidth: lsr.WireRate(request.Bandwidth),
+		ID: lsr.TunnelOf(lsp), Name: request.Name, Egress: lsr.RouterID(request.To), Bandwidth: request.Bandwidth,
 		Route: explicitRoute(p.Working), Standby: explicitRoute(p.Standby), Reroute: p.Reroutes, Detours: p.signalsDetours(),
 		Local: localRepairs[p.Local], Unreserved: p.Unreserved, Duplicate: p.Duplicates,
 		NonRevertive: p.Stays || recovery.NonRevertive, Notify: recovery.Notify, Reoptimise: recovery.Reoptimise,
@@ -137,7 +137,7 @@ func (n *network) signal(r *router) {
 		if port := slices.Index(r.arcs, b.Protects); port >= 0 {
 			tunnels = append(tunnels, rsvp.Tunnel{
 				ID: lsr.TunnelOf(len(n.lab.LSPs) + i), Name: "bypass", Egress: lsr.RouterID(g.To(b.Path[len(b.Path)-1])),
-				Bandwidth: lsr.WireRate(b.Bandwidth), Route: explicitRoute(b.Path), Protects: []dataplane.Port{dataplane.Port(port)},
+				Bandwidth: b.Bandwidth, Route: explicitRoute(b.Path), Protects: []dataplane.Port{dataplane.Port(port)},
 			})
 		}
 	}

@@ -103,10 +103,10 @@ func (n *network) stateFlaw(r *router, want firstState, detours int) string {
 		return fmt.Sprintf("has %d of its %d detours", r.census.Detours, detours)
 	}
 	for port, a := range r.arcs {
-		held, booked := float64(r.census.Reserved[port]), float64(lsr.WireRate(n.controller.Reserved(a)))
+		held, booked := float64(r.census.Reserved[port]), float64(n.controller.Reserved(a))
 		// Each LSP's rate is rounded to a 32-bit float, and then to whole bytes.
-		if math.Abs(held-booked) > booked*1e-6+float64(r.census.Paths) {
-			return fmt.Sprintf("reserves %.0f bit/s toward %q, where the controller has %.0f", 8*held, n.neighbour(a), 8*booked)
+		if math.Abs(held-booked) > booked*1e-6+8*float64(r.census.Paths) {
+			return fmt.Sprintf("reserves %.0f bit/s toward %q, where the controller has %.0f", held, n.neighbour(a), booked)
 		}
 	}
 	if want.counts != nil && countsOf(r.census) != want.counts[r.node] {

@@ -105,7 +105,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 			ID: uint16(p.Arc), Delay: p.Delay, LocalMAC: sourceMAC(p.Arc), RemoteMAC: sourceMAC(p.Arc.Reverse()),
 		})
 		speaker.Interfaces = append(speaker.Interfaces, rsvp.Interface{
-			Local: Source(p.Arc), Remote: Source(p.Arc.Reverse()), Capacity: WireRate(p.Capacity),
+			Local: Source(p.Arc), Remote: Source(p.Arc.Reverse()), Capacity: p.Capacity,
 		})
 		l := link{Port: p}
 		if cfg.Detection.BFD {

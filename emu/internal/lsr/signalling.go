@@ -42,7 +42,7 @@ func (r *router) signal() {
 		}
 		switch {
 		case t.answer != nil:
-			r.speaker.Answer(t.answer.Query, t.answer.Route)
+			r.speaker.Answer(t.answer.Query, rsvp.Answer{Route: t.answer.Route})
 		case t.tunnel != nil:
 			r.speaker.Signal(*t.tunnel)
 		case t.health != nil:
