@@ -91,6 +91,7 @@ func (l *Limits) Room(u *Usage, ct ClassType, setup Priority, reach Reach) Rate 
 func (l *Limits) idleRoom(from *sums, ct ClassType) Rate {
 	free, own := l.capacity-from[0], from[ct]-from[ct+1]
 	switch l.rule {
+	case onePool, allocText, allocListing:
 	case mam: // RFC 4125 section 4
 		free = min(free, l.bc[ct]-own)
 	case marLoose: // RFC 4126 section 4, table 1
@@ -131,6 +132,7 @@ func (l *Limits) Victim(u *Usage, ct ClassType, setup Priority, b Rate) (v Victi
 		if b > l.bc[ct]-u.Of(ct) {
 			first, last = ct, ct
 		}
+	case onePool, marLoose, marStrict: // whoever leaves adds to what is free
 	}
 	return u.weakest(u.weakerThan(setup), first, last, Preemption)
 }

@@ -1,8 +1,6 @@
 package lab
 
-import (
-	"mplslab/controlplane"
-)
+import "mplslab/controlplane"
 
 var classShape = shape{what: "a class", keys: []string{"name", "ct", "dscp", "guaranteed", "priority", "setup_priority", "hold_priority", "share"}}
 

@@ -93,7 +93,7 @@ func (r *reader) model(o object) bandwidth.Model {
 func (r *reader) refuseForeignKeys(o object, kind bandwidth.Kind) {
 	for _, k := range modelKeys {
 		if f := o.field(k.key); f.given() && !slices.Contains(k.models, kind) {
-			r.report(foreign(o, f, "set bandwidth.model to "+strings.Join(spell(k.models), " or "), "the model %s has no %s", kind, k.key))
+			r.report(foreign(o, f, useOneOf(spell(k.models))+" as the model", "the model %s has no %s", kind, k.key))
 		}
 	}
 }

@@ -44,7 +44,7 @@ func (r *reader) priorities(o object, ct bandwidth.ClassType, p controlplane.Pri
 	}
 	if p.Setup < p.Hold { // RFC 3209 section 4.7.1
 		if len(r.errors) == before {
-			r.report(at.error(fmt.Sprintf("give a hold_priority from 0 to %d, or set both with priority (0 is the strongest)", p.Setup),
+			r.report(at.error(fmt.Sprintf("give hold_priority: %d, or set both with priority (0 is the strongest)", p.Setup),
 				"set-up priority %d is stronger than holding priority %d, so that such LSPs could preempt each other for ever", p.Setup, p.Hold))
 		}
 		p.Hold = p.Setup
