@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"mplslab/emu"
+	"mplslab/emu/lab"
 	"mplslab/emu/report"
 	"mplslab/emu/result"
 )
@@ -16,10 +17,12 @@ type checked struct {
 	Notes   []string       `json:"notes"`
 	LSPs    []result.LSP   `json:"lsps"`
 	Faults  []result.Fault `json:"faults"`
+
+	Warnings []lab.RuleWarning `json:"warnings"`
 }
 
 func (a *app) checkCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "check LAB", Short: "Validate a lab and show where its LSPs would go, without privileges"}
+	cmd := &cobra.Command{Use: "check LAB", Short: "Validate a lab and its rules, and show where its LSPs would go, without privileges"}
 	source := takeLab(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		l, err := source.load(args[0])
@@ -30,11 +33,15 @@ func (a *app) checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		document := checked{r.Format, r.Lab, r.Routers, r.Links, r.Notes, r.LSPs, []result.Fault{}}
+		warnings, err := l.RuleWarnings()
+		if err != nil {
+			return err
+		}
+		document := checked{r.Format, r.Lab, r.Routers, r.Links, r.Notes, r.LSPs, []result.Fault{}, warnings}
 		for _, t := range r.Faults {
 			document.Faults = append(document.Faults, t.Fault)
 		}
-		return show(a, report.Plan(r), document)
+		return show(a, report.Plan(r)+report.RuleWarnings(warnings), document)
 	}
 	return cmd
 }

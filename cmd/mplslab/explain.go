@@ -10,15 +10,15 @@ import (
 
 	"mplslab/controlplane"
 	"mplslab/controlplane/rules"
+	"mplslab/controlplane/topology"
 	"mplslab/emu"
 	"mplslab/emu/report"
 	"mplslab/emu/result"
 )
 
 type explanation struct {
-	Format int          `json:"format"`
-	Scheme string       `json:"scheme"`
-	Steps  []rules.Step `json:"steps"`
+	Format int `json:"format"`
+	report.Explanation
 }
 
 func (a *app) explainCommand() *cobra.Command {
@@ -26,6 +26,7 @@ func (a *app) explainCommand() *cobra.Command {
 		Use:   "explain LAB",
 		Short: "Show which rule cells fire for a class or an LSP, and the scheme chosen",
 		Example: `  mplslab explain cost239 --class AF --given hops=3 --given load=0.2
+  mplslab explain rules-example --class AF21 --given path.links=0,0.008,0,0 --given mean_hops=2
   mplslab explain triangle --lsp demo`,
 	}
 	source := takeLab(cmd)
@@ -38,19 +39,20 @@ func (a *app) explainCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		var d rules.Decision
+		var x report.Explanation
 		switch flags := cmd.Flags(); {
 		case flags.Changed("lsp") && (flags.Changed("class") || flags.Changed("given")):
 			err = errors.New("an LSP has its own class and variables; use --lsp alone, or --class with --given")
 		case flags.Changed("lsp"):
-			d, err = explainLSP(l, *lsp)
+			x, err = explainLSP(l, *lsp)
 		default:
-			d, err = explainClass(l, *class, *given)
+			x.Decision, err = explainClass(l, *class, *given)
 		}
 		if err != nil {
 			return err
 		}
-		return show(a, report.Decision(d.Scheme, d.Steps), explanation{result.Format, d.Scheme, append([]rules.Step{}, d.Steps...)})
+		x.Steps, x.Added = append([]rules.Step{}, x.Steps...), append([]rules.Addition{}, x.Added...)
+		return show(a, x.String(), explanation{result.Format, x})
 	}
 	return cmd
 }
@@ -79,6 +81,11 @@ func explainClass(l *emu.Lab, name string, given []string) (rules.Decision, erro
 			return rules.Decision{}, fmt.Errorf("--given %q: %w", g, err)
 		}
 	}
+	for _, router := range facts.Routers() {
+		if !slices.ContainsFunc(l.Graph.Nodes, func(n topology.Node) bool { return n.Name == router }) {
+			return rules.Decision{}, fmt.Errorf("--given names the router %q, which the lab does not have", router)
+		}
+	}
 	set, err := rules.Compile(l.Rules)
 	if err != nil {
 		return rules.Decision{}, err
@@ -91,26 +98,26 @@ func explainClass(l *emu.Lab, name string, given []string) (rules.Decision, erro
 }
 
 // explainLSP places the LSPs before it too, since they make the load that its rules see.
-func explainLSP(l *emu.Lab, name string) (rules.Decision, error) {
+func explainLSP(l *emu.Lab, name string) (report.Explanation, error) {
 	names := make([]string, len(l.LSPs))
 	for i, r := range l.LSPs {
 		names[i] = r.Name
 	}
 	index := slices.Index(names, name)
 	if index < 0 {
-		return rules.Decision{}, fmt.Errorf("the lab has no LSP %q; %s", name, choices(names))
+		return report.Explanation{}, fmt.Errorf("the lab has no LSP %q; %s", name, choices(names))
 	}
 	controller, err := controlplane.New(&l.Graph, l.Rules)
 	if err != nil {
-		return rules.Decision{}, err
+		return report.Explanation{}, err
 	}
 	var p controlplane.Placement
 	for i, request := range l.LSPs[:index+1] {
 		if p, err = controller.Place(request); err != nil {
-			return rules.Decision{}, l.LSPError(i, err)
+			return report.Explanation{}, l.LSPError(i, err)
 		}
 	}
-	return rules.Decision{Scheme: string(p.Scheme), Steps: p.Steps}, nil
+	return report.Explanation{Decision: rules.Decision{Scheme: string(p.Scheme), Steps: p.Steps}}, nil
 }
 
 func choices(names []string) string {

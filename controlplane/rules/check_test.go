@@ -93,15 +93,18 @@ func TestBadConditions(t *testing.T) {
 }
 
 func FuzzCondition(f *testing.F) {
-	for _, when := range []string{`model == "P" and load <= 0.4`, `hops in 1..3 ? from < to : !guaranteed`, `any([1], # > hops)`} {
+	for _, when := range []string{`model == "P" and load <= 0.4`, `hops in 1..3 ? from < to : !guaranteed`, `any([1], # > hops)`,
+		`any(path.links, .to_end < fault.hop) or fault.on in ["working"]`} {
 		f.Add(when)
 	}
 	f.Fuzz(func(t *testing.T, when string) {
-		if err := rules.CheckCondition("A", when, nil); err != nil {
+		if err := rules.CheckCondition("F", when, nil); err != nil {
 			wantError(t, err, "")
 			return
 		}
-		_, err := decide(t, []rules.Table{table("A", 1, row(only, when, "none"))}, "X", "from=A to=B bandwidth=1 guaranteed=true hops=2 load=0")
+		tables := []rules.Table{table("F", 1, row(only, when, "local"))}
+		compile(t, tables...).Warnings([]rules.Class{{Name: "X"}})
+		_, err := decide(t, tables, "X", "path.routers=A,B path.links=0.1 bandwidth=1 guaranteed=true hops=2 load=0 mean_hops=1 fault.hop=1 fault.on=working")
 		if err != nil {
 			wantError(t, err, "cannot evaluate")
 		}

@@ -7,20 +7,28 @@ import (
 
 // Decision is what every stage decides from some facts, and how.
 type Decision struct {
-	Scheme  string     // at placement, by name
-	Added   []Addition // by stage C
-	AtFault string     // empty if the LSP keeps its own scheme
-	Review  Review
-	Steps   []Step
+	Scheme  string     `json:"scheme"`                    // at placement, by name
+	Added   []Addition `json:"added"`                     // by stage C
+	AtFault string     `json:"scheme_at_fault,omitempty"` // empty if no cell of stage F chooses one
+	Review  Review     `json:"review,omitzero"`
+	Steps   []Step     `json:"steps"`
 	// Unreached are the stages after B that the facts say nothing about, and
 	// whose outcome depends on more than they say.
-	Unreached []Unreached
+	Unreached []Unreached `json:"not_reached,omitempty"`
 }
 
 // Addition is a scheme that stage C gives to some hops.
 type Addition struct {
 	Scheme string `json:"scheme"`
 	Hops   []int  `json:"hops,omitempty"` // from 1; nil for every hop of a path whose length is not given
+}
+
+// String returns words such as "one-to-one on hops 1 and 2".
+func (a Addition) String() string {
+	if a.Hops == nil {
+		return a.Scheme + " on every hop"
+	}
+	return a.Scheme + " on " + hopWords(a.Hops, 0)
 }
 
 // Additions groups the result of [Engine.Hybrid] by scheme.

@@ -17,6 +17,7 @@ import (
 // study cannot afford, so the two common forms have a quicker equivalent.
 type term struct {
 	text    string
+	form    string // equal for terms that are the same
 	reads   varSet
 	program *vm.Program
 
@@ -36,11 +37,14 @@ func compileTerm(node ast.Node, config *conf.Config) (*term, error) {
 	if err != nil {
 		return nil, fmt.Errorf("in %q: %w", node, oneLine(err))
 	}
-	t := &term{text: node.String(), program: program}
+	t := &term{text: node.String(), form: ast.Dump(node), program: program}
 	for _, n := range flatten(node) {
 		if v, ok := variableAt(n); ok {
 			t.reads |= 1 << v
 		}
+	}
+	if t.reads == 1<<varFaultOn && !t.holdsOnSomeSide() {
+		return nil, fmt.Errorf(`%q holds for no fault; fault.on is "working" or "recovery"`, node)
 	}
 	if t.reads&^choiceVars != 0 {
 		t.compare(node)
@@ -88,6 +92,13 @@ func (t *term) tabulate() bool {
 		t.byChoice = values
 	}
 	return slices.Contains(values, true)
+}
+
+func (t *term) holdsOnSomeSide() bool {
+	return slices.ContainsFunc(faultSides(stageO), func(side string) bool {
+		holds, _ := t.run(&inputs{State: &State{Fault: Fault{On: side}}})
+		return holds
+	})
 }
 
 // compare fills in accepts, if the node compares one variable with constants.

@@ -32,6 +32,11 @@ func mustParse(t *testing.T, text string, overrides ...string) *Lab {
 		t.Fatal(err)
 	}
 	l.lspPlaces, l.rulePlaces, l.sharedNotes = nil, nil, nil
+	if l.Study != nil {
+		for i := range l.Study.RuleSets {
+			l.Study.RuleSets[i].places = nil
+		}
+	}
 	return l
 }
 

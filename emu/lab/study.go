@@ -43,6 +43,8 @@ type RuleSet struct {
 	Classes []controlplane.Class
 	// Schemes gives classes, by name, a scheme in place of stages A to C.
 	Schemes map[string]controlplane.Scheme
+
+	places rulePlaces
 }
 
 // The metrics of studies.
@@ -215,7 +217,7 @@ func (r *reader) ruleSets(top object, f field) (sets []RuleSet) {
 }
 
 func (l *Lab) ruleSet(name string) RuleSet {
-	set := RuleSet{Name: name, Rules: l.Rules, Policy: l.Policy, Classes: l.Classes}
+	set := RuleSet{Name: name, Rules: l.Rules, Policy: l.Policy, Classes: l.Classes, places: l.rulePlaces}
 	if len(l.Classes) == 0 {
 		none, _ := (&reader{lab: *l}).class(field{})
 		set.Classes = []controlplane.Class{none}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"mplslab/controlplane/rules"
 	"mplslab/emu/result"
 )
 
@@ -54,27 +53,4 @@ func warnings(r *result.Result) []string {
 		notes = append(notes, "Note: "+note)
 	}
 	return slices.Concat(shorten(blocked), shorten(bare), notes)
-}
-
-// Decision describes how the rule tables chose a scheme.
-func Decision(scheme string, steps []rules.Step) string {
-	var p page
-	for _, s := range steps {
-		where := "default"
-		if s.Table != "" {
-			where = s.Table
-		}
-		if s.Row > 0 {
-			where += fmt.Sprintf(" row %d", s.Row)
-		}
-		if s.When != "" {
-			where += ", when " + Name(strings.Join(strings.Fields(s.When), " "))
-		}
-		p.line("%s\n    %s", where, s.Note)
-	}
-	if len(steps) == 0 {
-		p.line("The lab gives this LSP its scheme, so no table is consulted.")
-	}
-	p.line("\nScheme: %s", scheme)
-	return p.String()
 }
