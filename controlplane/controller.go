@@ -1,26 +1,47 @@
 package controlplane
 
 import (
-	"fmt"
+	"cmp"
 	"slices"
-	"strings"
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/internal/route"
 	"mplslab/controlplane/internal/scheme"
+	"mplslab/controlplane/internal/share"
 	"mplslab/controlplane/rules"
 	"mplslab/controlplane/topology"
+)
+
+// mode is what a controller's decisions are for.
+type mode uint8
+
+const (
+	forRouters mode = iota
+	forFlows
+	asPublished // for flows, with the simplifications of Jorge (2007)
 )
 
 // Controller places LSPs on one network. The same calls always give the same
 // answers. It is not safe for concurrent use.
 type Controller struct {
-	graph  *topology.Graph
-	rules  *rules.Set
-	finder *route.Finder
-	ledger ledger
-	lsps   []lspState
-	marks  []arcMark // by arc; see survey
+	graph      *topology.Graph
+	policy     Policy
+	mode       mode
+	firstReach bandwidth.Reach
+	oneWay     []topology.Arc // the directions that no LSP may take
+	down       []topology.Arc // an arc stands here once for each fault that has it down
+
+	adviser adviser
+	finder  *route.Finder
+	ledger  ledger
+	survey  survey
+	demand  scheme.Demand // what all demands have in common
+	sharing scheme.Pool   // likewise
+	claims  claims
+
+	lsps       []lspState
+	admissions uint64
+	evictions  evictions
 
 	bypasses []Bypass
 	riders   [][]rider // by arc
@@ -28,127 +49,96 @@ type Controller struct {
 
 // New returns a controller with nothing reserved. The graph must not change
 // afterwards. With no tables, built-in defaults choose the schemes.
-func New(g *topology.Graph, tables []rules.Table) (*Controller, error) {
+func New(g *topology.Graph, tables []rules.Table, policy Policy) (*Controller, error) {
+	return newController(g, tables, policy, forRouters)
+}
+
+func newController(g *topology.Graph, tables []rules.Table, policy Policy, m mode) (*Controller, error) {
 	if err := checkGraph(g); err != nil {
 		return nil, err
 	}
-	set, err := rules.Compile(tables)
+	adviser, err := newAdviser(g, tables, m)
 	if err != nil {
 		return nil, err
 	}
-	names := make([]string, len(g.Nodes))
-	for i, n := range g.Nodes {
-		names[i] = n.Name
-	}
-	if err := set.CheckRouters(names); err != nil {
+	sharing, err := policy.sharing(m)
+	if err != nil {
 		return nil, err
 	}
-	return &Controller{
-		graph: g, rules: set, finder: route.NewFinder(g), ledger: newLedger(g),
-		marks: make([]arcMark, 2*len(g.Links)), riders: make([][]rider, 2*len(g.Links)),
-	}, nil
+	sharing.Risks = share.NewRisks(g, sharing.Avoid)
+	arcs := 2 * len(g.Links)
+	c := &Controller{
+		graph: g, policy: policy, mode: m, firstReach: bandwidth.Preempting, adviser: adviser, finder: route.NewFinder(g),
+		ledger: newLedger(g, policy.Bandwidth, sharing.Risks), sharing: sharing,
+		claims: claims{at: make([]claim, arcs)}, riders: make([][]rider, arcs),
+	}
+	c.survey = survey{ledger: &c.ledger, marks: make([]arcMark, arcs), rooms: make([]bandwidth.Rate, arcs), active: make([]bandwidth.Rate, arcs)}
+	c.demand = scheme.Demand{Finder: c.finder, HasRoom: c.survey.hasRoom, IsOpen: c.survey.isOpen, Pool: c.pool}
+	if policy.LoanCSPF {
+		c.firstReach = bandwidth.Idle
+	}
+	for l := range topology.LinkID(len(g.Links)) {
+		if g.Links[l].OneWay {
+			c.oneWay = append(c.oneWay, l.Forward().Reverse())
+		}
+	}
+	return c, nil
 }
 
-// Place chooses an LSP's scheme, computes its paths and reserves them. LSPs
-// are numbered from 0 in the order of the calls, whatever their outcome.
+// Place is [Controller.PlaceAt] under the next number, counting from 0.
+func (c *Controller) Place(r Request) (Placement, error) { return c.PlaceAt(len(c.lsps), r) }
+
+// PlaceAt chooses an LSP's scheme, computes its paths and reserves them, which
+// may evict others. Any LSP that had the number is removed first.
 //
 // An LSP that the network cannot take is not an error: its placement has a
 // scheme, a reason in Blocked and no paths. The error is for bad input, and
 // leaves naming the LSP to the caller.
-func (c *Controller) Place(r Request) (Placement, error) {
-	c.lsps = append(c.lsps, lspState{})
-	if err := c.checkRequest(r); err != nil {
-		return Placement{}, err
-	}
+func (c *Controller) PlaceAt(lsp int, r Request) (Placement, error) {
 	r.Path = slices.Clone(r.Path)
-	working, blocked := c.workingPath(r)
-	s, steps, err := c.choose(r, len(working))
+	l, err := c.admit(lsp, &r)
 	if err != nil {
 		return Placement{}, err
 	}
-	lsp := len(c.lsps) - 1
-	l := &c.lsps[lsp]
-	*l = lspState{request: r, scheme: s, steps: steps, blocked: blocked}
-	if blocked == "" {
-		l.first, l.blocked = c.plan(r, s, working)
-		c.adopt(l, l.first)
-	}
+	l.first, l.steps = l.setting, c.adviser.engine.Steps()
 	return c.Placement(lsp), nil
 }
 
-// plan returns an LSP's paths, or why it is blocked.
-func (c *Controller) plan(r Request, s scheme.Scheme, working topology.Path) (plan scheme.Plan, blocked string) {
-	d := scheme.Demand{
-		Finder: c.finder, From: r.From, To: r.To, Working: working, Pinned: len(r.Path) > 0,
-		HasRoom: c.ledger.roomFor(r.Bandwidth), TakesBackup: c.ledger.roomFor(r.Bandwidth),
+// Remove ends an LSP, and frees all that it holds.
+func (c *Controller) Remove(lsp int) {
+	if l := c.lsp(lsp); l != nil {
+		c.alight(l, nil)
+		c.adopt(l, scheme.Plan{})
+		c.charge(l)
+		l.first.plan.Working, l.homeless = nil, false
 	}
-	if s.Unreserved {
-		d.TakesBackup = c.ledger.roomFor(0)
+}
+
+// SetDown takes arcs out of use for new placements, or puts them back.
+func (c *Controller) SetDown(arcs []topology.Arc, down bool) {
+	c.down = slices.DeleteFunc(c.down, func(a topology.Arc) bool { return slices.Contains(arcs, a) })
+	if down {
+		c.down = append(c.down, arcs...)
 	}
-	if s.Repair == scheme.Facility {
-		return c.planFacility(r, s, d)
+}
+
+// Order returns the LSPs that are placed, in the order of their admission.
+func (c *Controller) Order() (lsps []int) {
+	for i := range c.lsps {
+		if c.placed(i) != nil {
+			lsps = append(lsps, i)
+		}
 	}
-	if plan = s.Plan(d); r.RequireProtection && len(plan.Bare) > 0 {
-		return scheme.Plan{}, c.whyBare(r, s, plan)
-	}
-	return plan, ""
+	c.sortByAdmission(lsps)
+	return lsps
+}
+
+func (c *Controller) sortByAdmission(lsps []int) {
+	slices.SortFunc(lsps, func(a, b int) int { return cmp.Compare(c.lsps[a].admitted, c.lsps[b].admitted) })
 }
 
 // Reserved returns the bandwidth that all LSPs and bypasses together hold on an arc.
-func (c *Controller) Reserved(a topology.Arc) bandwidth.Rate { return c.ledger.reserved[a] }
+func (c *Controller) Reserved(a topology.Arc) bandwidth.Rate { return c.ledger.usage[a].Total() }
 
-// workingPath returns the pinned path, or the shortest with room. If the LSP
-// is blocked it says why, and returns the path that it would take if there
-// were room, so that the rules still have a number of hops to go by.
-func (c *Controller) workingPath(r Request) (path topology.Path, blocked string) {
-	if len(r.Path) > 0 {
-		return r.Path, c.whyPinnedIsFull(r)
-	}
-	if path = c.shortest(r, r.Bandwidth); path != nil {
-		return path, ""
-	}
-	if path = c.shortest(r, 0); path != nil {
-		return path, c.whyNoRoom(r)
-	}
-	return nil, c.whyNoPath(r)
-}
-
-func (c *Controller) shortest(r Request, room bandwidth.Rate) topology.Path {
-	return c.finder.Shortest(route.Query{From: r.From, To: r.To, Usable: c.ledger.roomFor(room)})
-}
-
-// choose returns the scheme that the request names, or else that of the rules.
-func (c *Controller) choose(r Request, hops int) (scheme.Scheme, []rules.Step, error) {
-	decision := rules.Decision{Scheme: string(r.Scheme)}
-	if r.Scheme == "" {
-		if hops == 0 { // no path at all counts as longer than any
-			hops = route.MaxHops + 1
-		}
-		engine := c.rules.Engine()
-		engine.Trace(true)
-		choice, err := engine.Request(r.Class.Name, &rules.State{
-			From: c.name(r.From), To: c.name(r.To), Bandwidth: r.Bandwidth,
-			Guaranteed: r.Class.Guaranteed, Hops: hops, Load: c.ledger.load(),
-		})
-		if err != nil {
-			return scheme.Scheme{}, nil, err
-		}
-		decision = rules.Decision{Scheme: choice.Scheme(), Steps: engine.Steps()}
-	}
-	s, err := scheme.Parse(decision.Scheme)
-	if err == nil && s.Plan == nil {
-		err = fmt.Errorf("scheme %s%s cannot run yet; the schemes that can are %s",
-			s.Name, chosenBy(decision), strings.Join(scheme.Runnable(), ", "))
-	}
-	return s, decision.Steps, err
-}
-
-// chosenBy names the cell that a user has to change to get another scheme.
-func chosenBy(d rules.Decision) string {
-	for _, step := range slices.Backward(d.Steps) {
-		if step.Use == d.Scheme {
-			return fmt.Sprintf(", chosen by table %s, row %d,", step.Table, step.Row)
-		}
-	}
-	return ""
-}
+// Usage returns the same by class type.
+func (c *Controller) Usage(a topology.Arc) bandwidth.Usage { return c.ledger.usage[a] }

@@ -2,12 +2,10 @@ package controlplane
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/internal/route"
-	"mplslab/controlplane/internal/scheme"
 	"mplslab/controlplane/topology"
 )
 
@@ -17,8 +15,12 @@ import (
 // The controller cannot tell a repair point which bypass to use for an LSP. It
 // only chooses which bypasses exist, and sizes each for all that will be bound.
 
-// rider is an LSP under facility backup, as one arc of its first working path sees it.
+// bypassClass has the strongest holding priority, so that no LSP preempts a bypass.
+var bypassClass = teClass{}
+
+// rider is an LSP under facility backup, as one arc of its working path sees it.
 type rider struct {
+	lsp   int
 	merge topology.NodeID // the next-next hop, or the next if that is the egress
 	rate  bandwidth.Rate
 	hops  int // of the working path
@@ -55,63 +57,6 @@ func (c *Controller) position(arc topology.Arc, end topology.NodeID) (int, bool)
 
 func (c *Controller) end(p topology.Path) topology.NodeID { return c.graph.To(p[len(p)-1]) }
 
-// bind does as the repair points do, while some links are down.
-func (c *Controller) bind(working topology.Path, down route.Hazard) (bypasses, bare []int) {
-	for hop, arc := range working {
-		bound := -1
-		for _, end := range []topology.NodeID{c.mergePoint(working, hop), c.graph.To(arc)} {
-			if i := c.bypassTo(arc, end); i >= 0 && !down.Hits(c.bypasses[i].Path) {
-				bound = i
-				break
-			}
-		}
-		if bypasses = append(bypasses, bound); bound < 0 {
-			bare = append(bare, hop)
-		}
-	}
-	return bypasses, bare
-}
-
-// planFacility makes room in the bypasses for an LSP, or else changes nothing
-// and says why it is blocked. The LSP cannot be left bare on an arc whose bypass
-// is unable to grow: it would be bound all the same, and take the bandwidth of
-// the others. So it keeps off that arc.
-func (c *Controller) planFacility(r Request, s scheme.Scheme, d scheme.Demand) (plan scheme.Plan, blocked string) {
-	var full []topology.Arc
-	for working := d.Working; working != nil; {
-		reserved, bypasses := slices.Clone(c.ledger.reserved), slices.Clone(c.bypasses)
-		c.ledger.reserve(working, r.Bandwidth)
-		hop := 0
-		for ; hop < len(working); hop++ {
-			if !c.protect(working[hop], rider{c.mergePoint(working, hop), r.Bandwidth, len(working)}) {
-				break
-			}
-		}
-		c.ledger.release(working, r.Bandwidth)
-		plan = scheme.Plan{Working: working}
-		_, plan.Bare = c.bind(working, nil)
-		if hop == len(working) && (plan.Bare == nil || !r.RequireProtection) {
-			return plan, ""
-		}
-
-		c.ledger.reserved, c.bypasses = reserved, bypasses
-		for _, a := range working[:hop] {
-			c.riders[a] = c.riders[a][:len(c.riders[a])-1]
-		}
-		if hop == len(working) {
-			return scheme.Plan{}, c.whyBare(r, s, plan)
-		}
-		if full = append(full, working[hop]); d.Pinned {
-			break
-		}
-		working = c.finder.Shortest(route.Query{From: r.From, To: r.To, Usable: func(a topology.Arc) bool {
-			return d.HasRoom(a) && !slices.Contains(full, a)
-		}})
-	}
-	return scheme.Plan{}, fmt.Sprintf("the LSP would share the bypass of %s, which has no route with room for another %s",
-		c.describe(full[0]), r.Bandwidth)
-}
-
 // protect adds a rider to an arc. It reports false if the rider would be bound
 // to a bypass that cannot take it; the caller must then undo the changes.
 func (c *Controller) protect(arc topology.Arc, r rider) bool {
@@ -134,7 +79,6 @@ func (c *Controller) protect(arc topology.Arc, r rider) bool {
 		}
 	}
 	if link.Path == nil && (oldNode.Path != nil || oldLink.Path != nil) {
-		c.riders[arc] = c.riders[arc][:len(c.riders[arc])-1]
 		return false
 	}
 	c.install(link)
@@ -154,9 +98,9 @@ func (c *Controller) sizeNode(arc topology.Arc, merge topology.NodeID, old topol
 	if !needed {
 		link.Path = nil
 	}
-	c.ledger.reserve(link.Path, link.Bandwidth)
+	c.ledger.add(link.Path, bypassClass, link.Bandwidth)
 	node := c.size(arc, merge, old, groups)
-	c.ledger.release(link.Path, link.Bandwidth)
+	c.ledger.add(link.Path, bypassClass, -link.Bandwidth)
 	if node.Path == nil {
 		return nil
 	}
@@ -176,13 +120,41 @@ func (c *Controller) size(arc topology.Arc, end topology.NodeID, old topology.Pa
 			b.Bandwidth, spent = b.Bandwidth+r.rate, max(spent, r.hops-skipped)
 		}
 	}
-	hasRoom := c.ledger.roomFor(b.Bandwidth)
+	hasRoom := func(a topology.Arc) bool {
+		return c.ledger.room(a, bypassClass.ct, bandwidth.Weakest, bandwidth.Idle) >= b.Bandwidth
+	}
 	if old == nil || spent+len(old) > route.MaxHops || slices.ContainsFunc(old, func(a topology.Arc) bool { return !hasRoom(a) }) {
 		b.Path = c.finder.Safest(route.Query{From: c.graph.From(arc), To: end, Spent: spent, Usable: func(a topology.Arc) bool {
-			return a.Link() != arc.Link() && (end == next || c.graph.To(a) != next) && hasRoom(a)
+			return a.Link() != arc.Link() && (end == next || c.graph.To(a) != next) && c.survey.isOpen(a) && hasRoom(a)
 		}}, groups)
 	}
 	return b
+}
+
+// shrink fits an arc's bypasses to the riders that it has left.
+func (c *Controller) shrink(arc topology.Arc) {
+	next := c.graph.To(arc)
+	var kept []Bypass
+	first, _ := c.position(arc, 0)
+	for _, b := range c.bypasses[first:] {
+		if b.Protects != arc {
+			break
+		}
+		end, used := c.end(b.Path), false
+		b.Bandwidth = 0
+		for _, r := range c.riders[arc] {
+			if r.merge == end || end == next && c.bypassTo(arc, r.merge) < 0 {
+				b.Bandwidth, used = b.Bandwidth+r.rate, true
+			}
+		}
+		if used {
+			kept = append(kept, b)
+		}
+	}
+	for first < len(c.bypasses) && c.bypasses[first].Protects == arc {
+		c.withdraw(arc, c.end(c.bypasses[first].Path))
+	}
+	c.install(kept...)
 }
 
 // withdraw takes a bypass out of the network and returns it, if there is one.
@@ -190,7 +162,7 @@ func (c *Controller) withdraw(arc topology.Arc, end topology.NodeID) (b Bypass) 
 	if i := c.bypassTo(arc, end); i >= 0 {
 		b = c.bypasses[i]
 		c.bypasses = slices.Delete(c.bypasses, i, i+1)
-		c.ledger.release(b.Path, b.Bandwidth)
+		c.ledger.add(b.Path, bypassClass, -b.Bandwidth)
 	}
 	return b
 }
@@ -201,7 +173,7 @@ func (c *Controller) install(bypasses ...Bypass) {
 		if b.Path != nil {
 			i, _ := c.position(b.Protects, c.end(b.Path))
 			c.bypasses = slices.Insert(c.bypasses, i, b)
-			c.ledger.reserve(b.Path, b.Bandwidth)
+			c.ledger.add(b.Path, bypassClass, b.Bandwidth)
 		}
 	}
 }

@@ -50,7 +50,7 @@ func TestReplaceBindsOnlyToBypassesThatAreUp(t *testing.T) {
 	n := start(t, graph(ladder))
 	n.place(t, n.request("A", "D", "facility", mbps))
 	before := n.Bypasses()
-	p, ok := n.Replace(0, []topology.LinkID{n.path("E F")[0].Link()})
+	p, ok := n.replace(0, []topology.LinkID{n.path("E F")[0].Link()})
 	if !ok || n.showBypasses() != " | B F G H D | C G H D" || !slices.Equal(p.Bare, []int{0}) || !reflect.DeepEqual(n.Bypasses(), before) {
 		t.Errorf("%+v has %s", p, n.showBypasses())
 	}

@@ -1,8 +1,6 @@
 package controlplane
 
 import (
-	"slices"
-
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/internal/route"
 	"mplslab/controlplane/internal/scheme"
@@ -10,132 +8,104 @@ import (
 	"mplslab/controlplane/topology"
 )
 
-// lspState is an LSP's paths and what they reserve. It has none if the LSP was
-// not placed.
+// lspState is an LSP's paths and what they reserve. It has none if the LSP is not placed.
 type lspState struct {
+	number  int
 	request Request
-	scheme  scheme.Scheme
+	hops    int // as the rules saw it
 	steps   []rules.Step
 	blocked string
 
-	first, plan scheme.Plan
-	avoided     route.Hazard // by plan
-	reroute     topology.Path
-	local       []topology.Path // by hop of the working path; each stands in for that hop's detour
-	held        []topology.Arc  // in the ledger, each once
+	setting
+	first   setting
+	avoided route.Hazard // by the plan
+	recovery
+	spare topology.Path // the memory of the last reroute
+
+	held   []topology.Arc // in the ledger, for the LSP alone
+	covers []cover        // in the ledger, shared
+	rides  []topology.Arc // whose bypasses have room for it
+	growth bandwidth.Rate // of the shared reservations, when the plan was adopted
+
+	homeless bool          // it has lost its working path to another LSP, and is to be placed again
+	lost     topology.Path // that path
+	rehoused uint64        // the last chain of evictions in which it was
+	moved    bool          // its working path is a recovery path that it stayed on
+	fault    rules.Fault   // in a study, the last that hit it, until stage O has seen it
 }
 
-func (c *Controller) placed(lsp int) *lspState {
-	if lsp < 0 || lsp >= len(c.lsps) || c.lsps[lsp].plan.Working == nil {
+// setting is what placing an LSP decides.
+type setting struct {
+	choice, later rules.Choice // after stage B, and after stage C
+	scheme        *scheme.Scheme
+	plan          scheme.Plan
+	admitted      uint64 // its place in the order of admission
+}
+
+// recovery is what faults have added to an LSP's plan.
+type recovery struct {
+	acting  *scheme.Scheme // the choice of stage F
+	reroute backup
+	local   []backup // by hop of the working path, or nil; each stands in for that hop's detour
+	further []backup // from routers on the standby or the reroute
+
+	// Only a study has these, since it stands in for the routers.
+	carrier  topology.Path // the walk that the traffic takes, if that is not the working path
+	occupied topology.Path // the arcs of it that nothing else has reserved
+	doubled  topology.Path // or those that are reserved even if the LSP holds them
+}
+
+// backup is a path, and the scheme whose kind of reservation it has.
+type backup struct {
+	path topology.Path
+	by   *scheme.Scheme
+}
+
+func (r *Request) teClass() teClass { return teClass{r.Class.Type, r.Priority.Hold} }
+
+func (c *Controller) lsp(lsp int) *lspState {
+	if lsp < 0 || lsp >= len(c.lsps) || c.lsps[lsp].scheme == nil {
 		return nil
 	}
 	return &c.lsps[lsp]
 }
 
+func (c *Controller) placed(lsp int) *lspState {
+	if l := c.lsp(lsp); l != nil && l.plan.Working != nil {
+		return l
+	}
+	return nil
+}
+
+// at returns the scheme that first meets a fault on a hop.
+func (l *lspState) at(hop int) *scheme.Scheme { return l.plan.At(hop, l.scheme) }
+
 // signalled returns a hop's detour if it is set up before any fault.
 func (l *lspState) signalled(hop int) topology.Path {
-	if l.plan.Detours == nil || l.scheme.Repair == scheme.Precomputed {
+	if l.plan.Detours == nil || l.at(hop).Repair == scheme.Precomputed {
 		return nil
 	}
 	return l.plan.Detours[hop]
 }
 
-// Placement returns an LSP's placement as it is now. It differs from what
-// [Controller.Place] returned after [Controller.Replace] and, under facility
-// backup, after later LSPs have changed the bypasses.
-func (c *Controller) Placement(lsp int) Placement {
-	if lsp < 0 || lsp >= len(c.lsps) {
-		return Placement{}
+// backupAt returns the route that is now set up from a hop's router, if any.
+func (l *lspState) backupAt(hop int) backup {
+	if l.local != nil && l.local[hop].path != nil {
+		return l.local[hop]
 	}
-	l := &c.lsps[lsp]
-	s := l.scheme
-	p := Placement{Scheme: Scheme(s.Name), Blocked: l.blocked, Steps: slices.Clone(l.steps)}
-	if l.plan.Working == nil {
-		return p
-	}
-	p.Working, p.Standby, p.Bare = slices.Clone(l.plan.Working), slices.Clone(l.plan.Standby), slices.Clone(l.plan.Bare)
-	for _, detour := range l.plan.Detours {
-		p.Detours = append(p.Detours, slices.Clone(detour))
-	}
-	if s.Repair == scheme.Facility {
-		p.Bypasses, p.Bare = c.bind(l.plan.Working, l.avoided)
-	}
-	p.Local, p.Unreserved, p.Duplicates = LocalRepair(s.Repair), s.Unreserved, s.Duplicates
-	p.Reroutes = s.Model == scheme.Rerouting && s.Scope == scheme.Global
-	p.Stays = s.Model == scheme.Rerouting && s.Unreserved // as in Jorge (2007)
-	return p
+	return backup{l.signalled(hop), l.at(hop)}
 }
 
-// BackupBandwidth returns the sum over arcs of what an LSP now reserves beyond
-// its working path. Under facility backup that is its own bandwidth on each arc
-// of each bypass that it is bound to.
-func (c *Controller) BackupBandwidth(lsp int) bandwidth.Rate {
-	l := c.placed(lsp)
-	if l == nil {
-		return 0
+func (l *lspState) setLocal(hop int, b backup) {
+	if l.local == nil {
+		l.local = make([]backup, len(l.plan.Working))
 	}
-	arcs := len(l.held) - len(l.plan.Working)
-	for _, i := range c.Placement(lsp).Bypasses {
-		if i >= 0 {
-			arcs += len(c.bypasses[i].Path)
-		}
-	}
-	return bandwidth.Rate(arcs) * l.request.Bandwidth
+	l.local[hop] = b
 }
 
-// adopt makes a plan all that an LSP holds.
+// adopt gives an LSP a plan and nothing besides. The caller brings the ledger in line.
 func (c *Controller) adopt(l *lspState, plan scheme.Plan) {
-	l.plan, l.reroute, l.local = plan, l.reroute[:0], make([]topology.Path, len(plan.Working))
-	c.account(l)
-}
-
-// account charges the ledger for an LSP's paths as they now stand. Every change
-// goes through here, so the ledger cannot drift from them.
-func (c *Controller) account(l *lspState) {
-	c.ledger.release(l.held, l.request.Bandwidth)
-	held := l.held[:0]
-	held = append(held, l.plan.Working...)
-	if !l.scheme.Unreserved {
-		held = append(append(held, l.plan.Standby...), l.reroute...)
-		for hop, p := range l.local {
-			if p == nil {
-				p = l.signalled(hop)
-			}
-			held = append(held, p...)
-		}
-	}
-	slices.Sort(held)
-	l.held = slices.Compact(held)
-	c.ledger.reserve(l.held, l.request.Bandwidth)
-}
-
-// arcMark is what an arc is to the LSP that is being given a new route.
-type arcMark uint8
-
-const (
-	unmarked arcMark = iota
-	markHeld
-	markAvoided
-)
-
-// survey marks the arcs for hasRoom and takesBackup. The marks are kept on the
-// controller so as not to allocate inside a measured recovery time.
-func (c *Controller) survey(l *lspState, avoid []topology.LinkID) {
-	clear(c.marks)
-	for _, a := range l.held {
-		c.marks[a] = markHeld
-	}
-	for _, link := range avoid {
-		if link >= 0 && int(link) < len(c.graph.Links) {
-			c.marks[link.Forward()], c.marks[link.Forward().Reverse()] = markAvoided, markAvoided
-		}
-	}
-}
-
-func (c *Controller) hasRoom(l *lspState, a topology.Arc) bool {
-	return c.marks[a] == markHeld || c.marks[a] == unmarked && c.ledger.free(a) >= l.request.Bandwidth
-}
-
-func (c *Controller) takesBackup(l *lspState, a topology.Arc) bool {
-	return c.hasRoom(l, a) || l.scheme.Unreserved && c.marks[a] != markAvoided
+	c.adviser.count(l.plan.Working, -1)
+	c.adviser.count(plan.Working, +1)
+	l.plan, l.recovery = plan, recovery{}
 }

@@ -46,7 +46,12 @@ func node(g *topology.Graph, name string) topology.NodeID {
 
 func start(tb testing.TB, g *topology.Graph, tables ...rules.Table) network {
 	tb.Helper()
-	c, err := controlplane.New(g, tables)
+	return startWith(tb, g, controlplane.Policy{Reoptimise: true}, tables...)
+}
+
+func startWith(tb testing.TB, g *topology.Graph, policy controlplane.Policy, tables ...rules.Table) network {
+	tb.Helper()
+	c, err := controlplane.New(g, tables, policy)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -64,6 +69,12 @@ func (n network) place(tb testing.TB, r controlplane.Request) controlplane.Place
 		tb.Fatal(err)
 	}
 	return p
+}
+
+// replace is a review with no tables of stage O.
+func (n network) replace(lsp int, avoid []topology.LinkID) (controlplane.Placement, bool) {
+	p, changed, _, err := n.Review(lsp, avoid)
+	return p, changed && err == nil
 }
 
 // path takes the first link between each two of the routers named.
@@ -104,6 +115,11 @@ func randomGraph(rng *rand.Rand, nodes, links int) *topology.Graph {
 			A: a, B: b, Metric: []int{0, 1, 1, 1, 2, 7}[rng.IntN(6)],
 			Delay: time.Duration(rng.IntN(2)), Capacity: bandwidth.Rate(2+rng.IntN(8)) * mbps,
 		})
+	}
+	if rng.IntN(3) == 0 { // where metrics are equal, another algorithm finds the paths
+		for i := range g.Links {
+			g.Links[i].Metric = g.Links[0].Metric
+		}
 	}
 	return g
 }

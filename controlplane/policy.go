@@ -1,6 +1,12 @@
 package controlplane
 
-import "mplslab/controlplane/bandwidth"
+import (
+	"fmt"
+
+	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/internal/scheme"
+	"mplslab/controlplane/internal/share"
+)
 
 // Policy is what a network's operator settles for all LSPs. The zero value has one
 // pool of bandwidth on each link, CSPF, and the recommended way of sharing.
@@ -40,3 +46,20 @@ const (
 	LinkRisks Risks = "link" // a link or an SRLG
 	ArcRisks  Risks = "arc"  // one direction of a link
 )
+
+// sharing returns the variant and the kind of risk that the shared schemes use.
+func (p Policy) sharing(m mode) (pool scheme.Pool, err error) {
+	variants := map[Algorithm]share.Variant{"": share.ILEDSafe, ILEDSafe: share.ILEDSafe, ILED: share.ILED, LEDb: share.LEDb, LED: share.LED}
+	modes := map[Risks]share.Mode{"": share.Node, NodeRisks: share.Node, LinkRisks: share.Link, ArcRisks: share.Arc}
+	if m == asPublished {
+		modes[""] = share.Arc
+	}
+	var ok bool
+	if pool.Variant, ok = variants[p.Algorithm]; !ok {
+		return pool, fmt.Errorf("unknown sharing algorithm %q; use %s, %s, %s or %s", p.Algorithm, ILEDSafe, ILED, LEDb, LED)
+	}
+	if pool.Avoid, ok = modes[p.Risks]; !ok {
+		return pool, fmt.Errorf("unknown kind of risk %q; use %s, %s or %s", p.Risks, NodeRisks, LinkRisks, ArcRisks)
+	}
+	return pool, nil
+}

@@ -32,7 +32,7 @@ func TestCallsThatNameNothingChangeNothing(t *testing.T) {
 	for lsp, from := range map[int]topology.NodeID{-1: 0, 0: 0, 1: node(n.g, "D"), 2: 0} {
 		n.ReleaseLocal(lsp, from)
 		n.Restore(lsp)
-		_, replaced := n.Replace(lsp, []topology.LinkID{-1, 0, 6, 99})
+		_, replaced := n.replace(lsp, []topology.LinkID{-1, 0, 6, 99})
 		if replaced || n.LocalRoute(lsp, from, nil) != nil || n.TakeDetour(lsp, from) || n.BackupBandwidth(lsp) != 0 {
 			t.Errorf("LSP %d has a route", lsp)
 		}
@@ -157,11 +157,11 @@ func (st storm) takeDetour(lsp, hop int) {
 func (st storm) replace(lsp int, avoid []topology.LinkID) {
 	s := st.lsps[lsp]
 	paths := allPaths(st.g, s.request.From, s.request.To, st.usable(s, avoid, false))
-	if pinned := s.request.Path; pinned != nil && !slices.ContainsFunc(avoid, func(l topology.LinkID) bool { return usesLink(pinned, l) }) {
-		paths = slices.DeleteFunc(paths, func(p topology.Path) bool { return !slices.Equal(p, pinned) })
+	if pinned := s.request.Path; slices.ContainsFunc(paths, func(p topology.Path) bool { return slices.Equal(p, pinned) }) {
+		paths = []topology.Path{pinned}
 	}
 	usable := st.usable(s, avoid, s.now.Unreserved)
-	p, ok := st.Replace(lsp, avoid)
+	p, ok := st.network.replace(lsp, avoid)
 	if ok != (first(paths, func(w topology.Path) bool { return !ok || slices.Equal(w, p.Working) }) != nil) ||
 		slices.ContainsFunc(slices.Concat(p.Standby, slices.Concat(p.Detours...)), func(a topology.Arc) bool { return !usable(a) }) {
 		st.t.Fatalf("seed %d: replaced by %+v; the paths with room are %v", st.seed, p, paths)
@@ -200,7 +200,7 @@ func (st storm) step(rng *rand.Rand) {
 }
 
 func TestTheLedgerFollowsTheRoutersThroughAnyRecovery(t *testing.T) {
-	schemes := runnable()
+	schemes := unshared()
 	for seed := range uint64(500) {
 		rng := rand.New(rand.NewPCG(seed, 7))
 		st := storm{network: start(t, addSRLGs(rng, randomGraph(rng, 8, 14))), t: t, seed: seed}
@@ -231,4 +231,9 @@ func TestTheLedgerFollowsTheRoutersThroughAnyRecovery(t *testing.T) {
 		}
 		st.checkLedger(t, seed, initial)
 	}
+}
+
+// unshared returns the schemes whose reservations a shadow can work out by itself.
+func unshared() []controlplane.Scheme {
+	return slices.DeleteFunc(runnable(), func(s controlplane.Scheme) bool { return s == "path-shared" || s == "one-to-one-shared" })
 }

@@ -39,6 +39,8 @@ func TestEverySchemeOnTheLadder(t *testing.T) {
 		"path-unreserved":           {backups: standby, traits: "unreserved"},
 		"one-plus-one":              {backups: standby, arcs: 5, traits: "duplicates"},
 		"one-to-one":                {backups: detours, arcs: 7},
+		"path-shared":               {backups: standby, arcs: 5},
+		"one-to-one-shared":         {backups: detours, arcs: 7},
 		"one-to-one-retry":          {backups: detours, arcs: 7},
 		"one-to-one-unreserved":     {backups: detours, traits: "unreserved"},
 		"facility":                  {backups: "A E F G C | B F G H D | C G H D", arcs: 11, local: controlplane.Facility},

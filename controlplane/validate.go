@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/internal/route"
 	"mplslab/controlplane/topology"
 )
@@ -38,7 +40,7 @@ func checkGraph(g *topology.Graph) error {
 
 func hasNode(g *topology.Graph, n topology.NodeID) bool { return n >= 0 && int(n) < len(g.Nodes) }
 
-func (c *Controller) checkRequest(r Request) error {
+func (c *Controller) checkRequest(r *Request) error {
 	switch {
 	case !hasNode(c.graph, r.From) || !hasNode(c.graph, r.To):
 		return fmt.Errorf("the LSP runs from router %d to router %d, but the topology has only %d", r.From, r.To, len(c.graph.Nodes))
@@ -46,6 +48,11 @@ func (c *Controller) checkRequest(r Request) error {
 		return fmt.Errorf("the ingress and the egress are both %s; an LSP needs two routers", c.name(r.From))
 	case r.Bandwidth < 0:
 		return fmt.Errorf("the bandwidth, %s, is negative", r.Bandwidth)
+	case r.Class.Type > bandwidth.MaxClassType:
+		return fmt.Errorf("the class type is %d, and the highest is %d", r.Class.Type, bandwidth.MaxClassType)
+	case r.Priority.Setup > bandwidth.Weakest || r.Priority.Hold > r.Priority.Setup:
+		return fmt.Errorf("the set-up and holding priorities are %d and %d; they run from 0 to %d, and set-up is never the stronger",
+			r.Priority.Setup, r.Priority.Hold, bandwidth.Weakest)
 	case len(r.Path) > route.MaxHops:
 		return fmt.Errorf("the pinned path has %d hops, and the limit is %d", len(r.Path), route.MaxHops)
 	case len(r.Path) > 0:
@@ -54,7 +61,7 @@ func (c *Controller) checkRequest(r Request) error {
 	return nil
 }
 
-func (c *Controller) checkPinned(r Request) error {
+func (c *Controller) checkPinned(r *Request) error {
 	visited := make([]bool, len(c.graph.Nodes))
 	at := r.From
 	for _, a := range r.Path {
@@ -64,6 +71,9 @@ func (c *Controller) checkPinned(r Request) error {
 		}
 		if c.graph.From(a) != at {
 			return fmt.Errorf("the pinned path takes %s where it should leave %s", c.describe(a), c.name(at))
+		}
+		if slices.Contains(c.oneWay, a) {
+			return fmt.Errorf("the pinned path takes %s, which is one-way in the other direction", c.describe(a))
 		}
 		if at = c.graph.To(a); visited[at] {
 			return fmt.Errorf("the pinned path visits %s twice, which routers refuse as a loop", c.name(at))

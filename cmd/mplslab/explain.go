@@ -107,7 +107,7 @@ func explainLSP(l *emu.Lab, name string) (report.Explanation, error) {
 	if index < 0 {
 		return report.Explanation{}, fmt.Errorf("the lab has no LSP %q; %s", name, choices(names))
 	}
-	controller, err := controlplane.New(&l.Graph, l.Rules)
+	controller, err := controlplane.New(&l.Graph, l.Rules, l.Policy)
 	if err != nil {
 		return report.Explanation{}, err
 	}

@@ -19,9 +19,10 @@ type cost struct {
 type Penalty int64
 
 // The penalties of a backup for what it has in common with its working path.
-// One link outweighs any number of routers.
+// One link outweighs any number of routers, and one router any growth of reservations.
 const (
-	SharedRouter Penalty = 1
+	FullGrowth   Penalty = 1 << 10 // an arc's shared reservation grows by the LSP's whole bandwidth
+	SharedRouter Penalty = 1 << 20
 	SharedLink   Penalty = 1 << 32
 )
 

@@ -36,6 +36,14 @@ func Links(arcs []topology.Arc) []topology.LinkID {
 	return links
 }
 
+// GroupsOn returns the SRLGs of a path's links.
+func (f *Finder) GroupsOn(p topology.Path) []Hazard {
+	if len(f.groups) == 0 {
+		return nil
+	}
+	return f.Groups(Links(p)...)
+}
+
 // Groups returns the SRLGs of some links, each once, in the order of the links.
 // Links that the graph lacks have none.
 func (f *Finder) Groups(links ...topology.LinkID) []Hazard {

@@ -19,6 +19,8 @@ type Finder struct {
 	groups   map[string]Hazard // by SRLG
 	labels   []label           // by node
 	queue    queue
+	layers   layers
+	even     bool // all links have one metric
 }
 
 // NewFinder prepares to search a graph, which must not change afterwards.
@@ -29,10 +31,13 @@ func NewFinder(g *topology.Graph) *Finder {
 		groups:   make(map[string]Hazard),
 		labels:   make([]label, len(g.Nodes)),
 		queue:    make(queue, 0, 2*len(g.Links)+1),
+		layers:   newLayers(len(g.Nodes)),
+		even:     true,
 	}
 	for l := range topology.LinkID(len(g.Links)) {
 		f.head = append(f.head, g.To(l.Forward()), g.From(l.Forward()))
 		f.costs = append(f.costs, linkCost(&g.Links[l]))
+		f.even = f.even && g.Links[l].Metric == g.Links[0].Metric
 		for _, name := range g.Links[l].SRLGs {
 			f.groups[name] = append(f.groups[name], l)
 		}
@@ -76,6 +81,9 @@ func (l *label) offer(c cost, first topology.Arc, tail int) bool {
 // delay, or nil. Of equal paths it returns the one with the lower arc where
 // they part, which is why it searches backward from the destination.
 func (f *Finder) Shortest(q Query) topology.Path {
+	if f.even && q.Penalty == nil && len(q.Tails) == 0 {
+		return f.fewestHops(&q)
+	}
 	clear(f.labels)
 	f.labels[q.To] = label{reached: true}
 	f.queue = append(f.queue[:0], queued{node: q.To})

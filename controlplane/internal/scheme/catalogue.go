@@ -48,6 +48,7 @@ type Traits struct {
 	Repair     Repair
 	Unreserved bool
 	Duplicates bool
+	Shared     bool // backups share their reservations with those of other LSPs
 }
 
 // Scheme is an entry of the catalogue.
@@ -71,16 +72,38 @@ var catalogue = []Scheme{
 	{"local-reroute-upstream", []string{"RL3"}, Rerouting, Local, planWorking, Traits{Repair: Upstream}, "local-reroute, moving upstream until a router finds a way"},
 	{"path", []string{"PG3"}, Protection, Global, planPath, Traits{}, "the ingress switches to a disjoint standby"},
 	{"path-unreserved", []string{"PG2"}, Protection, Global, planPath, Traits{Unreserved: true}, "path with no bandwidth on the standby"},
-	{"path-shared", []string{"PG1"}, Protection, Global, nil, Traits{}, "path with standbys that share bandwidth"},
+	{"path-shared", []string{"PG1"}, Protection, Global, planSharedPath, Traits{Shared: true}, "path with standbys that share bandwidth"},
 	{"one-plus-one", nil, Protection, Global, planPath, Traits{Duplicates: true}, "two disjoint paths both carry every packet"},
 	{"connectivity-detour", nil, Protection, Global, nil, Traits{}, "traffic goes by way of a well-connected third router"},
 	{"one-to-one", []string{"PL1"}, Protection, Local, planOneToOne, Traits{}, "each hop of each LSP has its own detour"},
 	{"one-to-one-retry", []string{"PL3"}, Protection, Local, planRetry, Traits{}, "one-to-one, on a longer path if that protects more hops"},
-	{"one-to-one-shared", []string{"PL2"}, Protection, Local, nil, Traits{}, "one-to-one with detours that share bandwidth"},
+	{"one-to-one-shared", []string{"PL2"}, Protection, Local, planSharedLocal, Traits{Shared: true}, "one-to-one with detours that share bandwidth"},
 	{"one-to-one-unreserved", []string{"PL4"}, Protection, Local, planOneToOne, Traits{Unreserved: true}, "one-to-one with no bandwidth on the detours"},
 	{"facility", nil, Protection, Local, planWorking, Traits{Repair: Facility}, "LSPs share a bypass tunnel round each link or router"},
 	{"reverse", nil, Protection, Local, planReverse, Traits{}, "traffic turns back to the ingress and takes a disjoint path"},
 }
+
+// Detoured reports whether the scheme has a route ready for each hop.
+func (s *Scheme) Detoured() bool {
+	return s.Repair == Precomputed || s.Model == Protection && s.Scope == Local && s.Repair != Facility
+}
+
+// Stays reports whether traffic stays on the recovery path after a repair, as in Jorge (2007).
+func (s *Scheme) Stays() bool { return s.Model == Rerouting && s.Unreserved }
+
+// Reroutes reports whether the ingress asks for a new path after a fault.
+func (s *Scheme) Reroutes() bool { return s.Model == Rerouting && s.Scope == Global }
+
+var byName = map[string]*Scheme{}
+
+func init() {
+	for i := range catalogue {
+		byName[catalogue[i].Name] = &catalogue[i]
+	}
+}
+
+// Named returns the scheme with exactly that name, or nil. It is quick.
+func Named(name string) *Scheme { return byName[name] }
 
 // All returns the catalogue.
 func All() []Scheme { return slices.Clone(catalogue) }

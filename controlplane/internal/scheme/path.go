@@ -12,6 +12,9 @@ import (
 // the ingress that keeps off the working path's links, then its SRLGs, then its
 // routers, each as far as it can.
 func planPath(d Demand) Plan {
+	if standby := whollyDisjoint(d); standby != nil {
+		return Plan{Working: d.Working, Standby: standby}
+	}
 	p := mostDisjoint(d, d.Working)
 	// If backups need no room the best pair may have none for either path, so
 	// the best of the pairs that have room is tried too.
@@ -21,14 +24,31 @@ func planPath(d Demand) Plan {
 		}
 	}
 	if len(p.bare) == 0 && !p.nodeDisjoint() {
-		p.standby = d.Finder.Safest(route.Query{From: d.From, To: d.To, Usable: func(a topology.Arc) bool {
+		p.standby = d.Finder.Safest(route.Query{From: d.From, To: d.To, Penalty: d.price, Usable: func(a topology.Arc) bool {
 			return d.TakesBackup(a) && !usesLink(p.working, a.Link())
-		}}, d.Finder.Groups(route.Links(p.working)...))
+		}}, d.Finder.GroupsOn(p.working))
 	}
 	if len(p.bare) == len(p.working) {
 		p.standby = nil
 	}
 	return Plan{Working: p.working, Standby: p.standby, Bare: p.bare}
+}
+
+// whollyDisjoint is the usual case, which needs only the quickest kind of search.
+func whollyDisjoint(d Demand) topology.Path {
+	if d.Finder.GroupsOn(d.Working) != nil {
+		return nil
+	}
+	g, last := d.Finder.Graph, len(d.Working)-1
+	return d.Finder.Shortest(route.Query{From: d.From, To: d.To, Penalty: d.price, Usable: func(a topology.Arc) bool {
+		to := g.To(a)
+		for _, w := range d.Working[:last] {
+			if g.To(w) == to {
+				return false
+			}
+		}
+		return a != d.Working[last] && d.TakesBackup(a)
+	}})
 }
 
 type pair struct {
@@ -50,10 +70,16 @@ func mostDisjoint(d Demand, working topology.Path) pair {
 		onLink[a.Link()], onRouter[g.To(a)] = route.SharedLink, route.SharedRouter
 	}
 	onRouter[d.To] = 0
-	groups := d.Finder.Groups(route.Links(working)...)
+	groups := d.Finder.GroupsOn(working)
 	standby := d.Finder.Safest(route.Query{
 		From: d.From, To: d.To, Usable: d.TakesBackup,
-		Penalty: func(a topology.Arc) route.Penalty { return onLink[a.Link()] + onRouter[g.To(a)] },
+		Penalty: func(a topology.Arc) route.Penalty {
+			penalty := onLink[a.Link()] + onRouter[g.To(a)]
+			if d.price != nil {
+				penalty += d.price(a)
+			}
+			return penalty
+		},
 	}, groups)
 	p := pair{working: working, standby: standby, sharedGroups: route.Exposure(standby, groups)}
 	p.sharesRouter = slices.ContainsFunc(standby, func(a topology.Arc) bool { return onRouter[g.To(a)] != 0 })

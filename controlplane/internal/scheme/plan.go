@@ -16,14 +16,34 @@ type Demand struct {
 	HasRoom func(topology.Arc) bool
 	// TakesBackup is HasRoom for backups, which need none if they are unreserved.
 	TakesBackup func(topology.Arc) bool
+	// IsOpen reports whether an arc may be used at all.
+	IsOpen func(topology.Arc) bool
+	// Pool gives the shared schemes the reservations that the LSP may share.
+	Pool func() Pool
+	// Whole is whether a plan with a bare hop will be refused.
+	Whole bool
+
+	price func(topology.Arc) route.Penalty // of an arc to a standby; may be nil
 }
 
-// Plan is the paths of an LSP, with the meanings of controlplane.Placement.
+// Under returns the demand as a scheme's backups see it.
+func (d Demand) Under(s *Scheme) Demand {
+	if d.TakesBackup = d.HasRoom; s.Unreserved {
+		d.TakesBackup = d.IsOpen
+	}
+	return d
+}
+
+// Plan is the paths of an LSP, with the meanings of controlplane.Placement. It
+// has no working path if the scheme refuses the demand.
 type Plan struct {
 	Working topology.Path
 	Standby topology.Path
 	Detours []topology.Path
 	Bare    []int
+	Added   []*Scheme // by hop, what stage C adds to the LSP's scheme; nil if it adds nothing
+	// Overlays is whether shared detours reserve even the arcs of the working path.
+	Overlays bool
 }
 
 // planWorking is for the schemes under which an LSP has no backup of its own.

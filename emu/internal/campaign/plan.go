@@ -44,7 +44,7 @@ func (p *Plan) current(lsp int) placement { return placement{p.controller.Placem
 
 // NewPlan places a lab's LSPs and lists its faults. An error is the lab's.
 func NewPlan(l *lab.Lab) (*Plan, error) {
-	controller, err := controlplane.New(&l.Graph, l.Rules)
+	controller, err := controlplane.New(&l.Graph, l.Rules, l.Policy)
 	if err != nil {
 		return nil, err
 	}

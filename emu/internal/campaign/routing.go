@@ -76,7 +76,7 @@ func (n *network) compute(asker topology.NodeID, lsp int, q rsvp.Query) topology
 }
 
 func (n *network) replace(lsp int, q rsvp.Query) (topology.Path, []rsvp.Tunnel, string) {
-	p, ok := n.controller.Replace(lsp, avoided(q))
+	p, ok, _, _ := n.controller.Review(lsp, avoided(q))
 	if !ok {
 		return nil, nil, noReplacement
 	}

@@ -1,0 +1,208 @@
+package controlplane_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"mplslab/controlplane"
+	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/rules"
+	"mplslab/controlplane/topology"
+)
+
+type flows struct {
+	*controlplane.Flows
+	names network // with no controller
+}
+
+func study(tb testing.TB, g *topology.Graph, policy controlplane.Policy, published bool, tables ...rules.Table) flows {
+	tb.Helper()
+	f, err := controlplane.NewFlows(g, tables, policy, published)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return flows{f, network{g: g}}
+}
+
+func (f flows) admit(tb testing.TB, lsp int, r controlplane.Request) controlplane.Admission {
+	tb.Helper()
+	a, err := f.Admit(lsp, &r)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return a
+}
+
+func bothWays(links ...topology.LinkID) (arcs []topology.Arc) {
+	for _, l := range links {
+		arcs = append(arcs, l.Forward(), l.Forward().Reverse())
+	}
+	return arcs
+}
+
+func (f flows) fail(tb testing.TB, arcs []topology.Arc, routers ...topology.NodeID) []controlplane.Hit {
+	tb.Helper()
+	hits, err := f.Fail(arcs, routers...)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return hits
+}
+
+func (f flows) used(a topology.Arc) bandwidth.Rate {
+	u := f.Usage(a)
+	return u.Total()
+}
+
+// loads lists the arcs in use, each once for every 10 Mbit/s.
+func (f flows) loads() (text string) {
+	g := f.names.g
+	for a := range topology.Arc(2 * len(g.Links)) {
+		for range f.used(a) / (10 * mbps) {
+			text += g.Nodes[g.From(a)].Name + g.Nodes[g.To(a)].Name + " "
+		}
+	}
+	return text
+}
+
+func TestWhatAFlowHoldsDuringAFaultAndAfterIt(t *testing.T) {
+	for _, c := range []struct {
+		scheme        controlplane.Scheme
+		published     bool
+		during, after string
+	}{
+		{"none", false, "", ""},
+		{"reroute", false, "AB BC CD GH CG HD ", "AB BC CD "},
+		{"reroute", true, "AB AB BC BC CD GH CG HD ", "AB BC CD "},
+		{"local-reroute", true, "AB BC CD GH CG HD ", "AB BC CD "},
+		{"local-reroute-unreserved", false, "AB BC GH CG HD ", "AB BC GH CG HD "},
+		{"path-unreserved", false, "AB BC CD EF FG GH AE HD ", "AB BC CD "},
+	} {
+		g := graph("A-B B-C C-D E-F F-G G-H A-E B-F C-G H-D")
+		f := study(t, g, controlplane.Policy{}, c.published)
+		f.admit(t, 0, f.names.request("A", "D", c.scheme, 10*mbps))
+		cut := bothWays(f.names.links("C D")...)
+		hits, during := f.fail(t, cut), f.loads()
+		f.Repair(cut)
+		if len(hits) != 1 || hits[0].Recovered != (c.scheme != "none") || during != c.during || f.loads() != c.after {
+			t.Errorf("%s, published %v: %+v, holding %q and then %q", c.scheme, c.published, hits, during, f.loads())
+		}
+	}
+}
+
+func TestStageFActsInAStudy(t *testing.T) {
+	for cuts, want := range map[[2]string]string{
+		{"A B"}: "[{0 reroute-unreserved true false}]", {"B C"}: "[{0 reroute true false}]", {"C D"}: "[{0 local-reroute true false}]",
+		{"B C", "G H"}: "[{0 local-reroute true false}]",
+	} {
+		f := study(t, graph(ladder), controlplane.Policy{}, false, byPlace)
+		f.admit(t, 0, f.names.request("A", "D", "reroute", 10*mbps))
+		hits := f.fail(t, bothWays(f.names.links(cuts[0])...))
+		if cuts[1] != "" {
+			hits = f.fail(t, bothWays(f.names.links(cuts[1])...))
+		}
+		if got := fmt.Sprint(hits); got != want {
+			t.Errorf("%q: %s, want %s", cuts, got, want)
+		}
+	}
+}
+
+func TestASecondFaultMayFindSharedBandwidthTaken(t *testing.T) {
+	f := study(t, graph("A-B C-D A-X C-X X-Y Y-B Y-D"), controlplane.Policy{}, false)
+	f.admit(t, 0, f.names.request("A", "B", "path-shared", 60*mbps))
+	f.admit(t, 1, f.names.request("C", "D", "path-shared", 60*mbps))
+	first, second := f.fail(t, bothWays(0)), f.fail(t, bothWays(1))
+	if !first[0].Recovered || second[0].Recovered {
+		t.Errorf("%+v, then %+v", first, second)
+	}
+}
+
+var randomModels = []bandwidth.Model{
+	{},
+	{Kind: bandwidth.RDM, Constraints: []bandwidth.Amount{{Share: 1}, {Share: 0.7}, {Share: 0.5}}},
+	{Kind: bandwidth.AllocCT, Constraints: []bandwidth.Amount{{Share: 1}, {Share: 0.7}, {Share: 0.5}}},
+	{Kind: bandwidth.MAM, Constraints: []bandwidth.Amount{{Share: 0.6}, {Share: 0.6}, {Share: 0.6}}},
+	{Kind: bandwidth.MAR, Constraints: []bandwidth.Amount{{}, {Share: 0.3}, {Share: 0.3}}, Threshold: bandwidth.Amount{Share: 0.1}, Strict: true},
+}
+
+func TestFlowsNeverOverbookAndLeaveNothingBehind(t *testing.T) {
+	const lsps = 12
+	for seed := range uint64(800) {
+		rng := rand.New(rand.NewPCG(seed, 9))
+		g := randomGraph(rng, 7, 14)
+		policy := controlplane.Policy{Bandwidth: randomModels[rng.IntN(len(randomModels))], LoanCSPF: rng.IntN(2) == 0, NonRevertive: rng.IntN(4) == 0}
+		tables := []rules.Table{
+			byPlace, table("O", row("fault.hop == 1", "protect"), row("hops > 2", "facility"), row("", "reoptimise")),
+			table("C", adding([]string{"PL1", "PL2", "PL4", "RL1", "RL3", "facility"}[rng.IntN(6)], "hop.index == 1")),
+		}[:rng.IntN(4)]
+		f := study(t, g, policy, rng.IntN(3) == 0, tables...)
+		var faults [][]topology.Arc
+		for step := range 60 {
+			switch lsp := rng.IntN(lsps); rng.IntN(8) {
+			case 0:
+				faults = append(faults, bothWays(topology.LinkID(rng.IntN(len(g.Links))))[:1+rng.IntN(2)])
+				f.fail(t, faults[len(faults)-1])
+			case 1:
+				if len(faults) > 0 {
+					f.Repair(faults[0])
+					faults = faults[1:]
+				}
+			case 2:
+				if _, err := f.Review(lsp); err != nil {
+					t.Fatal(err)
+				}
+			default:
+				r := controlplane.Request{Bandwidth: bandwidth.Rate(1+rng.IntN(2)) * mbps, Scheme: []controlplane.Scheme{"", randomScheme(rng)}[min(1, rng.IntN(3))]}
+				r.From, r.To = randomEnds(rng, g)
+				r.Class.Type, r.Class.Guaranteed = bandwidth.ClassType(rng.IntN(3)), rng.IntN(2) == 0
+				r.Priority.Setup = bandwidth.Weakest - bandwidth.Priority(r.Class.Type)
+				r.Priority.Hold = r.Priority.Setup
+				f.admit(t, lsp, r)
+			}
+			for a := range topology.Arc(2 * len(g.Links)) {
+				if f.used(a) > g.Links[a.Link()].Capacity {
+					t.Fatalf("seed %d, step %d: arc %d has %s of %s", seed, step, a, f.used(a), g.Links[a.Link()].Capacity)
+				}
+			}
+		}
+		for lsp := range lsps {
+			f.Remove(lsp)
+		}
+		for a := range topology.Arc(2 * len(g.Links)) {
+			if f.Usage(a) != (bandwidth.Usage{}) {
+				t.Fatalf("seed %d: arc %d is left with %+v", seed, a, f.Usage(a))
+			}
+		}
+	}
+}
+
+func TestReservedProtectionSurvivesAnyOneLink(t *testing.T) {
+	schemes := []controlplane.Scheme{"path", "path-shared", "one-plus-one", "one-to-one", "one-to-one-retry", "one-to-one-shared", "facility", "reverse"}
+	hit := 0
+	for seed := range uint64(300) {
+		rng := rand.New(rand.NewPCG(seed, 10))
+		g, published := randomGraph(rng, 7, 15), seed%2 == 0
+		f := study(t, g, controlplane.Policy{}, published)
+		for lsp := range 20 {
+			r := controlplane.Request{Bandwidth: bandwidth.Rate(1+rng.IntN(2)) * mbps, Scheme: schemes[rng.IntN(len(schemes))], RequireProtection: true}
+			r.From, r.To = randomEnds(rng, g)
+			f.admit(t, lsp, r)
+		}
+		for a := range topology.Arc(2 * len(g.Links)) {
+			cut := bothWays(a.Link())
+			if published {
+				cut = []topology.Arc{a}
+			}
+			hits := f.fail(t, cut)
+			if hit += len(hits); slices.ContainsFunc(hits, func(h controlplane.Hit) bool { return !h.Recovered }) {
+				t.Fatalf("seed %d, arc %d: %+v", seed, a, hits)
+			}
+			f.Repair(cut)
+		}
+	}
+	if hit < 3000 {
+		t.Errorf("only %d LSPs were hit", hit)
+	}
+}
