@@ -22,7 +22,10 @@ func Named(name string) Choice { return Choice{schemeNamed(name), stageF} }
 func (c Choice) Scheme() string { return choices[c.chosen].scheme }
 
 // Skips reports whether the LSP goes past the tables of a stage.
-func (c Choice) Skips(s Stage) bool { return slices.Index(stages[:], s) < int(c.resume) }
+func (c Choice) Skips(s Stage) bool { return c.skips(stage(slices.Index(stages[:], s))) }
+
+// skips keeps the scheme none a baseline, which nothing rescues after a fault.
+func (c Choice) skips(s stage) bool { return s < c.resume || s >= stageF && c.chosen == noRecovery }
 
 // traits are what a cell asks for, or what the cells so far add up to. Any
 // part may be unset, but a scheme always comes with its own model and scope.
@@ -103,6 +106,7 @@ func schemeNamed(word string) choice {
 
 var (
 	anyRerouting = traits{model: scheme.Rerouting}.choice()
+	noRecovery   = schemeNamed("none")
 	reroute      = schemeNamed("reroute")
 	localReroute = schemeNamed("local-reroute")
 	pathStandby  = schemeNamed("path")

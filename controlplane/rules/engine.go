@@ -27,7 +27,7 @@ func (e *Engine) Request(class string, s *State) (Choice, error) {
 	e.in.State = s
 	for _, tables := range e.set.tables[:stageC] {
 		for _, t := range tables {
-			if t.stage < c.resume {
+			if c.skips(t.stage) {
 				break
 			}
 			m, err := e.consult(t, column, &c)
@@ -55,7 +55,7 @@ func (e *Engine) Hybrid(class string, s *State, c Choice) (Choice, []string, err
 	column := e.set.column(class)
 	e.in.State, e.added = s, e.added[:0]
 	for _, t := range e.set.of(stageC, column) {
-		if c.resume > stageC {
+		if c.skips(stageC) {
 			break
 		}
 		m, err := e.consult(t, column, &c)
@@ -103,7 +103,7 @@ func (e *Engine) AtFault(class string, s *State, c Choice) (string, error) {
 	column, chosen := e.set.column(class), choice(0)
 	e.in.State = s
 	for _, t := range e.set.of(stageF, column) {
-		if c.resume > stageF {
+		if c.skips(stageF) {
 			break
 		}
 		m, err := e.consult(t, column, &c)
@@ -130,6 +130,9 @@ func (e *Engine) Review(class string, s *State, c Choice) (Review, error) {
 	column, last := e.set.column(class), &blank
 	e.in.State = s
 	for _, t := range e.set.of(stageO, column) {
+		if c.skips(stageO) {
+			break
+		}
 		m, err := e.consult(t, column, &c)
 		if err != nil {
 			return Review{}, err

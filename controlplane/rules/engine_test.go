@@ -121,6 +121,14 @@ func TestNamedSchemeMeetsOnlyFAndO(t *testing.T) {
 	}
 }
 
+func TestNothingRescuesTheBaseline(t *testing.T) {
+	e := compile(t, table("F", 1, row(only, "", "global")), table("O", 1, row(only, "", "path"))).Engine()
+	atFault, _ := e.AtFault("X", new(rules.State), rules.Named("none"))
+	if review, _ := e.Review("X", new(rules.State), rules.Named("none")); atFault != "" || review != (rules.Review{}) {
+		t.Errorf("%q at the fault, then %v", atFault, review)
+	}
+}
+
 func TestStagesFAndO(t *testing.T) {
 	for _, c := range []struct {
 		stage       rules.Stage

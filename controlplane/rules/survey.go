@@ -14,10 +14,11 @@ type survey struct {
 	class  Class
 	column int
 
-	checked stage                      // the stages before this one have been explored in full
-	met     map[*table]map[choice]bool // the choices with which the class can come to each table
-	cells   map[*effect]*cellRecord    // of those that can fire
-	open    *opening                   // nil if stages A and B always choose a scheme
+	checked     stage                      // the stages before this one have been explored in full
+	met         map[*table]map[choice]bool // the choices with which the class can come to each table
+	cells       map[*effect]*cellRecord    // of those that can fire
+	open        *opening                   // nil if stages A and B always choose a scheme
+	unrecovered bool                       // it can have the scheme none
 
 	visits []visit // of the run in hand
 }
@@ -93,7 +94,7 @@ func (v *survey) stage(in stage, from map[Choice]bool, run func(Choice)) bool {
 			if !done[c] && !v.each(in, func() { v.visits = v.visits[:0]; run(c); v.tally() }) {
 				return false
 			}
-			done[c] = true
+			done[c], v.unrecovered = true, v.unrecovered || c.chosen == noRecovery
 		}
 	}
 	return true

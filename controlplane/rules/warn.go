@@ -106,7 +106,7 @@ func (v *survey) judge(t *table, row int, cell *effect) (kind Flaw, cause, cure 
 		cause, cure = v.whyDead(t, row)
 		return NeverFires, "can never fire, since " + cause, cure
 	case !record.applies && t.stage == stageF:
-		return CannotApply, "fires only for a fault on the working path of a protected LSP, so it cannot apply unless the hop has no backup",
+		return CannotApply, "is only for faults on the working path of a protected LSP, so it cannot apply unless the hop has no backup",
 			`use it for model == "rerouting" or fault.on == "recovery"`
 	case !record.applies && record.tookHop:
 		return CannotApply, "cannot apply, since the LSP always has that scheme already", "add another scheme, or remove the cell"
@@ -126,6 +126,9 @@ func (v *survey) judge(t *table, row int, cell *effect) (kind Flaw, cause, cure 
 // whyDead looks for the plainest reason why a row never ends the search for the class.
 func (v *survey) whyDead(t *table, row int) (cause, cure string) {
 	met := slices.Sorted(maps.Keys(v.met[t]))
+	if len(met) == 0 && t.stage >= stageF && v.unrecovered {
+		return "the class has the scheme none, or a goto takes it past this table", "give it another scheme, or remove the cell"
+	}
 	if len(met) == 0 {
 		return "a goto always takes the class past this table", "remove the cell, or that goto"
 	}

@@ -77,6 +77,7 @@ func TestWarningsGiveTheReason(t *testing.T) {
 		{[]rules.Table{table("F", 1, row(only, `model == "R"`, "local"))}, "only with path"},
 		{[]rules.Table{table("F", 1, row(only, `model == "R"`, "local")), table("O", 1, always("reroute"))}, ""},
 		{[]rules.Table{table("O", 1, always("keep")), table("O", 2, always("protect"))}, "overridden, by table O.2"},
+		{[]rules.Table{b(always("none")), table("F", 1, always("local"))}, "has the scheme none"},
 		{append(tangle, b(always("none"))), "too many ways"},
 	} {
 		got := compile(t, c.tables...).Warnings([]rules.Class{{Name: "X", Guaranteed: true}})
