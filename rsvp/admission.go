@@ -3,19 +3,27 @@ package rsvp
 import (
 	"slices"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
 
-// holding is what a session has reserved on a port.
-type holding struct {
-	port  dataplane.Port
-	bytes int64 // a second
+// This file decides what a session asks of a link, and whether that fits.
+
+// weight is a class type with a holding priority. Only what has the same can share bandwidth.
+type weight struct {
+	class bandwidth.ClassType
+	hold  bandwidth.Priority
 }
 
-// wholeBytes makes a rate an integer, so that sums come back to zero exactly. It
-// rounds down, so that any number of LSPs that fill a link still fit in it.
-func wholeBytes(r wire.Rate) int64 { return int64(min(r, 1<<56)) }
+// claim is what one sender asks of a link.
+type claim struct {
+	weight
+	setup bandwidth.Priority
+	rate  bandwidth.Rate
+	risks []uint32 // of a backup that shares
+	style wire.Style
+}
 
 func styleOf(path *wire.Message) wire.Style {
 	if path.Attribute != nil && path.Attribute.Flags&wire.SharedExplicitDesired != 0 {
@@ -24,50 +32,136 @@ func styleOf(path *wire.Message) wire.Style {
 	return wire.FixedFilter
 }
 
-// need returns what a session needs on a port if the sender of a Path has the
-// given rate. In the Shared Explicit style its senders share, which is what
-// lets a new LSP be made before the old one is broken (RFC 3209 section 2.5).
-func (ss *session) need(port dataplane.Port, path *wire.Message, rate wire.Rate) int64 {
-	total := wholeBytes(rate)
-	for _, b := range ss.branches {
+func claimOf(path *wire.Message) claim {
+	c := claim{weight: weight{hold: bandwidth.Weakest}, setup: bandwidth.Weakest, rate: rateOf(path), risks: path.Risks, style: styleOf(path)}
+	if path.ClassType != nil {
+		c.class = bandwidth.ClassType(*path.ClassType)
+	}
+	if a := path.Attribute; a != nil {
+		c.hold = min(bandwidth.Priority(a.HoldPriority), bandwidth.Weakest)
+		// Two LSPs that took more than they held could evict each other for ever (RFC 3209 section 4.7.1).
+		c.setup = min(max(bandwidth.Priority(a.SetupPriority), c.hold), bandwidth.Weakest)
+	}
+	return c
+}
+
+// screenClassType makes the checks of RFC 4124 section 6.3.
+func (s *Speaker) screenClassType(path *wire.Message) (cause wire.Cause, bad bool) {
+	switch {
+	case path.ClassType == nil:
+	case path.LabelRequest == 0:
+		return unexpectedClassType, true
+	case *path.ClassType == 0:
+		return invalidClassType, true
+	case s.cfg.Model.CheckClass(bandwidth.ClassType(*path.ClassType)) != nil:
+		return unsupportedClassType, true
+	}
+	return wire.Cause{}, false
+}
+
+func unionOfRisks(a, b []uint32) []uint32 {
+	all := slices.Concat(a, b)
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+// demandOf adds up one session's claims on a pool. In the Shared Explicit style its senders
+// share, which is what lets a new LSP be made before the old one is broken (RFC 3209 section 2.5).
+func demandOf(claims []claim) (d demand) {
+	var fixed bandwidth.Rate
+	for _, c := range claims {
 		switch {
-		case b.port != port || b.resv == nil || b.sender == path.Sender:
-		case styleOf(path) == wire.SharedExplicit:
-			total = max(total, wholeBytes(b.resv.rate))
-		default:
-			total += wholeBytes(b.resv.rate)
+		case c.style == wire.FixedFilter:
+			fixed += c.rate
+		case len(c.risks) == 0:
+			d.ordinary = max(d.ordinary, c.rate)
+		case c.rate > 0:
+			d.shared, d.risks = max(d.shared, c.rate), unionOfRisks(d.risks, c.risks)
 		}
 	}
-	return total
-}
-
-func (ss *session) heldOn(port dataplane.Port) int64 {
-	if i := slices.IndexFunc(ss.held, func(h holding) bool { return h.port == port }); i >= 0 {
-		return ss.held[i].bytes
+	// The ordinary reservation serves the session's backups too.
+	if d.shared -= d.ordinary; d.shared <= 0 {
+		d.shared, d.risks = 0, nil
 	}
-	return 0
+	d.ordinary += fixed
+	return d
 }
 
-func (s *Speaker) fits(ss *session, port dataplane.Port, path *wire.Message, rate wire.Rate) bool {
+// claims returns those that the session has been granted on a pool, but for one branch's.
+func (ss *session) claims(port dataplane.Port, w weight, except *branch) (all []claim) {
+	for _, b := range ss.branches {
+		if b != except && b.holds(port, w) {
+			all = append(all, b.resv.claim)
+		}
+	}
+	return all
+}
+
+func (b *branch) holds(port dataplane.Port, w weight) bool {
+	return b.port == port && b.resv != nil && b.resv.claim.weight == w && b.resv.claim.rate > 0
+}
+
+func (ss *session) holding(port dataplane.Port, w weight) *holding {
+	return find(ss.held, func(h *holding) bool { return h.port == port && h.weight == w })
+}
+
+// growth returns what a link would have to reserve anew for a claim, in place of any of one branch.
+func (s *Speaker) growth(ss *session, port dataplane.Port, c claim, replaced *branch) bandwidth.Rate {
+	var old demand
+	if h := ss.holding(port, c.weight); h != nil {
+		old = h.demand
+	}
+	return s.links[port].pool(c.weight).growth(old, demandOf(append(ss.claims(port, c.weight, replaced), c)))
+}
+
+// fits reports whether a link would admit a claim, if need be by evicting others.
+func (s *Speaker) fits(ss *session, port dataplane.Port, c claim, replaced *branch) bool {
 	l := &s.links[port]
-	// Rates travel as 32-bit floats, so LSPs that fill a link exactly may add up to a hair more.
-	const rounding = 1 + 0x1p-22
-	return float64(l.reserved-ss.heldOn(port)+ss.need(port, path, rate)) <= float64(l.Capacity)/8*rounding
+	growth := s.growth(ss, port, c, replaced)
+	return growth <= 0 || growth <= l.limits.Room(&l.usage, c.class, c.setup, bandwidth.Preempting)
+}
+
+// pathFits tests a Path, and reserves nothing (RFC 3209 section 4.7.3).
+func (s *Speaker) pathFits(ss *session, port dataplane.Port, path *wire.Message) bool {
+	c := claimOf(path)
+	if c.style == wire.FixedFilter {
+		return s.fits(ss, port, c, ss.branch(port, path.Sender))
+	}
+	return s.fits(ss, port, c, nil) // the sender's branch may stand for other detours too
 }
 
 // account charges the links for the session's reservations as they now stand.
 func (s *Speaker) account(ss *session) {
-	for _, h := range ss.held {
-		s.links[h.port].reserved -= h.bytes
-	}
-	ss.held = ss.held[:0]
 	for _, b := range ss.branches {
-		if b.resv != nil && ss.heldOn(b.port) == 0 {
-			h := holding{b.port, ss.need(b.port, b.chosen.msg, b.resv.rate)}
-			if h.bytes > 0 {
-				ss.held = append(ss.held, h)
-				s.links[h.port].reserved += h.bytes
-			}
+		if r := b.resv; r != nil && r.claim.rate > 0 && ss.holding(b.port, r.claim.weight) == nil {
+			ss.held = append(ss.held, &holding{session: ss, port: b.port, weight: r.claim.weight})
 		}
 	}
+	ss.held = slices.DeleteFunc(ss.held, func(h *holding) bool {
+		s.links[h.port].charge(h, demandOf(ss.claims(h.port, h.weight, nil)))
+		return h.empty()
+	})
+}
+
+// refuseNewcomer answers a lack of room for merged detours by dropping the newest that made them
+// ask for more, so that those which had room keep it. It reports whether there was one.
+func (s *Speaker) refuseNewcomer(ss *session, b *branch, spec *wire.ErrorSpec) bool {
+	if b.resv == nil || b.chosen.msg.Detour == nil {
+		return false
+	}
+	var merged []claim
+	var newcomer *pathState
+	for _, p := range ss.paths {
+		if p.branch != b {
+			continue
+		}
+		before := demandOf(merged)
+		if merged = append(merged, claimOf(p.msg)); len(merged) > 1 && !demandOf(merged).equal(before) {
+			newcomer = p
+		}
+	}
+	if newcomer != nil {
+		s.drop(ss, newcomer, spec)
+	}
+	return newcomer != nil
 }

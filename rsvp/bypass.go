@@ -70,7 +70,7 @@ func (s *Speaker) bind(ss *session, b *branch) {
 	}
 	old := b.binding
 	b.binding = nil
-	if f := b.chosen.msg.FastReroute; f == nil || !f.Facility || b.wantsDetour() || !b.wasUp {
+	if !b.wishes(wire.Facility) || b.wishes(wire.OneToOne) || !b.wasUp {
 		return
 	}
 	for _, y := range s.bypasses {
@@ -174,7 +174,7 @@ func (s *Speaker) receiveFromMergePoint(ss *session, _ dataplane.Port, m *wire.M
 		return
 	case m.Type == wire.PathErr:
 		if s.errorInOrder(b, m) {
-			s.report(ss, b, m.Error, m.Unknown)
+			s.report(ss, b, m)
 		}
 		return
 	}

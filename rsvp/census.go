@@ -44,22 +44,26 @@ func (s *Speaker) Census() Census {
 	}
 	for i := range s.links {
 		l := &s.links[i]
-		c.Reserved = append(c.Reserved, bandwidth.Rate(8*l.reserved))
+		var usage PortUsage
+		for w, p := range l.pools {
+			usage[w.class][w.hold] = p.total
+		}
+		c.Reserved, c.Usage = append(c.Reserved, l.usage.Total()), append(c.Usage, usage)
 		count(&c.Unsettled, !l.alive || l.failed)
 	}
 	for _, ss := range s.agenda {
 		c.Paths += len(ss.paths)
 		for _, p := range ss.paths {
-			count(&c.Unsettled, len(p.faults) > 0 || p.former != nil || p.stale || p.orphaned || len(p.backups) > 0 || p.health != health{})
+			count(&c.Unsettled, len(p.faults) > 0 || p.dropped != nil || p.former != nil || p.stale || p.orphaned || len(p.backups) > 0 || p.health != health{})
 		}
 		for _, b := range ss.branches {
 			count(&c.Reservations, b.resv != nil)
 			count(&c.Detours, b.backup() != nil)
-			count(&c.Unsettled, b.resv == nil || b.failed() || b.diverted || b.reroute.active || b.inquiry.answered || b.inquiry.id != 0)
+			count(&c.Unsettled, b.resv == nil || b.failed() || b.diverted || b.reroute.active || b.inquiry.answered || b.inquiry.id != 0 || b.consultation.waiting)
 		}
 		if t := ss.tunnel; t != nil {
 			count(&c.Unsettled, t.working == nil || t.standby != nil && t.standby.branch == nil)
-			count(&c.Unsettled, t.active != t.working || t.successor != nil || t.restoration != nil || len(t.retired) > 0)
+			count(&c.Unsettled, t.active != t.working || t.successor != nil || t.restoration != nil || len(t.retired) > 0 || t.evicted)
 		}
 	}
 	return c

@@ -4,17 +4,13 @@ import (
 	"net/netip"
 	"slices"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
 
 // This file places detours, for one-to-one backup by the path-specific method
 // (RFC 4090 section 6).
-
-func (b *branch) wantsDetour() bool {
-	m := b.chosen.msg
-	return m.Detour == nil && m.FastReroute != nil && m.FastReroute.OneToOne
-}
 
 // backup returns the first hop of the branch's detour or bypass, if that can carry traffic.
 func (b *branch) backup() *dataplane.NextHop {
@@ -32,14 +28,16 @@ func (b *branch) backup() *dataplane.NextHop {
 // protect nothing any more. It reports whether it did either.
 func (s *Speaker) placeDetours(ss *session) (changed bool) {
 	for _, b := range ss.branches {
+		changed = s.consult(ss, b) || changed
 		switch {
-		case b.wantsDetour():
+		case b.consultation.waiting:
+		case b.wishes(wire.OneToOne):
 			changed = s.keepDetour(ss, b) || changed
 		case b.wishes(wire.RerouteLocally):
 			changed = s.rerouteLocally(ss, b) || changed
 		default:
 			s.giveUp(ss, &b.request)
-			b.detour, b.planned, b.replacing, b.reroute, b.handed = nil, nil, false, localReroute{}, nil
+			b.detour, b.planned, b.replacing, b.reroute, b.handed = nil, Answer{}, false, localReroute{}, nil
 		}
 	}
 	for i := len(ss.paths) - 1; i >= 0; i-- {
@@ -55,17 +53,18 @@ func (s *Speaker) placeDetours(ss *session) (changed bool) {
 // keepDetour starts a detour once the branch is up, and reports whether it started or ended one.
 func (s *Speaker) keepDetour(ss *session, b *branch) bool {
 	if b.detour != nil {
-		return b.wishes(wire.ReplaceDetours) && s.replaceDetour(ss, b)
+		// What becomes of one that was evicted is for the ingress to find out.
+		return b.wishes(wire.ReplaceDetours) && !b.detour.evicted() && s.replaceDetour(ss, b)
 	}
 	if b.resv == nil || !b.wasUp {
 		return false
 	}
 	// With no route, try again later (section 6.2).
-	route, answered := s.inquire(ss, &b.request, Query{Kind: QueryDetour, Route: b.chosen.route()}, s.cfg.Refresh)
+	a, answered := s.inquire(ss, &b.request, Query{Kind: QueryDetour, Route: b.chosen.route()}, s.cfg.Refresh)
 	switch {
-	case len(route) > 0:
-		b.planned = route
-	case !answered || len(b.planned) == 0:
+	case len(a.Route) > 0:
+		b.planned = a
+	case !answered || len(b.planned.Route) == 0:
 		return false
 	default: // nothing replaces the old detour, which may yet be mended
 		b.replacing = false
@@ -108,22 +107,26 @@ func unprotect(m *wire.Message) {
 		m.Attribute = new(*m.Attribute)
 		m.Attribute.Flags &^= wire.LocalProtectionDesired | wire.BandwidthProtectionDesired | wire.NodeProtectionDesired
 	}
-	m.FastReroute, m.NotifyRequest = nil, netip.Addr{}
+	m.FastReroute, m.Repairs, m.Risks, m.NotifyRequest = nil, nil, nil, netip.Addr{}
 	m.Recovery &= wire.Duplicated
 }
 
 // startDetour makes the detour's Path from the protected LSP's (section 6.3).
-func (s *Speaker) startDetour(ss *session, b *branch, route Route) *pathState {
+func (s *Speaker) startDetour(ss *session, b *branch, a Answer) *pathState {
 	m := *b.chosen.msg
-	if m.FastReroute != nil {
-		m.TSpec = tokenBucket(m.FastReroute.Bandwidth)
-	} else if b.wishes(wire.Unreserved) {
+	switch {
+	case b.wishes(wire.Unreserved):
 		m.TSpec = tokenBucket(0)
+	case m.FastReroute != nil && b.wishes(wire.OneToOne):
+		m.TSpec = tokenBucket(m.FastReroute.Bandwidth)
+	case m.BitRate != 0: // the LSP itself may be unreserved
+		m.TSpec = tokenBucket(wireRate(bandwidth.Rate(min(m.BitRate, maxRate))))
 	}
 	unprotect(&m)
+	m.Risks = a.Risks
 	l := &s.links[b.port]
 	m.Detour = []wire.DetourPair{{RepairPoint: s.cfg.RouterID, Avoid: s.routerOf(l.Remote)}}
-	p := s.originate(ss, fromRepairPoint, &m, route)
+	p := s.originate(ss, fromRepairPoint, &m, a.Route)
 	if len(p.faults) == 0 && p.to == b.port {
 		s.removePath(ss, p)
 		p.faults = map[netip.Addr]fault{l.Local: {cause: noRoute}}

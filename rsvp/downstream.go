@@ -14,7 +14,7 @@ import (
 func (s *Speaker) merge(ss *session) {
 	for _, p := range ss.paths {
 		p.branch = nil
-		if p.to != toEgress && ss.branch(p.to, p.msg.Sender) == nil {
+		if p.to != toEgress && p.dropped == nil && ss.branch(p.to, p.msg.Sender) == nil {
 			l := &s.links[p.to]
 			ss.branches = append(ss.branches, &branch{
 				port: p.to, sender: p.msg.Sender, failures: l.failures, broken: l.failed && !l.alive,
@@ -24,13 +24,16 @@ func (s *Speaker) merge(ss *session) {
 	ss.branches = slices.DeleteFunc(ss.branches, func(b *branch) bool {
 		var candidates []*pathState
 		for _, p := range ss.paths {
-			if p.to == b.port && p.msg.Sender == b.sender {
+			if p.to == b.port && p.msg.Sender == b.sender && p.dropped == nil {
 				candidates = append(candidates, p)
 			}
 		}
 		if len(candidates) == 0 {
 			m := b.chosen.msg
 			s.giveUp(ss, &b.request)
+			if b.consultation.waiting { // the answer may bring a route
+				s.emitRelease(ss, true)
+			}
 			s.endBackupPath(ss, b)
 			s.post(ss, b.port, &wire.Message{
 				Type: wire.PathTear, Session: ss.key, Hop: s.hop(b.port), Sender: b.sender, TSpec: m.TSpec, AdSpec: m.AdSpec,
@@ -44,8 +47,41 @@ func (s *Speaker) merge(ss *session) {
 				b.addPairs(p.msg.Detour)
 			}
 		}
+		b.mergeClaims(candidates)
 		return false
 	})
+}
+
+// mergeClaims finds the rate and the risks that serve all of a branch's Paths. Those
+// of a detour end where it joins the protected LSP.
+func (b *branch) mergeClaims(candidates []*pathState) {
+	b.widest, b.risks = b.chosen, b.chosen.msg.Risks
+	if b.chosen.msg.Detour == nil {
+		return
+	}
+	b.risks = nil
+	allShare := true
+	for _, p := range candidates {
+		if p.branch != b || p.msg.TSpec.Rate == 0 {
+			continue
+		}
+		if p.msg.TSpec.Rate > b.widest.msg.TSpec.Rate {
+			b.widest = p
+		}
+		b.risks, allShare = unionOfRisks(b.risks, p.msg.Risks), allShare && len(p.msg.Risks) > 0
+	}
+	if !allShare {
+		b.risks = nil
+	}
+}
+
+// claim returns what a branch asks of its link, given a Resv for some rate.
+func (b *branch) claim(granted wire.Rate) claim {
+	c := claimOf(b.widest.msg)
+	if c.risks = b.risks; granted < b.widest.msg.TSpec.Rate {
+		c.rate = intended(granted)
+	}
+	return c
 }
 
 func (b *branch) addPairs(pairs []wire.DetourPair) {
@@ -106,6 +142,7 @@ func (s *Speaker) sendPaths(ss *session) {
 		m := *b.chosen.msg
 		m.ID, m.Acks, m.SendTTL = nil, nil, 0
 		m.Hop, m.Refresh = s.hop(b.port), s.cfg.Refresh
+		m.TSpec, m.BitRate, m.Risks = b.widest.msg.TSpec, b.widest.msg.BitRate, b.risks
 		if m.Detour != nil {
 			m.Detour = b.pairs // RFC 4090 section 8.1
 		}

@@ -92,6 +92,15 @@ func (n *network) reserved(link string) bandwidth.Rate {
 	return e.router.Census().Reserved[e.port]
 }
 
+// weakest returns the usage of ports that hold only class type 0 at priority 7.
+func weakest(rates ...bandwidth.Rate) []PortUsage {
+	usage := make([]PortUsage, len(rates))
+	for port, rate := range rates {
+		usage[port][0][7] = rate
+	}
+	return usage
+}
+
 func (n *network) census() map[string]Census {
 	all := map[string]Census{}
 	for _, r := range n.routers {
@@ -117,7 +126,7 @@ func (n *network) wantEmpty() {
 	n.t.Helper()
 	for _, r := range n.routers {
 		name := string(r.name)
-		equal(n.t, "census of "+name, r.Census(), Census{Reserved: make([]bandwidth.Rate, len(r.ends))})
+		equal(n.t, "census of "+name, r.Census(), Census{Reserved: make([]bandwidth.Rate, len(r.ends)), Usage: make([]PortUsage, len(r.ends))})
 		equal(n.t, "sessions and tunnels at "+name, len(r.sessions)+len(r.tunnels), 0)
 		equal(n.t, "addresses and bypasses at "+name, len(r.addresses)+len(r.routes)+len(r.bypasses), 0)
 		equal(n.t, "deadline of "+name, r.Deadline(), time.Time{})

@@ -49,8 +49,11 @@ func (s *Speaker) Terminates(key wire.Session, sender wire.Sender) bool {
 // detector at once, and failed follows it after hold-off and wait-to-restore.
 type health struct {
 	down, failed bool
+	excused      bool      // a local repair explains it: the detector's replies do not pass the cut
 	timer        time.Time // when failed catches up
 }
+
+func (h health) condemns() bool { return h.failed && !h.excused }
 
 // SetLSPHealth reports what an end-to-end detector says of an LSP that starts here.
 func (s *Speaker) SetLSPHealth(key wire.Session, sender wire.Sender, up bool) {

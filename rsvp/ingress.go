@@ -21,6 +21,10 @@ type tunnel struct {
 	restoration      *pathState // signalled after a failure
 	active           *pathState // which of those has the traffic
 	standbyRetry     time.Time
+	restorationStays bool // it is non-revertive
+
+	evicted   bool // something of it has been, and only a new Signal replaces that
+	evictions []*eviction
 
 	next      Tunnel     // what successor was signalled for
 	successor *pathState // takes over from working once it is up
@@ -104,7 +108,7 @@ func (s *Speaker) retire(t *tunnel, p **pathState) {
 
 // usable reports whether an LSP that starts here is up, as far as this router knows.
 func (p *pathState) usable() bool {
-	if p == nil || p.branch == nil || len(p.faults) > 0 || p.health.failed {
+	if p == nil || p.branch == nil || len(p.faults) > 0 || p.health.condemns() {
 		return false
 	}
 	return !p.branch.impaired() || p.branch.backup() != nil
@@ -114,10 +118,13 @@ func (p *pathState) usable() bool {
 // only its ends can tell that it has, any of its links may be to blame.
 func (s *Speaker) obstacles(p *pathState) []netip.Addr {
 	addrs := nodes(p.faults)
+	if p.evicted() {
+		addrs = append(addrs, p.dropped.Node)
+	}
 	if p.branch != nil {
 		addrs = append(addrs, s.failedLinks(p.branch)...)
 	}
-	if len(addrs) == 0 && p.health.failed {
+	if len(addrs) == 0 && p.health.condemns() {
 		return p.route()
 	}
 	return addrs
@@ -132,10 +139,14 @@ func (s *Speaker) steer(ss *session) bool {
 	if s.succeed(ss, t) {
 		return true
 	}
-	if t.working != nil {
+	if t.working != nil && !t.successor.usable() {
+		t.excuseRepairs()
 		s.selectLSP(ss, t)
-		if s.retryStandby(ss, t) || t.Reroute && !t.Duplicate && s.restore(ss, t) {
+		if s.retryStandby(ss, t) || (t.Reroute && !t.Duplicate || t.Consult) && s.restore(ss, t) {
 			return true
+		}
+		if t.Consult {
+			t.markConsulting()
 		}
 	}
 	before := len(t.retired)
@@ -155,14 +166,21 @@ func (s *Speaker) succeed(ss *session, t *tunnel) bool {
 	case t.successor == nil:
 		return false
 	case t.successor.usable():
+		if t.evicted && t.active != nil && !t.carries() {
+			s.begin(ss, &t.change, RecoveryStarted, s.now)
+			if !s.tableUpdated(ss, &t.change) {
+				return false
+			}
+			s.emit(ss, Switched, s.now)
+		}
 		s.release(ss, t)
 		s.retire(t, &t.working)
 		s.retire(t, &t.standby)
 		t.Tunnel, t.working, t.active, t.successor = t.next, t.successor, t.successor, nil
 		if len(t.Standby) > 0 {
-			t.standby = s.startLSP(ss, t.backupPath(), t.Standby)
+			t.standby = s.startLSP(ss, t.backupPath(t.Unreserved, t.StandbyRisks), t.Standby)
 		}
-		t.change, t.cover.whole = change{}, false
+		t.change, t.cover.whole, t.evicted = change{}, false, false
 		s.emit(ss, TunnelUp, s.now)
 		return true
 	}
@@ -192,64 +210,4 @@ func (s *Speaker) retryStandby(ss *session, t *tunnel) bool {
 	p.to, p.faults = to, nil
 	ss.paths = append(ss.paths, p)
 	return true
-}
-
-// selectLSP keeps the traffic on the best LSP that works.
-func (s *Speaker) selectLSP(ss *session, t *tunnel) {
-	best := find(t.lsps(), (*pathState).usable)
-	started, done := RecoveryStarted, Switched
-	switch {
-	case best == t.active, t.Duplicate, t.NonRevertive && t.active.usable():
-		t.change = change{}
-		return
-	case best == nil && t.active.branch != nil && t.active.branch.searching():
-		return // as the router before the fault, this one reports that recovery elsewhere
-	case best == t.working && !t.NonRevertive:
-		started, done = ReversionStarted, Reverted
-	}
-	s.begin(ss, &t.change, started, s.now)
-	if best == nil {
-		t.change.readyAt = time.Time{}
-	} else if s.tableUpdated(ss, &t.change) {
-		t.active = best
-		s.emit(ss, done, s.now)
-	}
-}
-
-// restore keeps an LSP signalled around the failure for as long as the working
-// one is down. The working one keeps its reservation, to be reverted to.
-func (s *Speaker) restore(ss *session, t *tunnel) bool {
-	switch {
-	case t.working.usable():
-		if t.active == t.working {
-			s.release(ss, t)
-		}
-		return false
-	case t.restoration != nil:
-		obstacles := s.obstacles(t.restoration)
-		if len(obstacles) == 0 {
-			return false
-		}
-		t.crankBack(obstacles, s.now.Add(retryPause))
-		s.removePath(ss, t.restoration)
-		t.restoration = nil
-		return true
-	}
-	q := Query{Route: t.Route, Avoid: s.obstacles(t.working)}
-	if len(q.Avoid) == 0 {
-		q.Avoid = t.Route
-	}
-	route, _ := s.inquire(ss, &t.request, q, retryPause)
-	if len(route) > 0 {
-		t.restoration = s.startLSP(ss, t.backupPath(), route)
-	}
-	return len(route) > 0
-}
-
-// release gives up the restoration, however far it had got.
-func (s *Speaker) release(ss *session, t *tunnel) {
-	if t.borrowed {
-		s.retire(t, &t.restoration)
-		s.giveUp(ss, &t.request)
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
@@ -24,8 +25,11 @@ type link struct {
 	epoch    uint32
 	heardUps int
 
-	reserved int64 // bytes a second
-	acks     []wire.MessageID
+	limits bandwidth.Limits
+	usage  bandwidth.Usage
+	pools  map[weight]*pool
+
+	acks []wire.MessageID
 }
 
 // LinkDown reports that a fault has been detected on a port. State stays as it

@@ -92,7 +92,7 @@ func (s *Speaker) sendBackupResvs(ss *session, p *pathState) {
 func (s *Speaker) awaitBackups(port dataplane.Port) {
 	for _, ss := range s.agenda {
 		for _, p := range ss.paths {
-			if f := p.msg.FastReroute; p.from == port && f != nil && f.Facility && !p.stale && p.expires.After(s.now) {
+			if p.from == port && mayBeBypassed(p.msg) && !p.stale && p.expires.After(s.now) {
 				p.expires = s.now.Add(lifetime(p.msg.Refresh))
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
 )
 
@@ -43,6 +44,13 @@ func (s *Speaker) sendNotices(ss *session) {
 		if p.local() || p.to == toEgress {
 			continue
 		}
+		if p.dropped != nil {
+			if p.retell {
+				s.passUpstream(ss, p, &wire.Message{Error: p.dropped})
+			}
+			p.retell = false
+			continue
+		}
 		notice, decided := s.notice(p)
 		if !decided {
 			continue
@@ -53,36 +61,43 @@ func (s *Speaker) sendNotices(ss *session) {
 		if p.told.Node.IsValid() && p.told.Node != notice.Node {
 			s.tell(ss, p, wire.ErrorSpec{Node: p.told.Node, Cause: recovered})
 		}
-		p.told, p.retell = notice, false
+		p.told, p.retell, p.handing = notice, false, p.handing && notice.Node.IsValid()
 	}
 }
 
 func (s *Speaker) tell(ss *session, p *pathState, notice wire.ErrorSpec) {
+	news := &wire.Message{Error: &notice}
+	if b := p.branch; notice.Cause == locallyFailed && b != nil && b.wishes(wire.HandUpstream) && p.msg.Detour == nil {
+		news.Recovery, p.handing = b.allWishes()&handedWishes, true
+	}
 	// Below a bypass that is in use, the way back along the LSP is cut.
-	if p.notifiable() && len(p.backups) == 0 {
+	if p.notifiable() && len(p.backups) == 0 && !p.handing {
 		s.notify(p, notice)
 	} else {
-		s.passUpstream(ss, p, &notice, nil)
+		s.passUpstream(ss, p, news)
 	}
 }
 
-// passUpstream sends a PathErr to every router that refreshes a Path.
-func (s *Speaker) passUpstream(ss *session, p *pathState, spec *wire.ErrorSpec, unknown []wire.Object) {
+// passUpstream sends a PathErr to every router that refreshes a Path. It has the
+// error, the wishes and the unknown objects of the news.
+func (s *Speaker) passUpstream(ss *session, p *pathState, news *wire.Message) {
+	send := func(port dataplane.Port, path *wire.Message) {
+		m := pathErr(path, news.Error)
+		m.Recovery, m.Unknown = news.Recovery, news.Unknown
+		s.post(ss, port, m)
+	}
 	if !p.orphaned {
-		m := pathErr(p.msg, spec)
-		m.Unknown = unknown
-		s.post(ss, p.from, m)
+		send(p.from, p.msg)
 	}
 	for _, k := range p.backups {
-		m := pathErr(k.msg, spec)
-		m.Unknown = unknown
-		s.post(ss, throughBypass, m)
+		send(throughBypass, k.msg)
 	}
 }
 
 // report passes an error on a branch to all the Paths that were merged into it.
 // It ends at the router that started each (RFC 4090 section 6.3.2).
-func (s *Speaker) report(ss *session, b *branch, spec *wire.ErrorSpec, unknown []wire.Object) {
+func (s *Speaker) report(ss *session, b *branch, news *wire.Message) {
+	spec := news.Error
 	switch spec.Cause {
 	case locallyFailed, locallyRepaired:
 		if b.standing == nil {
@@ -91,8 +106,15 @@ func (s *Speaker) report(ss *session, b *branch, spec *wire.ErrorSpec, unknown [
 		b.standing[spec.Node] = true
 	case recovered:
 		delete(b.standing, spec.Node)
+	case preempted:
+		s.dropBranch(ss, b, spec)
+		return
+	case noBandwidth:
+		if s.refuseNewcomer(ss, b, spec) {
+			return
+		}
 	}
-	if s.takeOver(b, spec) {
+	if s.takeOver(b, news) {
 		return
 	}
 	for _, p := range ss.paths {
@@ -101,7 +123,7 @@ func (s *Speaker) report(ss *session, b *branch, spec *wire.ErrorSpec, unknown [
 		case p.local():
 			s.noteFault(ss, p, spec)
 		default:
-			s.passUpstream(ss, p, spec, unknown)
+			s.passUpstream(ss, p, news)
 		}
 	}
 }
@@ -126,6 +148,10 @@ func (s *Speaker) noteFault(ss *session, p *pathState, spec *wire.ErrorSpec) {
 	case spec.Code != wire.CodeNotify:
 		emit(Refused, p.faults)
 		p.faults[spec.Node] = f
+	case spec.Cause == detourPreempted:
+		if t := ss.tunnel; t != nil && (p == t.successor || slices.Contains(t.lsps(), p)) {
+			s.noteEviction(t, spec.Node, true)
+		}
 	case spec.Cause == locallyFailed:
 		p.faults[spec.Node] = f
 		delete(p.repairs, spec.Node)

@@ -21,6 +21,12 @@ var (
 	locallyRepaired  = wire.Cause{Code: wire.CodeNotify, Value: 3}  // RFC 4090 section 6.5.1
 	recovered        = wire.Cause{Code: wire.CodeNotify, Value: 10} // RFC 4872
 	locallyFailed    = wire.Cause{Code: wire.CodeNotify, Value: 11} // RFC 4872
+	preempted        = wire.Cause{Code: wire.CodePolicy, Value: 5}  // RFC 3209 section 4.7.3
+	detourPreempted  = wire.Cause{Code: wire.CodeNotify, Value: wire.DetourPreempted}
+
+	unexpectedClassType  = wire.Cause{Code: wire.CodeDiffServTE, Value: 1}
+	unsupportedClassType = wire.Cause{Code: wire.CodeDiffServTE, Value: 2}
+	invalidClassType     = wire.Cause{Code: wire.CodeDiffServTE, Value: 3}
 )
 
 const etherTypeIPv4 = 0x0800
@@ -144,21 +150,15 @@ func (s *Speaker) receivePath(ss *session, port dataplane.Port, m *wire.Message)
 	if !ok {
 		return
 	}
-	switch {
-	case m.LabelRequest != etherTypeIPv4:
-		s.reject(ss, port, m, badProtocol)
-		return
-	case s.hasLooped(m.RecordRoute):
-		s.reject(ss, port, m, routingLoop)
-		return
-	case m.ExplicitRoute != nil && len(m.ExplicitRoute) == 0:
-		s.reject(ss, port, m, badExplicitRoute)
-		return
-	case m.ExplicitRoute != nil && !s.owns(m.ExplicitRoute[0].Prefix):
-		s.reject(ss, port, m, badFirstHop)
+	if cause, bad := s.screenPath(m); bad {
+		s.reject(ss, port, m, cause)
 		return
 	}
 	to, refusal := s.route(ss, m)
+	if p.dropped != nil && !isAnotherDetour(p.msg, m) {
+		p.expires, p.retell, p.stale = s.now.Add(lifetime(m.Refresh)), true, false
+		return
+	}
 	if refusal != nil {
 		s.post(ss, port, pathErr(m, refusal))
 		return
@@ -167,7 +167,7 @@ func (s *Speaker) receivePath(ss *session, port dataplane.Port, m *wire.Message)
 		s.keepFormerRoute(ss, p, to)
 	}
 	p.to, p.msg, p.expires, p.retell = to, m, s.now.Add(lifetime(m.Refresh)), true
-	p.stale = false
+	p.stale, p.dropped = false, nil
 	if isNew {
 		ss.paths = append(ss.paths, p)
 	}
@@ -175,6 +175,24 @@ func (s *Speaker) receivePath(ss *session, port dataplane.Port, m *wire.Message)
 	if r := find(ss.resvs, func(r *resvState) bool { return r.port == port }); r != nil && trigger {
 		r.advert.image = nil
 	}
+}
+
+// screenPath says why a Path must be rejected, whatever lies beyond this router.
+func (s *Speaker) screenPath(m *wire.Message) (cause wire.Cause, bad bool) {
+	if cause, bad = s.screenClassType(m); bad {
+		return cause, true
+	}
+	switch {
+	case m.LabelRequest != etherTypeIPv4:
+		return badProtocol, true
+	case s.hasLooped(m.RecordRoute):
+		return routingLoop, true
+	case m.ExplicitRoute != nil && len(m.ExplicitRoute) == 0:
+		return badExplicitRoute, true
+	case m.ExplicitRoute != nil && !s.owns(m.ExplicitRoute[0].Prefix):
+		return badFirstHop, true
+	}
+	return wire.Cause{}, false
 }
 
 // hasLooped is the loop detection of RFC 3209 section 4.4.4.
@@ -207,7 +225,7 @@ func (s *Speaker) route(ss *session, m *wire.Message) (dataplane.Port, *wire.Err
 		refusal.Cause = badLooseNode
 	case port < 0:
 		refusal.Cause = badStrictNode
-	case !s.fits(ss, port, m, m.TSpec.Rate):
+	case !s.pathFits(ss, port, m):
 		refusal.Node, refusal.Cause = s.links[port].Local, noBandwidth
 	default:
 		return port, nil
@@ -239,23 +257,28 @@ func (s *Speaker) reserve(ss *session, port dataplane.Port, m *wire.Message, f w
 	if ok, _ := s.inOrder(&b.latest, m); !ok {
 		return wire.Cause{}
 	}
-	label, rate := dataplane.Label(f.Label), min(f.Spec.Rate, b.chosen.msg.TSpec.Rate)
+	label, rate := dataplane.Label(f.Label), min(f.Spec.Rate, b.widest.msg.TSpec.Rate)
+	c := b.claim(rate)
 	switch {
+	case b.chosen.dropped != nil: // by an earlier flow of this Resv
+		return wire.Cause{}
 	case s.hasLooped(f.RecordRoute):
 		s.discards[discardLoop]++
 		return wire.Cause{}
 	case !f.HasLabel || !validLabel(label):
 		return badLabel
-	case !s.fits(ss, port, b.chosen.msg, rate): // another LSP took the room after the Path passed
-		s.report(ss, b, &wire.ErrorSpec{Node: s.links[port].Local, Cause: noBandwidth}, nil)
+	case !s.fits(ss, port, c, b): // another LSP took the room after the Path passed
+		s.report(ss, b, &wire.Message{Error: &wire.ErrorSpec{Node: s.links[port].Local, Cause: noBandwidth}})
 		return noBandwidth
 	}
+	s.makeRoom(ss, b, c)
 	if b.resv == nil {
 		ss.forgetRefusals(b)
 		s.presumeHealthy(ss, b)
 	}
-	b.resv = &reservation{label: label, rate: rate, expires: s.now.Add(lifetime(m.Refresh)), ups: s.links[port].ups}
+	b.resv = &reservation{label: label, rate: rate, claim: c, expires: s.now.Add(lifetime(m.Refresh)), ups: s.links[port].ups}
 	b.recorded = f.RecordRoute
+	s.account(ss)
 	return wire.Cause{}
 }
 
@@ -270,7 +293,7 @@ func (s *Speaker) receivePathErr(ss *session, port dataplane.Port, m *wire.Messa
 		return
 	}
 	if s.errorInOrder(b, m) {
-		s.report(ss, b, m.Error, m.Unknown)
+		s.report(ss, b, m)
 	}
 }
 
@@ -315,7 +338,10 @@ func (s *Speaker) receivePathTear(ss *session, port dataplane.Port, m *wire.Mess
 func (s *Speaker) receiveResvTear(ss *session, port dataplane.Port, m *wire.Message) {
 	for _, f := range m.Flows {
 		if b := ss.branch(port, f.Filter); b == nil { // RFC 2205 section 3.1.6
-			s.discards[discardNoState]++
+			// After an eviction it comes on the heels of the PathErr that ended the branch.
+			if !slices.ContainsFunc(ss.paths, func(p *pathState) bool { return p.evicted() && p.msg.Sender == f.Filter }) {
+				s.discards[discardNoState]++
+			}
 		} else if ok, _ := s.inOrder(&b.latest, m); ok {
 			b.resv = nil
 			b.distrust(0)

@@ -41,7 +41,7 @@ func TestBadPathsAreRefused(t *testing.T) {
 		{"no route", func(m *wire.Message) { m.ExplicitRoute = nil }, 24, 5},
 		{"loop", func(m *wire.Message) { m.RecordRoute = []wire.RecordedHop{{Addr: routerID('B')}} }, 24, 7},
 		{"IPv6 payload", func(m *wire.Message) { m.LabelRequest = 0x86dd }, 24, 10},
-		{"unknown class", unknown(66, 1), 13, 66<<8 | 1},
+		{"unknown class", unknown(99, 1), 13, 99<<8 | 1},
 		{"unknown C-Type", unknown(19, 2), 14, 19<<8 | 2},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -109,7 +109,7 @@ func TestBadResvsAreRefused(t *testing.T) {
 		{"no label", func(m *wire.Message) { m.Flows[0].HasLabel = false }, wire.Cause{Code: 24, Value: 6}},
 		{"reserved label", func(m *wire.Message) { m.Flows[0].Label = 15 }, wire.Cause{Code: 24, Value: 6}},
 		{"label of 21 bits", func(m *wire.Message) { m.Flows[0].Label = 1 << 20 }, wire.Cause{Code: 24, Value: 6}},
-		{"unknown class", func(m *wire.Message) { m.Unknown = []wire.Object{{Class: 66, CType: 1}} }, wire.Cause{Code: 13, Value: 66<<8 | 1}},
+		{"unknown class", func(m *wire.Message) { m.Unknown = []wire.Object{{Class: 99, CType: 1}} }, wire.Cause{Code: 13, Value: 99<<8 | 1}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			n := newNetwork(t, line)

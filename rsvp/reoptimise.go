@@ -23,7 +23,7 @@ type replacement struct {
 // damaged reports whether a tunnel has been recovered, or has lost one of its pair of LSPs.
 func (s *Speaker) damaged(t *tunnel) bool {
 	p := t.active
-	if p != t.working || len(p.repairs) > 0 || p.branch != nil && p.branch.diverted || t.Duplicate && !p.usable() {
+	if p != t.working || p.repaired() || t.Duplicate && !p.usable() {
 		return true
 	}
 	return t.standby != nil && !t.standby.usable() &&
@@ -44,7 +44,7 @@ func (s *Speaker) damage(t *tunnel) (links []netip.Addr) {
 // It asks again only when it knows of another failed link.
 func (s *Speaker) reoptimise(ss *session, t *tunnel) {
 	r := &t.replacement
-	if !t.Reoptimise || !s.damaged(t) {
+	if !t.Reoptimise || t.evicted || !s.damaged(t) {
 		if r.holdUntil, r.askAt, r.asked = (time.Time{}), (time.Time{}), false; t.standby == nil || t.standby.usable() {
 			r.avoid = nil
 		}
@@ -82,9 +82,9 @@ type cover struct {
 	known bool
 }
 
-// bareHops counts the hops of an LSP that starts here, and those of them with no idle backup.
+// bareHops counts the hops of an LSP that starts here which are to have a backup, and those of them with no idle one.
 func (s *Speaker) bareHops(p *pathState) (bare, hops int) {
-	hops = len(p.msg.ExplicitRoute)
+	hops = preparedHops(p.msg)
 	if !p.usable() {
 		return hops, hops
 	}
@@ -101,7 +101,7 @@ func (s *Speaker) bareHops(p *pathState) (bare, hops int) {
 func (s *Speaker) watchCover(ss *session, t *tunnel) {
 	c := &t.cover
 	whole := t.standby.usable() && t.working.usable() && t.change == change{}
-	if t.standby == nil && t.working.msg.FastReroute != nil {
+	if t.standby == nil && preparedHops(t.working.msg) > 0 {
 		bare, hops := s.bareHops(t.working)
 		if bare > c.bare && c.bare > 0 && !c.known || c.known && bare < c.usual {
 			c.usual = min(bare, c.bare)

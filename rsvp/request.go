@@ -13,17 +13,20 @@ const retryPause = time.Second
 
 // Answer replies to a query.
 func (s *Speaker) Answer(q Query, a Answer) {
-	route := a.Route
 	ss := s.sessions[q.Session]
 	if ss == nil {
 		return
 	}
 	s.now = s.cfg.Now()
 	for _, b := range ss.branches {
-		b.inquiry.settle(q.ID, route, s.now)
+		b.inquiry.settle(q.ID, a, s.now)
+		// Only a verdict that brings a route has had one computed.
+		if i := &b.consultation.inquiry; i.settle(q.ID, a, s.now) && a.Verdict == RerouteLocally {
+			i.at = s.now.Add(s.cfg.PathComputation)
+		}
 	}
 	if ss.tunnel != nil {
-		ss.tunnel.inquiry.settle(q.ID, route, s.now)
+		ss.tunnel.inquiry.settle(q.ID, a, s.now)
 	}
 	s.reconcile(ss)
 }
@@ -33,20 +36,24 @@ type inquiry struct {
 	id       uint32        // of the query that is out
 	delay    time.Duration // to be waited out after its answer
 	answered bool
-	route    Route
+	answer   Answer
 	at       time.Time // when the answer may be used, or else the next query be sent
 }
 
-func (i *inquiry) settle(id uint32, route Route, now time.Time) {
-	if i.id != 0 && i.id == id {
-		*i = inquiry{answered: true, route: route, at: now.Add(i.delay)}
+// settle takes an answer, and reports whether it was for this inquiry.
+func (i *inquiry) settle(id uint32, a Answer, now time.Time) bool {
+	if i.id == 0 || i.id != id {
+		return false
 	}
+	*i = inquiry{answered: true, answer: a, at: now.Add(i.delay)}
+	return true
 }
 
 // request is a search for a route that works, which may take several queries.
 type request struct {
 	inquiry  inquiry
 	borrowed bool         // a recovery route has been asked for, and not released
+	local    bool         // it is not for a restoration
 	known    []netip.Addr // the faults that the last query was about
 	refused  []netip.Addr // where earlier routes failed
 	avoided  []netip.Addr // by the last query: both of those
@@ -60,11 +67,11 @@ func (s *Speaker) ask(ss *session, q Query) uint32 {
 
 // inquire moves a request along, and returns the route once there is one. If
 // there is none, it asks again after the given pause, or when it learns more.
-func (s *Speaker) inquire(ss *session, r *request, q Query, pause time.Duration) (route Route, answered bool) {
+func (s *Speaker) inquire(ss *session, r *request, q Query, pause time.Duration) (a Answer, answered bool) {
 	i := &r.inquiry
 	news := !i.answered && !slices.Equal(q.Avoid, r.known)
 	if i.id != 0 || !news && !ss.due(s.now, i.at) {
-		return nil, false
+		return Answer{}, false
 	}
 	if !i.answered {
 		r.known, r.avoided = q.Avoid, union(q.Avoid, r.refused)
@@ -73,15 +80,15 @@ func (s *Speaker) inquire(ss *session, r *request, q Query, pause time.Duration)
 		if q.Kind != QueryDetour || len(q.Avoid) > 0 {
 			i.delay = s.cfg.PathComputation
 		}
-		r.borrowed = r.borrowed || q.Kind != QueryDetour
-		return nil, false
+		r.borrowed, r.local = r.borrowed || q.Kind != QueryDetour, q.Kind != QueryReroute
+		return Answer{}, false
 	}
-	route, *i = i.route, inquiry{}
-	if len(route) == 0 {
+	a, *i = i.answer, inquiry{}
+	if len(a.Route) == 0 {
 		i.at, r.refused = s.now.Add(pause), nil // by the next try, those links may be usable again
 		ss.wake(i.at)
 	}
-	return route, true
+	return a, true
 }
 
 // crankBack has the next query avoid what stopped a route. If the last one did so
@@ -98,9 +105,13 @@ func (r *request) crankBack(obstacles []netip.Addr, retryAt time.Time) bool {
 // giveUp ends a request, however far it had got.
 func (s *Speaker) giveUp(ss *session, r *request) {
 	if r.borrowed {
-		s.emit(ss, RouteReleased, s.now)
+		s.emitRelease(ss, r.local)
 	}
 	*r = request{}
+}
+
+func (s *Speaker) emitRelease(ss *session, local bool) {
+	s.out.Events = append(s.out.Events, Event{At: s.now, Kind: RouteReleased, Session: ss.key, Local: local})
 }
 
 // union returns each address once, in the order given.

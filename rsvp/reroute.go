@@ -19,7 +19,9 @@ type localReroute struct {
 }
 
 // searching reports whether this router may yet carry the branch round its fault.
-func (b *branch) searching() bool { return b.reroute.active && !b.reroute.exhausted }
+func (b *branch) searching() bool {
+	return b.reroute.active && !b.reroute.exhausted || b.consultation.waiting
+}
 
 // rerouteLocally keeps a detour for as long as the branch needs one. It reports
 // whether it started or ended any.
@@ -30,15 +32,8 @@ func (s *Speaker) rerouteLocally(ss *session, b *branch) bool {
 		return s.standDown(ss, b)
 	}
 	r.until = time.Time{}
-	if !r.active {
-		r.active, r.since, b.request = true, s.now, request{}
-		if b.broken {
-			r.since = s.links[b.port].failedAt
-		}
-		if b.broken && len(b.planned) > 0 {
-			b.detour = s.startDetour(ss, b, b.planned)
-			return true
-		}
+	if !r.active && s.beginReroute(ss, b) {
+		return true
 	}
 	if b.detour != nil {
 		return s.checkReroute(b)
@@ -47,14 +42,30 @@ func (s *Speaker) rerouteLocally(ss *session, b *branch) bool {
 	if !failed || r.exhausted && b.wishes(wire.HandUpstream) && !b.chosen.local() {
 		return false
 	}
-	q := Query{Kind: QueryLocalReroute, Route: b.chosen.route(), Avoid: s.failedLinks(b)}
-	route, answered := s.inquire(ss, &b.request, q, retryPause)
-	if len(route) > 0 {
-		b.detour = s.startDetour(ss, b, route)
+	q := Query{Kind: QueryLocalReroute, Route: b.chosen.route(), Avoid: s.failedLinks(b), Backup: b.wishes(wire.Backup)}
+	a, answered := s.inquire(ss, &b.request, q, retryPause)
+	if len(a.Route) > 0 {
+		b.detour = s.startDetour(ss, b, a)
 		return true
 	}
 	r.exhausted = r.exhausted || answered
 	return false
+}
+
+// beginReroute reports whether it had a route ready, and has started a detour on it.
+func (s *Speaker) beginReroute(ss *session, b *branch) bool {
+	r, c := &b.reroute, &b.consultation
+	r.active, r.since, b.request, b.detour = true, s.now, request{refused: c.lost}, nil
+	switch {
+	case !c.since.IsZero():
+		r.since = c.since
+	case b.broken:
+		r.since = s.links[b.port].failedAt
+	}
+	if b.broken && b.wishes(wire.Precompute) && len(b.planned.Route) > 0 && len(c.lost) == 0 {
+		b.detour = s.startDetour(ss, b, b.planned)
+	}
+	return b.detour != nil
 }
 
 // checkReroute drops a detour that has failed, and reports whether it did.
@@ -92,7 +103,7 @@ func (s *Speaker) standDown(ss *session, b *branch) bool {
 		s.giveUp(ss, &b.request)
 		b.detour, *r = nil, localReroute{}
 		return true
-	case b.wishes(wire.Precompute) && len(b.planned) == 0 && b.resv != nil:
+	case b.wishes(wire.Precompute) && len(b.planned.Route) == 0 && b.resv != nil:
 		b.planned, _ = s.inquire(ss, &b.request, Query{Kind: QueryDetour, Route: b.chosen.route()}, s.cfg.Refresh)
 	}
 	return false
@@ -108,11 +119,9 @@ func (s *Speaker) failedLinks(b *branch) []netip.Addr {
 
 // takeOver keeps for this router a fault that the next one could not get round,
 // or the end of one. It reports whether the error stops here.
-func (s *Speaker) takeOver(b *branch, spec *wire.ErrorSpec) bool {
-	if !b.wishes(wire.HandUpstream) {
-		return false
-	}
-	if spec.Cause == locallyFailed {
+func (s *Speaker) takeOver(b *branch, news *wire.Message) bool {
+	spec := news.Error
+	if spec.Cause == locallyFailed && b.adopt(news.Recovery&handedWishes) {
 		if b.handed == nil {
 			b.handed = map[netip.Addr]fault{}
 		}
@@ -124,4 +133,21 @@ func (s *Speaker) takeOver(b *branch, spec *wire.ErrorSpec) bool {
 		delete(b.handed, spec.Node)
 	}
 	return taken && spec.Cause == recovered
+}
+
+// adopt reports whether a branch is to reroute round a fault further on. The wishes
+// that come with the fault take the place of its own until that is over.
+func (b *branch) adopt(wishes wire.Recovery) bool {
+	switch path := b.chosen.msg; {
+	case path.Detour != nil:
+		return false
+	case wishes&wire.HandUpstream == 0: // with Consult, a verdict may have sent it to the ingress
+		return path.Recovery&(wire.HandUpstream|wire.Consult) == wire.HandUpstream
+	case b.wishes(wire.HandUpstream):
+		return true
+	case b.diverted && !b.reroute.active, b.consultation.waiting: // it is busy with a fault of its own
+		return false
+	}
+	b.consultation.verdict, b.consultation.wishes = RerouteLocally, wishes
+	return true
 }

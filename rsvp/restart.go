@@ -49,7 +49,7 @@ func (s *Speaker) forgetNextHop(ss *session, b *branch) {
 		reporters = append(reporters, s.routerOf(s.links[b.port].Remote))
 	}
 	for _, node := range reporters {
-		s.report(ss, b, &wire.ErrorSpec{Node: node, Cause: recovered}, nil)
+		s.report(ss, b, &wire.Message{Error: &wire.ErrorSpec{Node: node, Cause: recovered}})
 	}
 }
 

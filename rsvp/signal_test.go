@@ -21,10 +21,10 @@ func TestSetUpTakesOneRoundTrip(t *testing.T) {
 	n.wantEvents('A', start, "tunnel-up 6ms")
 	n.wantRoute(cfg, "ABCD")
 	n.wantCensus(map[string]Census{
-		"A": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []bandwidth.Rate{100}},
-		"B": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []bandwidth.Rate{0, 100}},
-		"C": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []bandwidth.Rate{0, 100}},
-		"D": {Paths: 1, Reserved: []bandwidth.Rate{0}},
+		"A": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []bandwidth.Rate{100}, Usage: weakest(100)},
+		"B": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []bandwidth.Rate{0, 100}, Usage: weakest(0, 100)},
+		"C": {Paths: 1, Reservations: 1, Entries: 1, Reserved: []bandwidth.Rate{0, 100}, Usage: weakest(0, 100)},
+		"D": {Paths: 1, Reserved: []bandwidth.Rate{0}, Usage: weakest(0)},
 	})
 }
 
@@ -150,7 +150,7 @@ func TestPathStateTimesOut(t *testing.T) {
 	equal(t, "time to the PathTear", n.last("BC", wire.PathTear).at.Sub(heard), timeout)
 	for _, name := range []byte("BCD") {
 		r := n.router(name)
-		equal(t, "census", r.Census(), Census{Reserved: make([]bandwidth.Rate, len(r.ends))})
+		equal(t, "census", r.Census(), Census{Reserved: make([]bandwidth.Rate, len(r.ends)), Usage: make([]PortUsage, len(r.ends))})
 	}
 }
 
@@ -162,7 +162,7 @@ func TestResvStateTimesOutAndComesBack(t *testing.T) {
 	n.run(timeout + refresh)
 	equal(t, "time to the ResvTear", n.last("CB", wire.ResvTear).at.Sub(heard), timeout)
 	n.wantRoute(cfg, "A!")
-	equal(t, "census at B", n.router('B').Census(), Census{Paths: 1, Unsettled: 1, Reserved: []bandwidth.Rate{0, 0}})
+	equal(t, "census at B", n.router('B').Census(), Census{Paths: 1, Unsettled: 1, Reserved: []bandwidth.Rate{0, 0}, Usage: weakest(0, 0)})
 
 	n.drop = nil
 	n.run(2 * refresh)

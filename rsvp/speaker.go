@@ -1,5 +1,5 @@
 // Package rsvp is one router's RSVP-TE: soft state, labels and admission
-// (RFC 2205, 3209), acknowledged messages (RFC 2961), and recovery, at the
+// (RFC 2205, 3209, 4124), acknowledged messages (RFC 2961), and recovery, at the
 // ingress and by detours and bypass tunnels (RFC 4090).
 //
 // A [Speaker] does no I/O. It is given messages and the state of its links,
@@ -114,7 +114,7 @@ func NewSpeaker(cfg Config, table *dataplane.Table) *Speaker {
 	// Other routers may still hold the LSPs that this one had before it restarted.
 	s.lastLSPID, s.lastAddress = uint16(s.epoch), uint64(s.epoch)
 	for _, i := range cfg.Interfaces {
-		s.links = append(s.links, link{Interface: i})
+		s.links = append(s.links, link{Interface: i, limits: cfg.Model.On(i.Capacity), pools: map[weight]*pool{}})
 	}
 	return s
 }
@@ -215,6 +215,7 @@ func (s *Speaker) reconcile(ss *session) {
 			s.watchCover(ss, t)
 			s.reoptimise(ss, t)
 		}
+		s.reportEvictions(ss, t)
 		s.publish(t, s.LSPs(t.ID))
 	}
 	s.disturbed = append(s.disturbed, s.offerBypass(ss)...)

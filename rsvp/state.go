@@ -31,7 +31,7 @@ type session struct {
 	resvs    []*resvState
 	tunnel   *tunnel // at the ingress
 	outbox   []*posted
-	held     []holding
+	held     []*holding
 	bypass   *bypass // what the tunnel offers to others
 
 	serial   uint32 // orders sessions with the same deadline
@@ -42,8 +42,9 @@ type session struct {
 // pathState is one sender's Path from one previous hop, or from this router.
 type pathState struct {
 	from, to dataplane.Port
-	msg      *wire.Message // its explicit route starts at the next hop
-	branch   *branch       // nil at the egress, and if the Path could not be merged
+	msg      *wire.Message   // its explicit route starts at the next hop
+	branch   *branch         // nil at the egress, and if the Path could not be merged
+	dropped  *wire.ErrorSpec // why it will never have one again
 
 	// Of a Path from a neighbour:
 	expires  time.Time
@@ -53,6 +54,7 @@ type pathState struct {
 	offered  bool           // the last Resv listed it
 	told     wire.ErrorSpec // the notice that stands upstream
 	retell   bool
+	handing  bool       // that fault has been handed to the routers upstream
 	former   *pathState // the route it had before, while the new one is signalled
 	routed   netip.Addr // the return address that it has a route for
 	stale    bool       // the previous hop has said that it holds no such state
@@ -89,6 +91,8 @@ type branch struct {
 	sender wire.Sender
 	chosen *pathState        // whose Path goes downstream
 	pairs  []wire.DetourPair // of all the detours merged here
+	widest *pathState        // whose rate goes downstream: of merged detours, the highest
+	risks  []uint32          // of all that are merged here, unless one does not share
 	advert advert
 
 	resv       *reservation
@@ -104,17 +108,18 @@ type branch struct {
 
 	// At a point of local repair:
 	request
-	detour     *pathState
-	planned    Route // the last route that a QueryDetour brought
-	replacing  bool  // the detour failed, and Protected is due when another is ready
-	reroute    localReroute
-	handed     map[netip.Addr]fault // faults that the routers downstream could not get round
-	binding    *binding
-	backupPath *backupPath
-	backedUp   bool // the detour could carry traffic, when last looked at
-	armed      bool // the table has the detour as a backup
-	diverted   bool
-	change     change
+	detour       *pathState
+	consultation consultation
+	planned      Answer // the last route that a QueryDetour brought
+	replacing    bool   // the detour failed, and Protected is due when another is ready
+	reroute      localReroute
+	handed       map[netip.Addr]fault // faults that the routers downstream could not get round
+	binding      *binding
+	backupPath   *backupPath
+	backedUp     bool // the detour could carry traffic, when last looked at
+	armed        bool // the table has the detour as a backup
+	diverted     bool
+	change       change
 }
 
 // failed reports whether the way on is cut: here, or further on at a fault that was handed back.
@@ -122,12 +127,10 @@ func (b *branch) failed() bool { return b.broken || len(b.handed) > 0 }
 
 func (b *branch) impaired() bool { return b.failed() || b.resv == nil }
 
-// wishes reports whether the ingress has set a flag of the private object.
-func (b *branch) wishes(flag wire.Recovery) bool { return b.chosen.msg.Recovery&flag != 0 }
-
 type reservation struct {
 	label   dataplane.Label
 	rate    wire.Rate
+	claim   claim
 	expires time.Time
 	ups     int // the link's count when it arrived
 }

@@ -75,13 +75,6 @@ func tokenBucket(rate wire.Rate) *wire.TokenBucket {
 	return &wire.TokenBucket{Rate: rate, Size: dataplane.MTU, Peak: rate, MinPacket: 20, MaxPacket: 1500}
 }
 
-func (t Tunnel) backupBandwidth() wire.Rate {
-	if t.Unreserved {
-		return 0
-	}
-	return wireRate(t.Bandwidth)
-}
-
 func flagIf(set bool, flag wire.Recovery) wire.Recovery {
 	if set {
 		return flag
@@ -89,29 +82,56 @@ func flagIf(set bool, flag wire.Recovery) wire.Recovery {
 	return 0
 }
 
-// backupPath returns the Path of a standby or a restoration, without its session, sender and route.
-func (t Tunnel) backupPath() *wire.Message {
-	return &wire.Message{
+// path returns the Path of one of the tunnel's LSPs, without its session, sender and route.
+func (t Tunnel) path(rate bandwidth.Rate) *wire.Message {
+	m := &wire.Message{
 		Type: wire.Path, LabelRequest: etherTypeIPv4,
 		Attribute: &wire.SessionAttribute{
 			SetupPriority: uint8(t.Setup), HoldPriority: uint8(t.Hold), Name: t.Name,
 			Flags: wire.SharedExplicitDesired | wire.LabelRecordingDesired,
 		},
 		Recovery: flagIf(t.Duplicate, wire.Duplicated) | flagIf(t.Notify, wire.NotifyDirectly),
-		TSpec:    tokenBucket(t.backupBandwidth()),
+		TSpec:    tokenBucket(wireRate(rate)),
 		AdSpec: &wire.AdSpec{
 			Bandwidth: math.MaxFloat32, MTU: dataplane.MTU,
 			Services: []byte{5, 0, 0, 0}, // Controlled-Load, with nothing to add
 		},
 	}
+	if t.ClassType != 0 { // RFC 4124 section 6.3
+		m.ClassType = new(uint8(t.ClassType))
+	}
+	// A verdict may have an unreserved LSP rerouted with bandwidth.
+	if intended(m.TSpec.Rate) != rate || t.Consult && rate != t.Bandwidth {
+		m.BitRate = uint64(t.Bandwidth)
+	}
+	return m
 }
 
-// workingPath returns the same for the working LSP, which alone asks for local repair.
+// backupPath returns the Path of a standby or a restoration.
+func (t Tunnel) backupPath(unreserved bool, risks []uint32) *wire.Message {
+	rate := t.Bandwidth
+	if unreserved {
+		rate, risks = 0, nil
+	}
+	m := t.path(rate)
+	m.Recovery, m.Risks = m.Recovery|wire.Backup, risks
+	return m
+}
+
+// workingPath returns the Path of the working LSP, which alone asks for local repair.
 func (t Tunnel) workingPath() *wire.Message {
-	m := t.backupPath()
-	m.TSpec = tokenBucket(wireRate(t.Bandwidth))
-	switch {
-	case t.Detours || t.Local == Facility: // RFC 4090 section 5
+	m := t.path(t.Bandwidth)
+	m.Recovery |= flagIf(t.Consult && len(t.Standby) == 0, wire.Consult)
+	if len(t.Hops) > 0 { // with no FAST_REROUTE, which would have every router act
+		for i, r := range t.Hops[:min(len(t.Hops), len(t.Route))] {
+			if wishes := r.wishes(t.Reoptimise); wishes != 0 {
+				m.Repairs = append(m.Repairs, wire.Repair{Hop: t.Route[i], Wishes: wishes})
+			}
+		}
+		return m
+	}
+	wishes := Repair{t.Detours, t.Local, t.Unreserved, t.NonRevertive}.wishes(t.Reoptimise)
+	if wishes&(wire.OneToOne|wire.Facility) != 0 { // RFC 4090 section 5
 		m.Attribute.Flags |= wire.LocalProtectionDesired | wire.NodeProtectionDesired
 		m.FastReroute = &wire.FastReroute{
 			SetupPriority: uint8(t.Setup), HoldPriority: uint8(t.Hold),
@@ -119,15 +139,24 @@ func (t Tunnel) workingPath() *wire.Message {
 		}
 		if t.Detours && !t.Unreserved {
 			m.Attribute.Flags |= wire.BandwidthProtectionDesired
-			m.FastReroute.Bandwidth = wireRate(t.Bandwidth)
+			m.FastReroute.Bandwidth = m.TSpec.Rate
 		}
-		m.Recovery |= flagIf(t.Detours && t.Reoptimise, wire.ReplaceDetours)
-	case t.Local != NoLocalRepair:
-		m.Recovery |= wire.RerouteLocally | flagIf(t.Unreserved, wire.Unreserved) |
-			flagIf(t.Local == LocalReroutePrecomputed, wire.Precompute) | flagIf(t.Local == LocalRerouteUpstream, wire.HandUpstream)
-	default:
-		return m
+		wishes &^= wire.OneToOne | wire.Facility | wire.Unreserved // that object says these
 	}
-	m.Recovery |= flagIf(t.NonRevertive, wire.NonRevertive)
+	m.Recovery |= wishes
 	return m
+}
+
+func (r Repair) wishes(replace bool) wire.Recovery {
+	manner := flagIf(r.Unreserved, wire.Unreserved) | flagIf(r.NonRevertive, wire.NonRevertive)
+	switch {
+	case r.Detour:
+		return manner | wire.OneToOne | flagIf(replace, wire.ReplaceDetours)
+	case r.Local == Facility:
+		return manner | wire.Facility
+	case r.Local != NoLocalRepair:
+		return manner | wire.RerouteLocally |
+			flagIf(r.Local == LocalReroutePrecomputed, wire.Precompute) | flagIf(r.Local == LocalRerouteUpstream, wire.HandUpstream)
+	}
+	return 0
 }

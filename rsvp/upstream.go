@@ -46,6 +46,10 @@ func (t *tunnel) entry() (dataplane.Entry, bool) {
 	if !t.Duplicate {
 		return t.active.entry()
 	}
+	if t.active != t.working { // a restoration, with both of the pair down
+		hop, up := t.active.nextHop()
+		return dataplane.Entry{Primary: hop, Duplicate: true}, up
+	}
 	working, hasWorking := t.working.nextHop()
 	standby, hasStandby := t.standby.nextHop()
 	switch {

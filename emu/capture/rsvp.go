@@ -25,6 +25,10 @@ type RSVP struct {
 	Refresh       Millis     `json:"refresh_ms,omitempty"`
 	Name          string     `json:"name,omitempty"`
 	SessionFlags  *uint8     `json:"session_flags,omitempty"`
+	SetupPriority *uint8     `json:"setup_priority,omitempty"`
+	HoldPriority  *uint8     `json:"hold_priority,omitempty"`
+	ClassType     *uint8     `json:"class_type,omitempty"`
+	Risks         []uint32   `json:"risks,omitempty"`      // of a backup that shares bandwidth
 	Protection    []string   `json:"protection,omitempty"` // what the ingress desires
 	ExplicitRoute []string   `json:"explicit_route,omitempty"`
 	Detours       []Detour   `json:"detours,omitempty"`
@@ -143,9 +147,11 @@ func describe(l *wire.Layer) *RSVP {
 	}
 	if a := m.Attribute; a != nil {
 		r.Name, r.SessionFlags = a.Name, new(uint8(a.Flags))
+		r.SetupPriority, r.HoldPriority = &a.SetupPriority, &a.HoldPriority
 		r.Protection = raised(flag{a.Flags&wire.LocalProtectionDesired != 0, "local"},
 			flag{a.Flags&wire.NodeProtectionDesired != 0, "node"}, flag{a.Flags&wire.BandwidthProtectionDesired != 0, "bandwidth"})
 	}
+	r.ClassType, r.Risks = m.ClassType, m.Risks
 	if f := m.FastReroute; f != nil {
 		r.Protection = append(r.Protection, raised(flag{f.OneToOne, "one-to-one"}, flag{f.Facility, "facility"})...)
 	}

@@ -72,6 +72,10 @@ func (r *RSVP) text() string {
 	for _, lsp := range r.LSPs {
 		parts.add("%s", lsp.text())
 	}
+	if r.ClassType != nil {
+		parts.add("class type %d", *r.ClassType)
+	}
+	parts.addIf("shares for risks %s", numbers(r.Risks))
 	parts.addIf("route %s", strings.Join(r.ExplicitRoute, " > "))
 	parts.addIf("wants protection (%s)", strings.Join(r.Protection, " "))
 	for _, d := range r.Detours {

@@ -77,7 +77,9 @@ func (d dice) message() *Message {
 		Sender:      maybe(d, d.sender()), TSpec: maybe(d, d.bucket()), RecordRoute: some(d, d.recordedHop),
 		AdSpec: maybe(d, &AdSpec{d.flag(), d.word(), d.rate(), time.Duration(d.word()) * time.Microsecond, d.word(), maybe(d, d.bytes(8))}),
 		Hello:  maybe(d, &Hello{d.flag(), d.word(), d.word()}), NotifyRequest: maybe(d, d.addr()), Recovery: Recovery(d.word()),
-		Style: Style(d.word() >> 8),
+		ClassType: maybe(d, new(d.octet()&7)), Risks: some(d, d.word), BitRate: maybe(d, uint64(d.word())<<20),
+		Repairs: some(d, func() Repair { return Repair{d.addr(), Recovery(d.word())} }),
+		Style:   Style(d.word() >> 8),
 		Flows: some(d, func() Flow {
 			if d.flag() {
 				spec = d.bucket()
