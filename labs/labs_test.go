@@ -3,6 +3,7 @@ package labs_test
 import (
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"mplslab/emu/lab"
@@ -28,8 +29,15 @@ func TestSuggestedOverridesLoad(t *testing.T) {
 	set := regexp.MustCompile(`--set (?:'([^']+)'|([^\s,]+))`)
 	for _, name := range labs.Names() {
 		file, _ := labs.Read(name)
-		for _, m := range set.FindAllStringSubmatch(string(file), -1) {
-			if _, err := lab.Load(name, m[1]+m[2]); err != nil {
+		for line := range strings.Lines(string(file)) {
+			var overrides []string
+			for _, m := range set.FindAllStringSubmatch(line, -1) {
+				overrides = append(overrides, m[1]+m[2])
+			}
+			if overrides == nil {
+				continue
+			}
+			if _, err := lab.Load(name, overrides...); err != nil {
 				t.Errorf("%s: %v", name, err)
 			}
 		}

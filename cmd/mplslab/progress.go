@@ -52,13 +52,16 @@ func (p *progress) show(now emu.Progress) {
 	}
 	switch {
 	case p.width > 0:
-		done := barWidth * now.Valid / now.Wanted
-		p.print("[" + strings.Repeat("#", done) + strings.Repeat(".", barWidth-done) + "] " + text)
+		p.print(bar(barWidth*now.Valid/now.Wanted) + text)
 	case now.Trial.Status == result.Disturbed:
 		p.print(fmt.Sprintf("trial %d (%s) is disturbed: %s", now.Trial.Number, report.Fault(now.Trial.Fault), now.Trial.Disturbances[0].Text))
 	case now.Valid == now.Wanted || time.Since(p.lastLine) >= lineEvery:
 		p.print(text)
 	}
+}
+
+func bar(done int) string {
+	return "[" + strings.Repeat("#", done) + strings.Repeat(".", barWidth-done) + "] "
 }
 
 func (p *progress) print(text string) {

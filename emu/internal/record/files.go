@@ -11,12 +11,17 @@ const (
 	ResultFile = "result.json"
 	eventsFile = "events.jsonl"
 	captureDir = "pcap"
+
+	// A study makes these beside its result.
+	MeasuresFile     = "study.csv"
+	ReplicationsFile = "study-replications.csv"
+	ArcsFile         = "study-arcs.csv"
 )
 
 // Earlier returns the files of an earlier run in a directory, and no others.
 func Earlier(dir string) []string {
 	var paths []string
-	for _, name := range []string{ResultFile, eventsFile} {
+	for _, name := range []string{ResultFile, eventsFile, MeasuresFile, ReplicationsFile, ArcsFile} {
 		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
 			paths = append(paths, filepath.Join(dir, name))
 		}

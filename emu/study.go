@@ -1,0 +1,79 @@
+package emu
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"mplslab/emu/internal/record"
+	"mplslab/emu/study"
+)
+
+// StudyOptions change how [Study] runs a lab's study. The zero value writes nothing.
+type StudyOptions struct {
+	// Out is a directory for result.json and the CSV files.
+	Out string
+	// Overwrite lets the study replace an earlier run's files in Out.
+	Overwrite bool
+	// Only, Schemes and Progress are those of [study.Options]. A scheme may be given by its code, or as "all".
+	Only, Schemes []string
+	Progress      func(study.Progress)
+}
+
+// Study runs a lab's flow-level study, or one that is made up for it. It needs no privileges.
+//
+// A failed expectation is not an error: see the result's Status. If ctx is
+// cancelled, Study returns the finished replications along with the error.
+// The result is nil only with an [*InputError].
+func Study(ctx context.Context, l *Lab, opts StudyOptions) (*study.Result, error) {
+	schemes, err := parseSchemes(opts.Schemes)
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	s, err := study.New(l, study.Options{Only: opts.Only, Schemes: schemes, Progress: opts.Progress})
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	out, err := prepareOutput(Options{Out: opts.Out, Overwrite: opts.Overwrite})
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	r, err := s.Run(ctx)
+	if r == nil {
+		err = &InputError{err}
+	}
+	return r, errors.Join(err, out.finishStudy(r))
+}
+
+// finishStudy writes the result. A study that finished no replication leaves all as it was.
+func (o *output) finishStudy(r *study.Result) error {
+	if o.dir == "" {
+		return nil
+	}
+	defer o.lock.Close()
+	if r == nil || !r.Measured() {
+		if o.created {
+			_ = os.Remove(o.dir)
+		}
+		return nil
+	}
+	text, err := json.MarshalIndent(r, "", "  ")
+	for _, earlier := range record.Earlier(o.dir) {
+		err = errors.Join(err, os.Remove(earlier))
+	}
+	for name, data := range map[string][]byte{
+		record.ResultFile: append(text, '\n'), record.MeasuresFile: r.MeasuresCSV(),
+		record.ReplicationsFile: r.ReplicationsCSV(), record.ArcsFile: r.ArcsCSV(),
+	} {
+		if err == nil {
+			err = writeWhole(filepath.Join(o.dir, name), data)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("cannot save the result: %w", err)
+	}
+	return nil
+}
