@@ -125,7 +125,7 @@ func (c *Controller) record(e Eviction) {
 	pending := c.evictions.pending
 	switch i := slices.IndexFunc(pending, func(earlier Eviction) bool { return earlier.LSP == e.LSP }); {
 	case i < 0:
-		c.evictions.pending = append(pending, e)
+		c.evictions.pending = append(c.evictions.pending, e)
 	case e.Working:
 		pending[i] = e
 	}

@@ -109,6 +109,16 @@ func TestStageFActsInAStudy(t *testing.T) {
 	}
 }
 
+func TestAFailedRouterTakesItsOwnLSPs(t *testing.T) {
+	f := study(t, graph(ladder), controlplane.Policy{}, false)
+	f.admit(t, 0, f.names.request("A", "D", "one-to-one", 10*mbps))
+	f.admit(t, 1, f.names.request("A", "C", "one-to-one", 10*mbps))
+	hits := f.fail(t, bothWays(append(f.names.links("B C D"), f.names.links("C G")...)...), node(f.names.g, "C"))
+	if want := "[{0 one-to-one true false} {1 one-to-one false true}]"; fmt.Sprint(hits) != want {
+		t.Errorf("%v, want %s", hits, want)
+	}
+}
+
 func TestASecondFaultMayFindSharedBandwidthTaken(t *testing.T) {
 	f := study(t, graph("A-B C-D A-X C-X X-Y Y-B Y-D"), controlplane.Policy{}, false)
 	f.admit(t, 0, f.names.request("A", "B", "path-shared", 60*mbps))

@@ -26,7 +26,8 @@ func newLayers(nodes int) layers {
 // fewestHops is [Finder.Shortest] where all metrics are equal, as in most labs
 // and studies. It gives the same path in a fraction of the time.
 func (f *Finder) fewestHops(q *Query) topology.Path {
-	steps, order := f.layers.steps, append(f.layers.order[:0], q.To)
+	steps, order := f.layers.steps, f.layers.order[:1]
+	order[0] = q.To
 	clear(steps)
 	steps[q.To].layer = 1
 	for layer, start := 1, 0; start < len(order) && layer <= MaxHops-q.Spent; layer++ {

@@ -20,6 +20,7 @@ type Finder struct {
 	labels   []label           // by node
 	queue    queue
 	layers   layers
+	flow     *flowNetwork
 	even     bool // all links have one metric
 }
 

@@ -19,7 +19,7 @@ func planPath(d Demand) Plan {
 	// If backups need no room the best pair may have none for either path, so
 	// the best of the pairs that have room is tried too.
 	for _, usable := range []func(topology.Arc) bool{d.TakesBackup, d.HasRoom} {
-		if !d.Pinned && (!p.nodeDisjoint() || p.sharedGroups > 0) {
+		if !d.Pinned && (p.sharedGroups > 0 || !p.nodeDisjoint() && !p.bareOnBridgesOnly(d)) {
 			p = escapeTrap(d, p, usable)
 		}
 	}
@@ -59,6 +59,16 @@ type pair struct {
 }
 
 func (p pair) nodeDisjoint() bool { return len(p.bare) == 0 && !p.sharesRouter }
+
+// bareOnBridgesOnly reports whether there are bare hops, and every path has them.
+// No other pair can then do better, which spares a loaded network most searches for one.
+func (p pair) bareOnBridgesOnly(d Demand) bool {
+	return len(p.bare) > 0 && !slices.ContainsFunc(p.bare, func(hop int) bool {
+		return d.Finder.Shortest(route.Query{From: d.From, To: d.To, Usable: func(a topology.Arc) bool {
+			return a.Link() != p.working[hop].Link() && d.TakesBackup(a)
+		}}) != nil
+	})
+}
 
 // mostDisjoint finds the standby that shares the fewest links with a working
 // path, then avoids its SRLGs, and then shares the fewest routers. At worst it
