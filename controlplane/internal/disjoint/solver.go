@@ -154,7 +154,7 @@ func (s *Solver) alternate() Cost {
 			return Never
 		}
 		// Most searches have a pair after one turn, and need no proof that there is one.
-		if turn == min(1, s.p.Budget) && s.result.Cost == Never && !s.twoPaths() {
+		if turn == min(1, s.p.Budget) && s.result.Cost == Never && s.hopeless() {
 			return Never
 		}
 		if !s.spend() || !s.complete(side, s.sides[side].pop(), heads[side]) {

@@ -55,7 +55,7 @@ func BenchmarkRouting(b *testing.B) {
 		capacity rate
 	}{
 		{"cost239", cost239(), 1000, bandwidth.Gbps},
-		{"cost239-full", cost239(), 1000, 300 * bandwidth.Mbps},
+		{"cost239-full", cost239(), 1000, 270 * bandwidth.Mbps},
 		{"750", large(), 100, bandwidth.Gbps},
 	} {
 		for _, name := range []string{"ILED-safe", "ILED", "LEDb", "LED", "global"} {

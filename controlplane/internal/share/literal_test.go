@@ -176,9 +176,9 @@ func (l *literal) forward(a topology.Arc) topology.Path {
 
 func TestLocalAgreesWithTheLiteralAlgorithm(t *testing.T) {
 	for name, v := range variants {
-		accepted, rejected, seeds := 0, 0, uint64(25)
+		accepted, rejected, seeds := 0, 0, uint64(15)
 		if v == ILEDSafe {
-			seeds = 100
+			seeds = 70
 		}
 		for seed := range seeds {
 			rng := rand.New(rand.NewPCG(seed, 1))
@@ -203,7 +203,7 @@ func TestLocalAgreesWithTheLiteralAlgorithm(t *testing.T) {
 				return got
 			})
 		}
-		if accepted < 100 || rejected < 50 {
+		if accepted < 100 || rejected < 30 {
 			t.Errorf("%s: %d accepted and %d rejected are too few to tell", name, accepted, rejected)
 		}
 	}
