@@ -63,7 +63,7 @@ run the lab, or was too noisy; 130 interrupted.`,
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(a.runCommand(), a.studyCommand(), a.labsCommand(), a.schemesCommand(), a.decodeCommand(), a.checkCommand(), a.explainCommand(), a.doctorCommand())
+	root.AddCommand(a.runCommand(), a.studyCommand(), a.labsCommand(), a.schemesCommand(), a.decodeCommand(), a.checkCommand(), a.explainCommand(), a.pairsCommand(), a.doctorCommand())
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)
