@@ -130,6 +130,20 @@ func (s *Speaker) pathFits(ss *session, port dataplane.Port, path *wire.Message)
 	return s.fits(ss, port, c, nil) // the sender's branch may stand for other detours too
 }
 
+// readmit is called for a branch's first reservation. A tunnel that is signalled again becomes
+// the newest, even where it keeps what it had. A backup that only joins its working LSP does not.
+func (s *Speaker) readmit(ss *session, b *branch, c claim) {
+	h := ss.holding(b.port, c.weight)
+	joins := !b.working() && slices.ContainsFunc(ss.branches, func(other *branch) bool {
+		return other.holds(b.port, c.weight) && other.working()
+	})
+	if h != nil && c.rate > 0 && !joins {
+		p := s.links[b.port].pool(c.weight)
+		p.remove(h)
+		p.holdings = append(p.holdings, h)
+	}
+}
+
 // account charges the links for the session's reservations as they now stand.
 func (s *Speaker) account(ss *session) {
 	for _, b := range ss.branches {

@@ -28,8 +28,9 @@ func (b *branch) backup() *dataplane.NextHop {
 // protect nothing any more. It reports whether it did either.
 func (s *Speaker) placeDetours(ss *session) (changed bool) {
 	for _, b := range ss.branches {
-		changed = s.consult(ss, b) || changed
 		switch {
+		case s.consult(ss, b): // a new detour has to be merged before it is judged
+			changed = true
 		case b.consultation.waiting:
 		case b.wishes(wire.OneToOne):
 			changed = s.keepDetour(ss, b) || changed

@@ -38,7 +38,7 @@ func (s *Speaker) evict(h *holding, cause bandwidth.Cause, by wire.Session) {
 	}
 	for _, b := range ss.branches {
 		if b.holds(h.port, h.weight) {
-			e.Working = e.Working || b.chosen.msg.Detour == nil && !b.wishes(wire.Backup)
+			e.Working = e.Working || b.working()
 			s.dropBranch(ss, b, &wire.ErrorSpec{Node: s.links[h.port].Local, Cause: preempted})
 		}
 	}

@@ -132,3 +132,16 @@ func (n *network) wantEmpty() {
 		equal(n.t, "deadline of "+name, r.Deadline(), time.Time{})
 	}
 }
+
+// String leaves out the many zeros, for the sake of whoever reads a failure.
+func (p PortUsage) String() string {
+	var held []string
+	for class := range p {
+		for hold, rate := range p[class] {
+			if rate != 0 {
+				held = append(held, fmt.Sprintf("%d/%d:%d", class, hold, rate))
+			}
+		}
+	}
+	return fmt.Sprint(held)
+}

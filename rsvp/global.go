@@ -10,9 +10,12 @@ import (
 // This file is global repair (RFC 3469 section 3.4.1.2): the ingress moves the traffic
 // to a standby or a restoration, unless a local repair has dealt with the fault.
 
-// repaired reports whether an LSP that starts here is known to go round a fault.
+// repaired reports whether an LSP that starts here goes round a fault, or is about to.
 func (p *pathState) repaired() bool {
-	return p != nil && (len(p.repairs) > 0 || p.branch != nil && p.branch.diverted)
+	if p == nil || p.branch == nil {
+		return false
+	}
+	return len(p.repairs) > 0 || p.branch.diverted || p.branch.failed() && p.branch.backup() != nil
 }
 
 // mending reports whether all that is wrong with an LSP that starts here is a fault

@@ -82,11 +82,13 @@ type network struct {
 	routerOf map[netip.Addr]netip.Addr
 	pending  []action
 
-	loss    float64
-	jitter  time.Duration               // added to the delay at random, which reorders messages
-	drop    func(sentMessage) bool      // loses chosen messages
-	compute func(*router, Query) string // the path computer; "" is no route
-	watch   func()                      // called after every step
+	roundTrip time.Duration // to the path computer
+	loss      float64
+	jitter    time.Duration                 // added to the delay at random, which reorders messages
+	drop      func(sentMessage) bool        // loses chosen messages
+	compute   func(*router, Query) string   // the path computer; "" is no route
+	advise    func(*router, Query, *Answer) // completes or changes the answer
+	watch     func()                        // called after every step
 
 	sent    []sentMessage
 	events  []routerEvent
@@ -247,8 +249,11 @@ func (n *network) collect() {
 		}
 		for _, q := range out.Queries {
 			n.queries = append(n.queries, askedQuery{q, n.now, r.name})
-			speaker, route := r.Speaker, n.route(n.compute(r, q))
-			n.after(0, func() { speaker.Answer(q, Answer{Route: route}) })
+			speaker, a := r.Speaker, Answer{Route: n.route(n.compute(r, q))}
+			if n.advise != nil {
+				n.advise(r, q, &a)
+			}
+			n.after(n.roundTrip, func() { speaker.Answer(q, a) })
 		}
 	}
 }
@@ -423,7 +428,7 @@ func (n *network) shortestRoute(r *router, q Query) string {
 	if ss == nil {
 		return ""
 	}
-	b := find(ss.branches, func(b *branch) bool { return b.inquiry.id == q.ID })
+	b := find(ss.branches, func(b *branch) bool { return b.inquiry.id == q.ID || b.consultation.inquiry.id == q.ID })
 	if b == nil {
 		return ""
 	}

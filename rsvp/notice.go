@@ -67,8 +67,10 @@ func (s *Speaker) sendNotices(ss *session) {
 
 func (s *Speaker) tell(ss *session, p *pathState, notice wire.ErrorSpec) {
 	news := &wire.Message{Error: &notice}
-	if b := p.branch; notice.Cause == locallyFailed && b != nil && b.wishes(wire.HandUpstream) && p.msg.Detour == nil {
-		news.Recovery, p.handing = b.allWishes()&handedWishes, true
+	if b := p.branch; b != nil && b.wishes(wire.HandUpstream) && p.msg.Detour == nil {
+		if p.handing = true; notice.Cause == locallyFailed {
+			news.Recovery = b.allWishes() & handedWishes
+		}
 	}
 	// Below a bypass that is in use, the way back along the LSP is cut.
 	if p.notifiable() && len(p.backups) == 0 && !p.handing {

@@ -72,7 +72,7 @@ func (p *pool) growth(old, next demand) bandwidth.Rate {
 	return next.ordinary - old.ordinary + p.peakAfter(old, next) - p.peak
 }
 
-// charge changes a holding. It keeps its place in the order of admission until it is empty.
+// charge changes a holding. That does not move it in the order of admission.
 func (l *link) charge(h *holding, next demand) {
 	old := h.demand
 	if old.equal(next) {
@@ -95,6 +95,10 @@ func (l *link) charge(h *holding, next demand) {
 	case old.empty():
 		p.holdings = append(p.holdings, h)
 	case next.empty():
-		p.holdings = slices.DeleteFunc(p.holdings, func(other *holding) bool { return other == h })
+		p.remove(h)
 	}
+}
+
+func (p *pool) remove(h *holding) {
+	p.holdings = slices.DeleteFunc(p.holdings, func(other *holding) bool { return other == h })
 }

@@ -16,7 +16,7 @@ import (
 var effort = flag.Uint64("effort", 1, "multiplies the number of random networks")
 
 // schemes is how many kinds of tunnel addTunnel knows.
-const schemes = 10
+const schemes = 14
 
 // scenario is a random network with tunnels of every scheme.
 type scenario struct {
@@ -54,6 +54,7 @@ func newScenario(t tester, seed uint64) *scenario {
 	popAtEgress := dice.IntN(2) == 0
 	s := &scenario{dice: dice, links: ringWithChords(dice)}
 	s.network = newNetwork(t, strings.Join(s.links, " "), func(c *Config) { c.Timers, c.PopAtEgress = timers, popAtEgress }, withReturns)
+	s.advise = s.verdicts(seed)
 	for id := range dataplane.Tunnel(schemes) {
 		s.addTunnel(id)
 	}
@@ -85,10 +86,47 @@ func (s *scenario) addTunnel(id dataplane.Tunnel) {
 	case 5, 6:
 		cfg.Local = Facility
 		s.addBypasses(route)
-	default:
+	case 7, 8, 9:
 		cfg.Local = LocalReroute + LocalRepair(id-7)
+	case 10, 11:
+		cfg.Hops = s.someRepairs(route)
+		if cfg.Reroute = id == 11 || disjoint == ""; !cfg.Reroute {
+			cfg.Standby = s.route(disjoint)
+		}
+	default:
+		cfg.Consult, cfg.Detours = true, id == 13 && s.dice.IntN(2) == 0
+		if id == 13 && !cfg.Detours {
+			cfg.Standby = s.route(disjoint)
+		}
+	}
+	if id%2 == 0 {
+		cfg.StandbyRisks = []uint32{uint32(s.dice.IntN(3))}
 	}
 	s.add(cfg, route)
+}
+
+// someRepairs gives each hop of a route any repair, or none.
+func (s *scenario) someRepairs(route string) []Repair {
+	hops := make([]Repair, len(route)-1)
+	for i := range hops {
+		kind := LocalRepair(s.dice.IntN(6))
+		hops[i] = Repair{Detour: kind == 5, Local: kind % 5, Unreserved: s.dice.IntN(2) == 0}
+	}
+	if slices.ContainsFunc(hops, func(r Repair) bool { return r.Local == Facility }) {
+		s.addBypasses(route)
+	}
+	return hops
+}
+
+// verdicts gives each router its own way of deciding, and has every other tunnel's detours share.
+func (s *scenario) verdicts(seed uint64) func(*router, Query, *Answer) {
+	return func(r *router, q Query, a *Answer) {
+		way := uint64(r.name) + seed
+		a.Verdict, a.HandUpstream, a.Unreserved = Verdict(way%3), way%2 == 0, way%5 == 0
+		if q.Kind == QueryDetour && q.Session.TunnelID%2 == 0 {
+			a.Risks = []uint32{uint32(r.name)}
+		}
+	}
 }
 
 // turnBack has a tunnel's detours run back to the ingress and down a path that

@@ -272,6 +272,9 @@ func (s *Speaker) reserve(ss *session, port dataplane.Port, m *wire.Message, f w
 		return noBandwidth
 	}
 	s.makeRoom(ss, b, c)
+	if b.resv == nil && !b.wasUp {
+		s.readmit(ss, b, c)
+	}
 	if b.resv == nil {
 		ss.forgetRefusals(b)
 		s.presumeHealthy(ss, b)

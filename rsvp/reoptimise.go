@@ -23,7 +23,7 @@ type replacement struct {
 // damaged reports whether a tunnel has been recovered, or has lost one of its pair of LSPs.
 func (s *Speaker) damaged(t *tunnel) bool {
 	p := t.active
-	if p != t.working || p.repaired() || t.Duplicate && !p.usable() {
+	if p != t.working || len(p.repairs) > 0 || p.branch != nil && p.branch.diverted || t.Duplicate && !p.usable() {
 		return true
 	}
 	return t.standby != nil && !t.standby.usable() &&

@@ -54,7 +54,7 @@ type pathState struct {
 	offered  bool           // the last Resv listed it
 	told     wire.ErrorSpec // the notice that stands upstream
 	retell   bool
-	handing  bool       // that fault has been handed to the routers upstream
+	handing  bool       // that fault may be handed upstream, so all news of it goes by PathErr
 	former   *pathState // the route it had before, while the new one is signalled
 	routed   netip.Addr // the return address that it has a route for
 	stale    bool       // the previous hop has said that it holds no such state

@@ -47,6 +47,9 @@ func (b *branch) allWishes() wire.Recovery {
 
 func (b *branch) wishes(flag wire.Recovery) bool { return b.allWishes()&flag != 0 }
 
+// working reports whether a branch is that of a working LSP, and not of a backup.
+func (b *branch) working() bool { return b.chosen.msg.Detour == nil && !b.wishes(wire.Backup) }
+
 // mayBeBypassed reports whether any router on a Path is asked for facility backup.
 func mayBeBypassed(path *wire.Message) bool {
 	return path.FastReroute != nil && path.FastReroute.Facility ||

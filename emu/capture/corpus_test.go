@@ -129,3 +129,13 @@ func TestCapturesMatchTheirContents(t *testing.T) {
 		})
 	}
 }
+
+func TestClassTypeOfACapturedPath(t *testing.T) {
+	packets, _, err := readAll(readCorpus(t, "mpls-te-ds-te-ietf-rsvp-classtype.pcap"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r := packets[0].RSVP; !strings.Contains(r.text(), "class type 1") || *r.SetupPriority != 0 || slices.Contains(r.Uninterpreted, 66) {
+		t.Errorf("got %s", r.text())
+	}
+}

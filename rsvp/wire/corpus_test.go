@@ -139,3 +139,10 @@ func TestFieldsOfACapturedPath(t *testing.T) {
 		t.Errorf("\n got %v\nwant %v", got, want)
 	}
 }
+
+func TestClassTypeOfACapturedPath(t *testing.T) {
+	m := captured(t, "mpls-te-ds-te-ietf-rsvp-classtype.pcap")[0]
+	if m.ClassType == nil || *m.ClassType != 1 || m.TSpec.Rate != 4.375e7 {
+		t.Errorf("got %+v", m.Message)
+	}
+}

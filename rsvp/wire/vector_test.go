@@ -107,6 +107,12 @@ var vectors = []struct {
 	{"Hello ack", Message{Type: HelloType, Hello: &Hello{Ack: true, Source: 2, Destination: 1}}, "000c 16 02 00000002 00000001"},
 	{"Path with a return address and private flags", Message{Type: Path, NotifyRequest: addr(9), Recovery: NonRevertive | NotifyDirectly},
 		"0008 c3 01 0a000009  000c fc 01 00007ed9 00000005"},
+	{"Path of a backup that shares, in class type 2", Message{Type: Path, ClassType: new(uint8(2)), Risks: []uint32{0, 0xfffffffe}, BitRate: 1<<33 + 1},
+		"0008 42 01 00000002  0010 fc 02 00007ed9 00000000 fffffffe  0010 fc 04 00007ed9 00000002 00000001"},
+	{"Path of a hybrid", Message{Type: Path, Recovery: Consult, Repairs: []Repair{{addr(2), OneToOne | Unreserved}, {addr(4), Facility}}},
+		"000c fc 01 00007ed9 00000100  0018 fc 03 00007ed9 0a000002 00000480 0a000004 00000800"},
+	{"private objects that are not as we write them", Message{Type: Path, Unknown: []Object{{252, 2, unhex("00007ed9")}, {252, 3, unhex("00007ed9 0a000002")}}},
+		"0008 fc 02 00007ed9  000c fc 03 00007ed9 0a000002"},
 	{"another vendor's private object", Message{Type: Path, Unknown: []Object{{252, 1, unhex("00000009 00000005")}}},
 		"000c fc 01 00000009 00000005"},
 	{"Notify", Message{
@@ -197,6 +203,14 @@ func TestWhatIsSkipped(t *testing.T) {
 		if m, err := Parse(data); err != nil || !reflect.DeepEqual(*m, Message{Type: Path, Refresh: time.Second}) {
 			t.Errorf("%s: got %+v, %v", name, m, err)
 		}
+	}
+}
+
+// RFC 4124 sections 6.2.1 and 6.3.
+func TestOnlyTheFirstClassTypeCountsAndItsReservedBitsDoNot(t *testing.T) {
+	m, err := Parse(framed(Path, "0008 42 01 fffffffb  0008 42 01 00000001"))
+	if err != nil || !reflect.DeepEqual(*m, Message{Type: Path, ClassType: new(uint8(3))}) {
+		t.Errorf("got %+v, %v", m, err)
 	}
 }
 
