@@ -99,6 +99,9 @@ func (p part) conclude(finished bool) {
 	for i := range r.Faults {
 		r.Faults[i].Scheme = p.scheme
 	}
+	for i := range r.Reservations {
+		r.Reservations[i].Scheme = p.scheme
+	}
 	for i := range r.Holdings {
 		r.Holdings[i].Scheme = p.scheme
 	}
@@ -111,7 +114,7 @@ func join(parts []part) *Result {
 		more := p.result
 		r.LSPs, r.Faults, r.Trials = append(r.LSPs, more.LSPs...), append(r.Faults, more.Faults...), append(r.Trials, more.Trials...)
 		r.Summary, r.Expectations = append(r.Summary, more.Summary...), append(r.Expectations, more.Expectations...)
-		r.Holdings = append(r.Holdings, more.Holdings...)
+		r.Holdings, r.Reservations = append(r.Holdings, more.Holdings...), append(r.Reservations, more.Reservations...)
 		for reason, count := range more.Drops {
 			r.Drops[reason] += count
 		}

@@ -157,7 +157,7 @@ func (r *runner) apply(u campaign.Update) {
 	}
 	r.result.Holdings = append(r.result.Holdings, u.Holdings...)
 	if u.Setup > 0 {
-		r.result.Setup = u.Setup
+		r.result.Setup, r.result.Reservations = u.Setup, append([]result.Reservation{}, u.Reservations...)
 		for lsp, latency := range u.Latencies {
 			r.result.LSPs[lsp].Latency, r.result.LSPs[lsp].StateBlocks = &latency, u.Blocks[lsp]
 		}

@@ -58,7 +58,7 @@ func TestBareTopologyTakesTheLargestDemands(t *testing.T) {
 func TestOverridesReachWhatIsMadeUp(t *testing.T) {
 	l := mustParse(t, ring(6), "repeat=7", "lsps.0.scheme=none", "rules.B.99.rows.0.then.AF=reroute",
 		"faults=[{link: [n0, n1]}]", "topology.defaults.capacity=1M")
-	same(t, "changes", fmt.Sprint(l.Repeat, " ", l.LSPs[0].Scheme, " ", l.Rules[0].Rows[0].Cells["AF"].Use, " ", l.Faults), "7 none reroute [{false [{link silent 0 0  0s {0 0s 0s}}]}]")
+	same(t, "changes", fmt.Sprint(l.Repeat, " ", l.LSPs[0].Scheme, " ", l.Rules[0].Rows[0].Cells["AF"].Use, " ", l.Faults), "7 none reroute [{false [{link silent 0 0  0s {0 0s 0s}}] []}]")
 	same(t, "a bandwidth that fits", l.LSPs[0].Bandwidth, bandwidth.Kbps)
 	if hasNote(l, "Made-up faults") || !hasNote(l, "BE reroute, before the changes") || !hasNote(l, "repeat 7") {
 		t.Errorf("the notes are %q", l.Notes)

@@ -13,7 +13,7 @@ const maxFlaps = 1000
 
 var (
 	// An item of "together" has the same shape, so that a key in the wrong place gets a better cure than "unknown".
-	faultShape = shape{what: "a fault", keys: []string{"link", "node", "srlg", "each", "together", "kind", "flap", "after"}}
+	faultShape = shape{what: "a fault", keys: []string{"link", "node", "srlg", "each", "start", "end", "together", "kind", "flap", "after"}}
 	flapShape  = shape{what: "flap", keys: []string{"count", "down", "up"}}
 
 	// kindsOf has the default first.
@@ -30,6 +30,8 @@ func (r *reader) readFaults(f field) {
 			}
 		}
 	}
+	before := len(r.errors)
+	var changes [][]placedChange // by trial
 	for _, v := range r.list(f) {
 		o := r.object(v, faultShape)
 		subject, ok := r.subject(o)
@@ -39,18 +41,27 @@ func (r *reader) readFaults(f field) {
 		if subject.key == "together" {
 			r.refuse(o, "give it to each item of the list", `beside "together"`, "kind", "after")
 			r.refuse(o, "make the flapping link a fault of its own", `beside "together"`, "flap")
-			r.lab.Faults = append(r.lab.Faults, Fault{Failures: r.together(subject)})
+			fault, placed := r.together(subject)
+			r.lab.Faults, changes = append(r.lab.Faults, fault), append(changes, placed)
 			continue
 		}
 		r.refuse(o, "list the failures of one trial as together: [{...}, {..., after: 100ms}]", `outside "together"`, "after")
+		if isChange(subject) {
+			c := r.change(o, subject)
+			r.lab.Faults, changes = append(r.lab.Faults, Fault{Changes: []Change{c.Change}}), append(changes, []placedChange{c})
+			continue
+		}
 		r.lab.Faults = append(r.lab.Faults, Fault{Each: subject.key == "each", Failures: []Failure{r.failure(o, subject)}})
+	}
+	if len(r.errors) == before && !r.lsps.partial {
+		r.checkChanges(changes)
 	}
 }
 
 // subject returns the one key that says what fails.
 func (r *reader) subject(o object) (field, bool) {
 	var given []field
-	for _, key := range []string{"link", "node", "srlg", "each", "together"} {
+	for _, key := range []string{"link", "node", "srlg", "each", "start", "end", "together"} {
 		if f := o.field(key); f.given() {
 			given = append(given, f)
 		}
@@ -58,7 +69,7 @@ func (r *reader) subject(o object) (field, bool) {
 	switch {
 	case o.faulty:
 	case len(given) == 0:
-		r.report(o.error("add link: [A, B], node: NAME, srlg: NAME or each: link", "a fault does not say what fails"))
+		r.report(o.error("add link: [A, B], node: NAME, srlg: NAME, each: link, start: LSP or end: LSP", "a fault does not say what fails"))
 	case len(given) > 1:
 		r.report(blame(given[1], given[0]).error("keep one of them, or set the whole list", "a fault has both %q and %q", given[0].key, given[1].key))
 	default:
@@ -128,35 +139,46 @@ func (r *reader) flap(o object) Flap {
 	}
 }
 
-// together reads the failures of one trial, and sorts them by time.
-func (r *reader) together(f field) []Failure {
-	before := len(r.errors)
-	var failures []Failure
+// together reads the failures and changes of one trial, and sorts each by time.
+func (r *reader) together(f field) (fault Fault, changes []placedChange) {
+	before, first := len(r.errors), waitSpan.most
+	var items []*value // of the failures
 	for _, v := range r.list(f) {
 		o := r.object(v, faultShape)
-		if r.refuse(o, "list single links, nodes and SRLGs, each with its kind and after", `inside "together"`, "each", "together", "flap") {
+		if r.refuse(o, "list single links, nodes, SRLGs, starts and ends, each with its after", `inside "together"`, "each", "together", "flap") {
 			continue
 		}
-		if subject, ok := r.subject(o); ok {
-			failure := r.failure(o, subject)
-			failure.After = r.duration(o.field("after"), 0, waitSpan)
-			failures = append(failures, failure)
+		subject, ok := r.subject(o)
+		if !ok {
+			continue
+		}
+		after := r.duration(o.field("after"), 0, waitSpan)
+		if first = min(first, after); isChange(subject) {
+			changes = append(changes, r.change(o, subject))
+			changes[len(changes)-1].After = after
+		} else {
+			fault.Failures, items = append(fault.Failures, r.failure(o, subject)), append(items, v)
+			fault.Failures[len(items)-1].After = after
 		}
 	}
 	// An item whose error was reported before, through an alias, is missing too.
-	if len(r.errors) > before || r.full() || !r.graphRead || len(failures) != len(f.items) {
-		return nil
+	if len(r.errors) > before || r.full() || !r.graphRead || len(items)+len(changes) != len(f.items) {
+		return Fault{}, nil
 	}
-	if len(failures) < 2 {
+	if len(f.items) < 2 {
 		r.report(f.error(`add another, or write the fault without "together"`, "together needs two failures or more"))
-		return nil
+		return Fault{}, nil
 	}
-	r.checkApart(failures, f.items)
-	slices.SortStableFunc(failures, func(a, b Failure) int { return cmp.Compare(a.After, b.After) })
-	if first := failures[0].After; first != 0 {
+	r.checkApart(fault.Failures, items)
+	if first != 0 {
 		r.report(f.error("after counts from the first failure, so leave it out there", "the first failure has after: %v", first))
 	}
-	return failures
+	slices.SortStableFunc(fault.Failures, func(a, b Failure) int { return cmp.Compare(a.After, b.After) })
+	slices.SortStableFunc(changes, func(a, b placedChange) int { return cmp.Compare(a.After, b.After) })
+	for _, c := range changes {
+		fault.Changes = append(fault.Changes, c.Change)
+	}
+	return fault, changes
 }
 
 // checkApart refuses failures that overlap, since a link that is down cannot fail again.

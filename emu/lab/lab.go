@@ -131,6 +131,8 @@ type Fault struct {
 	Each bool
 	// Failures happen in one trial, in this order. No two share a link.
 	Failures []Failure
+	// Changes are the LSPs that start and end in that trial, in order of time.
+	Changes []Change
 }
 
 // Failure is one thing that fails. Target says which of Arc, Node and SRLG names it.
@@ -140,7 +142,7 @@ type Failure struct {
 	Arc    topology.Arc // in the direction in which the lab names the link
 	Node   topology.NodeID
 	SRLG   string
-	After  time.Duration // from the first failure of the fault
+	After  time.Duration // from the first item of the fault
 	Flap   Flap
 }
 

@@ -46,7 +46,7 @@ func sourceCure(source string) string {
 	if best, ok := nearest(stem(source), labs.Names()); ok {
 		return fmt.Sprintf("did you mean the built-in lab %q?", best)
 	}
-	return "name a lab file, a topology file, or one of the built-in labs " + quoteAll(labs.Names())
+	return `name a lab file, a topology file, or a built-in lab such as "triangle"; mplslab labs lists them`
 }
 
 func nearestFile(path string) (string, bool) {

@@ -22,7 +22,7 @@ func reroutingTable(r *result.Result) string {
 	for _, g := range r.Summary {
 		if c := g.Rerouting; c != nil {
 			rows = append(rows, []string{
-				class(g.Class), g.Scheme, fixed(c.Convergence), fixed(c.HoldDown), fixed(c.Switchover), fixed(c.Traffic), fixed(c.Total),
+				class(g.Class), scheme(g.Acting), fixed(c.Convergence), fixed(c.HoldDown), fixed(c.Switchover), fixed(c.Traffic), fixed(c.Total),
 				strconv.Itoa(c.Reordered), optional(g.Unprotected),
 			})
 		}
@@ -42,10 +42,13 @@ func costTable(r *result.Result) string {
 		if g.Messages != nil {
 			messages = strconv.Itoa(*g.Messages)
 		}
-		rows = append(rows, []string{
-			class(g.Class), g.Scheme, optional(g.AddedLatency), optional(g.Jitter),
-			strconv.FormatFloat(g.BackupBandwidth, 'g', 6, 64), fmt.Sprintf("%.0f", g.State), messages,
-		})
+		backup, state := megabits(g.BackupBandwidth), fmt.Sprintf("%.0f", g.State)
+		if g.State == 0 { // its LSPs are not up at first, or are counted under their own scheme
+			backup, state = none, none
+		}
+		if g.State > 0 || g.Affected > 0 {
+			rows = append(rows, []string{class(g.Class), scheme(g.Acting), optional(g.AddedLatency), optional(g.Jitter), backup, state, messages})
+		}
 		for kind := range g.Coverage {
 			kinds[kind] = true
 		}
@@ -57,7 +60,7 @@ func costTable(r *result.Result) string {
 	sorted := slices.Sorted(maps.Keys(kinds))
 	rows = [][]string{append([]string{"class", "scheme"}, sorted...)}
 	for _, g := range r.Summary {
-		row := []string{class(g.Class), g.Scheme}
+		row := []string{class(g.Class), scheme(g.Acting)}
 		for _, kind := range sorted {
 			row = append(row, fmt.Sprintf("%d of %d", g.Coverage[kind].Recovered, g.Coverage[kind].Affected))
 		}

@@ -24,7 +24,7 @@ func rowsOf(r *result.Result) (rows []row) {
 	label := Fault
 	if faults := len(r.Faults) / compared(r); faults > fewFaults || faults*len(r.Summary) > fewRows {
 		label = func(f result.Fault) string {
-			if f.Target() == "link" || f.Target() == "node" || f.Together != nil {
+			if f.Target() == "link" || f.Target() == "node" || f.Target() == f.Kind {
 				return f.Kind
 			}
 			return f.Target() + ", " + f.Kind
@@ -41,6 +41,7 @@ func rowsOf(r *result.Result) (rows []row) {
 	for _, l := range labels {
 		for _, g := range measure.Summarise(r.LSPs, trials[l]) {
 			switch {
+			case g.Affected == 0 && (g.Starts > 0 || stoodIn(r.Summary, g)):
 			case len(labels) == 1:
 				rows = append(rows, row{"", g})
 			case g.Affected > 0:
@@ -51,12 +52,27 @@ func rowsOf(r *result.Result) (rows []row) {
 	return rows
 }
 
+// stoodIn reports whether another scheme acted for the LSPs of a group.
+func stoodIn(groups []result.Group, g result.Group) bool {
+	return slices.ContainsFunc(groups, func(h result.Group) bool { return h.Class == g.Class && h.PlacedScheme == g.Scheme })
+}
+
+// stageLegend explains the rows in which one scheme acted for another.
+func stageLegend(r *result.Result) (lines []string) {
+	for _, stage := range [][2]string{{"C", "added y to the hop that failed"}, {"F", "chose y at the fault"}} {
+		if slices.ContainsFunc(r.Summary, func(g result.Group) bool { return string(g.Stage) == stage[0] }) {
+			lines = append(lines, fmt.Sprintf("x > y (%s): the LSP has the scheme x, and stage %[1]s of the rules %s.", stage[0], stage[1]))
+		}
+	}
+	return lines
+}
+
 // groupTable puts the fault, if the rows have one, and the class and scheme before each row's figures.
 func groupTable(r *result.Result, head []string, figures func(result.Group) []string) string {
 	groups := rowsOf(r)
 	rows := [][]string{append([]string{"fault", "class", "scheme"}, head...)}
 	for _, g := range groups {
-		cells := append([]string{g.faults, class(g.Class), g.Scheme}, figures(g.Group)...)
+		cells := append([]string{g.faults, class(g.Class), scheme(g.Acting)}, figures(g.Group)...)
 		rows = append(rows, append(cells, slices.Repeat([]string{none}, len(rows[0])-len(cells))...))
 	}
 	if len(groups) > 0 && groups[0].faults != "" {

@@ -15,6 +15,7 @@ func Plan(r *result.Result) string {
 	if len(r.LSPs) > 0 {
 		p.WriteString("\n" + lspTable(r))
 	}
+	p.WriteString(reservationTable(r))
 	p.paragraph(warnings(r))
 	return p.String()
 }
@@ -23,8 +24,8 @@ func lspTable(r *result.Result) string {
 	rows := [][]string{{"LSP", "class", "scheme", "path", ""}}
 	for _, l := range r.LSPs {
 		row := []string{Name(l.Name), class(l.Class), l.Scheme, path(l.Path), ""}
-		if l.State == result.Blocked {
-			row[3] = "blocked"
+		if l.State != result.Up {
+			row[3] = string(l.State)
 		}
 		if l.Latency != nil {
 			rows[0][4], row[4] = "latency (ms)", fixed(*l.Latency)
@@ -36,10 +37,16 @@ func lspTable(r *result.Result) string {
 
 // warnings are the LSPs that did not get all that they asked for, and what the lab assumed.
 func warnings(r *result.Result) []string {
-	var blocked, bare, notes []string
+	var blocked, added, bare, notes []string
 	for _, l := range r.LSPs {
 		if l.State == result.Blocked {
 			blocked = append(blocked, fmt.Sprintf("Blocked: %s: %s", Name(l.Name), l.Reason))
+		}
+		if l.State == result.Preempted {
+			blocked = append(blocked, fmt.Sprintf("Preempted: %s: %s", Name(l.Name), l.Reason))
+		}
+		if l.Added != nil {
+			added = append(added, fmt.Sprintf("Hybrid: %s has %s, and %s", Name(l.Name), l.Scheme, additions(l.Added)))
 		}
 		var hops []string
 		for _, hop := range l.Unprotected {
@@ -52,5 +59,17 @@ func warnings(r *result.Result) []string {
 	for _, note := range r.Notes {
 		notes = append(notes, "Note: "+note)
 	}
-	return slices.Concat(shorten(blocked), shorten(bare), notes)
+	return slices.Concat(shorten(blocked), shorten(added), shorten(bare), notes)
+}
+
+func additions(added []result.Addition) string {
+	var parts []string
+	for i, a := range added {
+		if i > 0 && a.Scheme == added[i-1].Scheme {
+			parts = append(parts, path(a.Hop[:]))
+		} else {
+			parts = append(parts, a.Scheme+" on "+path(a.Hop[:]))
+		}
+	}
+	return strings.Join(parts, ", ")
 }

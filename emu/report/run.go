@@ -25,8 +25,10 @@ func Run(r *result.Result) string {
 			p.WriteString("Where the time went (ms, median of each phase, from the routers' events)\n" + phaseTable(r))
 			p.WriteString(reroutingTable(r) + costTable(r))
 		}
-		p.paragraph(findings(r))
+		p.WriteString(startTable(r) + evictionTable(r))
+		p.paragraph(slices.Concat(stageLegend(r), findings(r), changeFindings(r)))
 	}
+	p.WriteString(reservationTable(r))
 	p.paragraph(warnings(r))
 	p.paragraph(expectations(r))
 	p.paragraph(ending(r))
@@ -103,7 +105,7 @@ func findings(r *result.Result) []string {
 			identities[m.Identity]++
 			who := fmt.Sprintf("%s at %s", Name(m.Name), Fault(t.Fault))
 			if comparison {
-				who = m.Scheme + ": " + who
+				who = scheme(m.Acting) + ": " + who
 			}
 			switch {
 			case m.EndpointFailed:

@@ -55,7 +55,7 @@ func TestKindsOfFaultAreNotPooled(t *testing.T) {
 	r := &result.Result{LSPs: []result.LSP{{Name: "x", Scheme: "path", State: result.Up}}}
 	for kind, outage := range map[string]result.Millis{"crash": 4, "freeze": 33} {
 		r.Trials = append(r.Trials, result.Trial{Status: result.Valid, Fault: result.Fault{Node: "B", Kind: kind}, LSPs: []result.Measurement{
-			{Name: "x", Scheme: "path", Affected: true, Recovered: true, Packets: result.Packets{Outage: &outage}},
+			{Name: "x", Acting: result.Acting{Scheme: "path"}, Affected: true, Recovered: true, Packets: result.Packets{Outage: &outage}},
 		}})
 	}
 	text := strings.Join(strings.Fields(outageTable(r)), " ")

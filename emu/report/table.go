@@ -37,6 +37,8 @@ func Fault(f result.Fault) string {
 			parts = append(parts, fmt.Sprintf("%s, %s ms later", Fault(later), plain(later.After)))
 		}
 		return strings.Join(parts, " + ")
+	case f.Kind == result.Starting, f.Kind == result.Ending:
+		return f.Kind + " " + Name(f.LSP)
 	case f.Node != "":
 		return "router " + Name(f.Node) + ", " + f.Kind
 	case f.SRLG != "":
@@ -63,6 +65,16 @@ func class(name string) string {
 	}
 	return Name(name)
 }
+
+// scheme names the scheme that acted, after the LSP's own if that is another.
+func scheme(a result.Acting) string {
+	if a.Stage == "" {
+		return a.Scheme
+	}
+	return fmt.Sprintf("%s > %s (%s)", a.PlacedScheme, a.Scheme, a.Stage)
+}
+
+func megabits(rate float64) string { return strconv.FormatFloat(rate, 'g', 6, 64) }
 
 func count(n int, noun string) string {
 	if n == 1 {

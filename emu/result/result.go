@@ -4,6 +4,8 @@ package result
 import (
 	"math"
 	"time"
+
+	"mplslab/controlplane/rules"
 )
 
 // Format is the version of every JSON document.
@@ -49,12 +51,13 @@ type Result struct {
 	// Setup is the time to build the lab, signal its LSPs and probe each once.
 	Setup Millis `json:"setup_ms"`
 
-	LSPs         []LSP     `json:"lsps"`
-	Faults       []Tally   `json:"faults"`
-	Summary      []Group   `json:"summary"`
-	Expectations []Verdict `json:"expectations"`
-	Trials       []Trial   `json:"trials"`
-	Holdings     []Holding `json:"holdings"` // empty if the run ended early
+	LSPs         []LSP         `json:"lsps"`
+	Reservations []Reservation `json:"reservations"`
+	Faults       []Tally       `json:"faults"`
+	Summary      []Group       `json:"summary"`
+	Expectations []Verdict     `json:"expectations"`
+	Trials       []Trial       `json:"trials"`
+	Holdings     []Holding     `json:"holdings"` // empty if the run ended early
 	// Drops counts, by reason, what the routers discarded in the whole run.
 	Drops map[string]uint64 `json:"drops"`
 }
@@ -84,12 +87,13 @@ type Settings struct {
 	Tolerance       Millis `json:"tolerance_ms"`
 	Repeat          int    `json:"repeat"`
 
-	Detection     []string `json:"detection"`
-	Notification  string   `json:"notification"`
-	Revertive     bool     `json:"revertive"`
-	Reoptimise    bool     `json:"reoptimise"`
-	HoldDown      Millis   `json:"hold_down_ms"`
-	HelloInterval Millis   `json:"hello_interval_ms"`
+	BandwidthModel string   `json:"bandwidth_model"`
+	Detection      []string `json:"detection"`
+	Notification   string   `json:"notification"`
+	Revertive      bool     `json:"revertive"`
+	Reoptimise     bool     `json:"reoptimise"`
+	HoldDown       Millis   `json:"hold_down_ms"`
+	HelloInterval  Millis   `json:"hello_interval_ms"`
 }
 
 // State says whether an LSP exists.
@@ -97,22 +101,31 @@ type State string
 
 // The states of an LSP.
 const (
-	Up      State = "up"
-	Blocked State = "blocked"
+	Up        State = "up"
+	Blocked   State = "blocked"
+	Preempted State = "preempted" // a later LSP took its place, and it found no other
+	Scheduled State = "scheduled" // it is up only in the trials that start it
 )
 
 // LSP is an LSP as it was placed. Paths are lists of routers.
 type LSP struct {
-	Name      string     `json:"name"`
-	Class     string     `json:"class"`
-	From      string     `json:"from"`
-	To        string     `json:"to"`
-	Bandwidth float64    `json:"bandwidth"` // Mbit/s
-	Scheme    string     `json:"scheme"`
-	State     State      `json:"state"`
-	Reason    string     `json:"reason,omitempty"` // why it is blocked
-	Path      []string   `json:"path"`
-	Backups   [][]string `json:"backups,omitempty"`
+	Name          string  `json:"name"`
+	Class         string  `json:"class"`
+	From          string  `json:"from"`
+	To            string  `json:"to"`
+	Bandwidth     float64 `json:"bandwidth"` // Mbit/s
+	ClassType     int     `json:"ct"`
+	SetupPriority int     `json:"setup_priority"`
+	HoldPriority  int     `json:"hold_priority"`
+	Scheme        string  `json:"scheme"`
+	// Added lists the hops to which stage C of the rules gave a second scheme.
+	Added []Addition `json:"added,omitempty"`
+	// Steps is how the rules chose. It is empty if the lab names the scheme.
+	Steps   []rules.Step `json:"steps,omitempty"`
+	State   State        `json:"state"`
+	Reason  string       `json:"reason,omitempty"` // why it is blocked or preempted
+	Path    []string     `json:"path"`
+	Backups [][]string   `json:"backups,omitempty"`
 	// Unprotected lists the hops that a protection scheme could not cover.
 	Unprotected [][2]string `json:"unprotected,omitempty"`
 	// Latency is the least of a few probes on the working path, before any fault.
@@ -124,26 +137,39 @@ type LSP struct {
 	StateBlocks float64 `json:"state_blocks"`
 }
 
-// Multiple is the kind of a fault that has several parts.
-const Multiple = "multiple"
+// Addition is a local scheme on one hop of a hybrid.
+type Addition struct {
+	Hop    [2]string `json:"hop"`
+	Scheme string    `json:"scheme"`
+}
 
-// Fault is what failed and how. It has one of Link, Node, SRLG and Together.
+// The kinds of fault that are not one failure.
+const (
+	Multiple = "multiple" // it has several parts
+	Starting = "start"
+	Ending   = "end"
+)
+
+// Fault is what a trial does to the lab. It has one of Link, Node, SRLG, LSP and Together.
 type Fault struct {
 	Link     []string `json:"link,omitempty"` // a one-way fault runs from the first router to the second
 	Name     string   `json:"name,omitempty"` // of the link, if it has one
 	Node     string   `json:"node,omitempty"`
 	SRLG     string   `json:"srlg,omitempty"`
+	LSP      string   `json:"lsp,omitempty"` // that starts or ends
 	Together []Fault  `json:"together,omitempty"`
 	Kind     string   `json:"kind"`
 	After    Millis   `json:"after_ms,omitempty"` // the first of its Together
 	Flap     *Flap    `json:"flap,omitempty"`
 }
 
-// Target returns "link", "node", "srlg", "flap" or "multiple".
+// Target returns "link", "node", "srlg", "flap", "start", "end" or "multiple".
 func (f Fault) Target() string {
 	switch {
 	case f.Together != nil:
 		return Multiple
+	case f.Kind == Starting, f.Kind == Ending:
+		return f.Kind
 	case f.Flap != nil:
 		return "flap"
 	case f.Node != "":
@@ -171,13 +197,20 @@ type Tally struct {
 
 // Group sums up the affected LSPs of one class and scheme over the valid trials.
 type Group struct {
-	Class     string `json:"class"`
-	Scheme    string `json:"scheme"`
-	LSPs      int    `json:"lsps"`
-	Affected  int    `json:"affected"` // counts an LSP once for each trial
-	Recovered int    `json:"recovered"`
+	Class string `json:"class"`
+	Acting
+	LSPs      int `json:"lsps"`
+	Affected  int `json:"affected"` // counts an LSP once for each trial
+	Recovered int `json:"recovered"`
 	// MovedOnly counts those left out of the group because their traffic was not cut, while others' was.
 	MovedOnly int `json:"moved_only"`
+	// These count the links that the group's LSPs, or their backups, were evicted from.
+	Preemptions int `json:"preemptions"`
+	Devolutions int `json:"devolutions"`
+	// Starts counts its LSPs that trials started, and StartsBlocked those of them that did not come up.
+	Starts        int     `json:"starts"`
+	StartsBlocked int     `json:"starts_blocked"`
+	Setup         *Millis `json:"median_setup_ms"`
 	// These are over the LSPs that recovered, and nil if none did.
 	Outage *Spread `json:"outage"`
 	// Each phase is its own median, so the phases need not add up to the total.

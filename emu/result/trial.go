@@ -1,5 +1,7 @@
 package result
 
+import "mplslab/controlplane/rules"
+
 // Validity says whether a trial's figures can be trusted.
 type Validity string
 
@@ -21,6 +23,15 @@ type Trial struct {
 	Disturbances []Disturbance `json:"disturbances,omitempty"`
 	// LSPs holds those that were probed: all that the fault touches, and a few others.
 	LSPs []Measurement `json:"lsps"`
+
+	Started     []Start    `json:"started,omitempty"`
+	Evictions   []Eviction `json:"evictions,omitempty"`
+	Preemptions int        `json:"preemptions"`
+	Devolutions int        `json:"devolutions"`
+	// Reservations are those after LSPs have started and ended, in a trial where nothing fails.
+	Reservations []Reservation `json:"reservations,omitempty"`
+	// Notes say where the routers did not do as the controller foresaw.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // DisturbanceKind is a kind of evidence against a trial.
@@ -31,6 +42,7 @@ const (
 	Late       DisturbanceKind = "late"        // a process ran later than the tolerance
 	Overflow   DisturbanceKind = "overflow"    // the host had no room for frames
 	FalseAlarm DisturbanceKind = "false-alarm" // BFD went down on a healthy link
+	Unprobed   DisturbanceKind = "unprobed"    // an LSP that had no probes was evicted
 )
 
 // Disturbance is evidence that the host, and not the lab, shaped a trial.
@@ -52,11 +64,24 @@ const (
 	NotApplicable Identity = "n/a"
 )
 
+// Acting is the scheme that met a fault.
+type Acting struct {
+	Scheme string `json:"scheme"`
+	// Where that is not the LSP's own, PlacedScheme is, and Stage says whether
+	// stage "C" added it to the hop or stage "F" chose it at the fault.
+	PlacedScheme string      `json:"placed_scheme,omitempty"`
+	Stage        rules.Stage `json:"stage,omitempty"`
+}
+
 // Measurement is one LSP in one trial.
 type Measurement struct {
-	Name   string `json:"name"`
-	Class  string `json:"class"`
-	Scheme string `json:"scheme"`
+	Name  string `json:"name"`
+	Class string `json:"class"`
+	Acting
+	// Steps are those of stages F and O of the rules, in order.
+	Steps []rules.Step `json:"steps,omitempty"`
+	// Evicted is "preemption" or "devolution" if its traffic lost a link to another LSP.
+	Evicted string `json:"evicted,omitempty"`
 	// Affected is whether the fault cut the LSP's traffic or made it move.
 	Affected bool `json:"affected"`
 	// Cut is whether it dropped the LSP's traffic. A one-way fault in the other direction does not.

@@ -44,7 +44,7 @@ func (p *Plan) probeCost(lsps []int) float64 {
 	flows := map[topology.NodeID]int{}
 	for _, i := range lsps {
 		ingress := p.lab.LSPs[i].From
-		for _, a := range p.placements[i].Working {
+		for _, a := range p.placements[i].likelyPath() {
 			batches[batch{ingress, flows[ingress] / batchSize, a}] = true
 			packets++
 		}
@@ -54,10 +54,14 @@ func (p *Plan) probeCost(lsps []int) float64 {
 }
 
 // probed chooses the LSPs to probe for a fault, and the interval: all that it
-// meets, and a few others if there is room. Those come from the first candidates.
-func (p *Plan) probed(fault measure.Fault, candidates []int) (lsps []int, interval time.Duration) {
-	crosses := func(i int) bool { return p.placements[i].meets(fault) }
-	lsps = slices.DeleteFunc(p.up(), func(i int) bool { return !crosses(i) || p.endsIn(fault, i) })
+// meets or concerns, and a few others if there is room. Those come from the first candidates.
+func (p *Plan) probed(fault measure.Fault, concerned map[int]bool, candidates []int) (lsps []int, interval time.Duration) {
+	crosses := func(i int) bool { return concerned[i] || p.placements[i].meets(fault) }
+	for i := range p.placements {
+		if crosses(i) && !p.endsIn(fault, i) {
+			lsps = append(lsps, i)
+		}
+	}
 	interval = p.lab.Probes.Interval
 	for cost := p.probeCost(lsps); !p.lab.Probes.Stated && cost > probeBudget*interval.Seconds(); {
 		interval += p.lab.Probes.Interval

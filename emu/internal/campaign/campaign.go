@@ -10,13 +10,12 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
-	"slices"
 	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
 
-	"mplslab/controlplane/topology"
+	"mplslab/controlplane"
 	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
@@ -45,10 +44,11 @@ type Update struct {
 	Stage string // what it has begun to do
 	Host  *result.Host
 
-	Setup     result.Millis
-	Latencies map[int]result.Millis // by LSP, along with Setup
-	Blocks    map[int]float64       // likewise
-	Holdings  []result.Holding
+	Setup        result.Millis
+	Latencies    map[int]result.Millis // by LSP, along with Setup
+	Blocks       map[int]float64       // likewise
+	Reservations []result.Reservation  // likewise
+	Holdings     []result.Holding
 
 	Trial *result.Trial
 	Fault int // of the trial, as an index into the result's faults
@@ -157,10 +157,7 @@ func (c *campaign) setUp() (err error) {
 		return err
 	}
 	c.update(Update{Stage: "signalling the LSPs"})
-	for _, r := range c.routers {
-		c.signal(r)
-	}
-	if err := c.awaitTunnels(); err != nil {
+	if err := c.signalAll(c.state); err != nil {
 		return err
 	}
 	c.state.signalled = true
@@ -178,6 +175,7 @@ func (c *campaign) setUp() (err error) {
 	if c.held, ready.Blocks, err = c.holdings(); err != nil {
 		return err
 	}
+	ready.Reservations = c.reservationsNow()
 	c.update(ready)
 	return c.recorder.Begin(c.job.Continues)
 }
@@ -193,61 +191,30 @@ func (c *campaign) finish() error {
 	return err
 }
 
-// awaitTunnels waits until every ingress has its working LSP. The routers
-// admit by the same sums as the controller, so none should refuse one.
-func (c *campaign) awaitTunnels() error {
-	waiting, read := map[int]bool{}, 0
-	for _, i := range c.up() {
-		waiting[i] = true
-	}
-	var refusal *event.Event
-	ok, err := c.await(event.Now().Add(c.limit), func() bool {
-		for _, e := range c.events[read:] {
-			switch {
-			case e.Kind == event.TunnelUp:
-				delete(waiting, e.LSP)
-			case e.Kind == event.Refused && waiting[e.LSP]:
-				refusal = &e
-			}
-		}
-		read = len(c.events)
-		return len(waiting) == 0 || refusal != nil
-	})
-	switch {
-	case err != nil:
-		return err
-	case refusal != nil:
-		return fmt.Errorf("the routers refused LSP %q%s: %s", c.lab.LSPs[refusal.LSP].Name, c.where(refusal.Route), refusal.Detail)
-	case !ok:
-		first := c.up()[slices.IndexFunc(c.up(), func(i int) bool { return waiting[i] })]
-		return fmt.Errorf("LSP %q did not come up; if the host is busy, lengthen bfd.interval", c.lab.LSPs[first].Name)
-	}
-	return nil
-}
-
-func (c *campaign) where(link topology.Path) string {
-	if len(link) == 0 {
-		return ""
-	}
-	return fmt.Sprintf(" on the link %q", c.lab.Graph.Names(link))
-}
-
 // spareTrials bounds the disturbed trials of one fault.
 func spareTrials(repeat int) int { return 2*repeat + 10 }
 
 func (c *campaign) runFault(fault int) error {
-	if err := c.prepare(c.faults[fault]); err != nil {
+	e := c.faults[fault]
+	concerned := map[int]bool{} // the LSPs that a trial is known to start or evict
+	if err := c.rehearse(e, func(lsp int, _ controlplane.Placement) { concerned[lsp] = true }); err != nil {
 		return err
 	}
-	c.focus(&c.state, c.faults[fault])
+	if err := c.prepare(e.fault); err != nil {
+		return err
+	}
+	c.focus(&c.state, e.fault)
 	for valid, disturbed := 0, 0; valid < c.lab.Repeat && disturbed < spareTrials(c.lab.Repeat); {
-		recorded, err := c.runTrial(c.faults[fault])
+		recorded, err := c.runTrial(e, concerned)
 		if err != nil {
 			return err
 		}
 		c.trials++
 		trial := recorded.result()
 		trial.Number, trial.At = c.trials, result.MillisOf(recorded.Injection().From.Sub(c.job.Started))
+		for _, evicted := range recorded.Evictions() {
+			concerned[evicted.LSP] = true
+		}
 		if trial.Status == result.Valid {
 			valid++
 		} else {

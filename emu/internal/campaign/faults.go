@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"slices"
+	"time"
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/measure"
@@ -63,11 +64,31 @@ func each(g *topology.Graph, like lab.Failure, used, transit []bool) (failures [
 	return failures
 }
 
-func resolve(g *topology.Graph, f lab.Fault) (fault measure.Fault) {
+// entry is all that each trial of one fault does.
+type entry struct {
+	fault   measure.Fault
+	changes []measure.Change
+}
+
+func resolve(l *lab.Lab, f lab.Fault) (e entry) {
 	for _, failure := range f.Failures {
-		fault = append(fault, measure.Resolve(g, failure))
+		e.fault = append(e.fault, measure.Resolve(&l.Graph, failure))
 	}
-	return fault
+	for _, c := range f.Changes {
+		e.changes = append(e.changes, measure.Change{Change: c, Name: l.LSPs[c.LSP].Name})
+	}
+	return e
+}
+
+// length is the time from the entry's first action to its last.
+func (e entry) length() (d time.Duration) {
+	for _, f := range e.fault {
+		d = max(d, f.After+time.Duration(f.Flap.Count)*(f.Flap.Down+f.Flap.Up))
+	}
+	for _, c := range e.changes {
+		d = max(d, c.After)
+	}
+	return d
 }
 
 // endsIn reports whether a fault takes an LSP's ingress or egress.
@@ -91,7 +112,7 @@ func (p *Plan) sees(f *measure.Failure) bool {
 
 // blindToRestarts reports whether a router crashes that no neighbour can see crash.
 func (p *Plan) blindToRestarts() bool {
-	return slices.ContainsFunc(p.faults, func(fault measure.Fault) bool {
-		return slices.ContainsFunc(fault, func(f measure.Failure) bool { return f.Kind == lab.Crash && !p.sees(&f) })
+	return slices.ContainsFunc(p.faults, func(e entry) bool {
+		return slices.ContainsFunc(e.fault, func(f measure.Failure) bool { return f.Kind == lab.Crash && !p.sees(&f) })
 	})
 }

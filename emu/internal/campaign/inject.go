@@ -38,25 +38,21 @@ func (c *campaign) prepare(fault measure.Fault) error {
 	return err
 }
 
-// inject makes a fault's failures happen, each at its time. A flapping link is left down.
-func (c *campaign) inject(fault measure.Fault, start event.Instant) error {
-	for i := range fault {
-		f := &fault[i]
-		if err := c.cutAt(f, start.Add(f.After)); err != nil {
+// inject makes a failure happen at a time. A flapping link is left down.
+func (c *campaign) inject(f *measure.Failure, at event.Instant) error {
+	if err := c.cutAt(f, at); err != nil {
+		return err
+	}
+	for n := 1; n < f.Flap.Count; n++ {
+		up := f.Cuts[n-1].From.Add(f.Flap.Down)
+		if err := c.sleepUntil(up); err != nil {
 			return err
 		}
-		start = fault[0].Cuts[0].From
-		for n := 1; n < f.Flap.Count; n++ {
-			up := f.Cuts[n-1].From.Add(f.Flap.Down)
-			if err := c.sleepUntil(up); err != nil {
-				return err
-			}
-			if _, err := c.setLinks(f, event.FaultRepaired, event.Now(), c.fabric.Repair); err != nil {
-				return err
-			}
-			if err := c.cutAt(f, up.Add(f.Flap.Up)); err != nil {
-				return err
-			}
+		if _, err := c.setLinks(f, event.FaultRepaired, event.Now(), c.fabric.Repair); err != nil {
+			return err
+		}
+		if err := c.cutAt(f, up.Add(f.Flap.Up)); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -102,7 +98,8 @@ func (c *campaign) repair(fault measure.Fault) (measure.Span, error) {
 			}
 		}
 	}
-	whole := measure.Span{From: event.Now()}
+	now := event.Now()
+	whole := measure.Span{From: now, To: now}
 	for i := range fault {
 		span, err := c.setLinks(&fault[i], event.FaultRepaired, event.Now(), c.fabric.Repair)
 		if whole.To = span.To; err != nil {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"mplslab/bfd"
+	"mplslab/controlplane"
 	"mplslab/controlplane/topology"
 	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
@@ -37,6 +38,13 @@ type network struct {
 
 	displaced  map[int]bool // LSPs that will not go back to their first paths by themselves
 	lastAnswer event.Instant
+	// upset is whether the lab has changed so much that it must be signalled afresh.
+	upset     bool
+	clearing  bool // its tunnels are being removed for that
+	signalled []controlplane.Bypass
+	down      map[topology.Arc]bool // as the routers that send on them have reported
+	orders    []order
+	upheaval
 }
 
 type router struct {
@@ -55,6 +63,7 @@ type router struct {
 
 func newNetwork(ctx context.Context, plan *Plan) *network {
 	n := &network{Plan: plan, limit: plan.patience(), displaced: map[int]bool{}, changed: make(chan struct{}, 1)}
+	n.down, n.upheaval = map[topology.Arc]bool{}, newUpheaval()
 	n.ctx, n.abort = context.WithCancelCause(ctx)
 	return n
 }
@@ -64,7 +73,7 @@ func (n *network) start(f *fabric.Fabric, capture bool) error {
 	l := n.lab
 	n.config = lsr.Config{
 		PopAtEgress: !l.RSVP.PenultimateHopPopping, Capture: capture, Seed: l.Seed, Routers: len(l.Graph.Nodes), LSPs: len(l.LSPs),
-		HelloInterval: l.RSVP.HelloInterval, LSPBFD: n.bfdTimers(l.BFD.Interval),
+		Model: l.Policy.Bandwidth, HelloInterval: l.RSVP.HelloInterval, LSPBFD: n.bfdTimers(l.BFD.Interval),
 		RSVP: rsvp.Timers{
 			Refresh: l.RSVP.Refresh, Retransmit: l.RSVP.Retransmit,
 			HoldOff: l.Timers.HoldOff, WaitToRestore: l.Timers.WaitToRestore, HoldDown: l.Timers.HoldDown,
@@ -169,14 +178,17 @@ func (n *network) file(r *router, report *lsr.Report) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, e := range report.Events {
-		if e.Kind == event.ProbeRoute {
+		switch {
+		case e.Kind == event.ProbeRoute:
 			lsp, running := n.flows[e.Flow]
 			if !running {
 				continue
 			}
 			e.LSP = lsp
-		} else if e.LSP != event.NoLSP {
+		case e.LSP != event.NoLSP:
 			n.track(e)
+		case e.Arc != event.NoArc:
+			n.trackLink(e)
 		}
 		n.events = append(n.events, e)
 	}

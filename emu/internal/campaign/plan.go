@@ -1,12 +1,14 @@
 package campaign
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"mplslab/controlplane"
+	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/lab"
@@ -19,53 +21,28 @@ type Plan struct {
 	controller *controlplane.Controller
 	placements []placement // by LSP, as first placed
 	bypasses   []controlplane.Bypass
-	faults     []measure.Fault
+	faults     []entry
+	// ordered is whether one LSP can evict another, so that the order of admission matters.
+	ordered bool
 }
 
-type placement struct{ controlplane.Placement }
-
-// signalsDetours reports whether the LSP's detours are set up before any fault.
-func (p placement) signalsDetours() bool {
-	return p.Detours != nil && p.Local == controlplane.NoLocalRepair
-}
-
-// protected reports whether every hop of the LSP has a backup ready.
-func (p placement) protected() bool {
-	return (p.Standby != nil || p.signalsDetours() || p.Bypasses != nil) && len(p.Bare) == 0
-}
-
-// meets reports whether a fault lies on a path that carries the LSP's traffic.
-func (p placement) meets(fault measure.Fault) bool {
-	return fault.Meets(p.Working) || p.Duplicates && fault.Meets(p.Standby)
-}
-
-// current returns an LSP's placement, which re-optimisation may have changed.
-func (p *Plan) current(lsp int) placement { return placement{p.controller.Placement(lsp)} }
+// current returns an LSP's placement, which re-optimisation or an eviction may have changed.
+func (p *Plan) current(lsp int) placement { return placement{Placement: p.controller.Placement(lsp)} }
 
 // NewPlan places a lab's LSPs and lists its faults. An error is the lab's.
 func NewPlan(l *lab.Lab) (*Plan, error) {
-	controller, err := controlplane.New(&l.Graph, l.Rules, l.Policy)
-	if err != nil {
+	p := &Plan{lab: l, ordered: canEvict(l)}
+	var err error
+	if p.controller, p.placements, err = placeAll(l); err != nil {
 		return nil, err
 	}
-	p := &Plan{lab: l, controller: controller}
-	for i, request := range l.LSPs {
-		placed, err := controller.Place(request)
-		if err != nil {
-			return nil, l.LSPError(i, err)
-		}
-		p.placements = append(p.placements, placement{placed})
-	}
-	for _, i := range p.up() { // a later LSP may have brought a bypass that an earlier one will use
-		p.placements[i] = p.current(i)
-	}
-	if p.bypasses = controller.Bypasses(); len(l.LSPs)+len(p.bypasses) > math.MaxUint16 {
+	if p.bypasses = p.controller.Bypasses(); len(l.LSPs)+len(p.bypasses) > math.MaxUint16 {
 		return nil, fmt.Errorf("%d LSPs and their %d bypasses are more than RSVP-TE can number; use fewer LSPs", len(l.LSPs), len(p.bypasses))
 	}
 	for _, f := range Expand(p) {
-		p.faults = append(p.faults, resolve(&l.Graph, f))
+		p.faults = append(p.faults, resolve(l, f))
 	}
-	return p, nil
+	return p, p.previewScheduled()
 }
 
 // Outline returns a result with everything that is known before the run.
@@ -79,7 +56,7 @@ func (p *Plan) Outline() *result.Result {
 			BFDElsewhere: ms(p.restingInterval()),
 			HoldOff:      ms(l.Timers.HoldOff), WaitToRestore: ms(l.Timers.WaitToRestore), GiveUp: ms(l.Timers.GiveUp),
 			Signalling: ms(l.Router.Signalling), PathComputation: ms(l.Router.PathComputation), TableUpdate: ms(l.Router.TableUpdate),
-			Tolerance: ms(l.Tolerance), Repeat: l.Repeat,
+			Tolerance: ms(l.Tolerance), Repeat: l.Repeat, BandwidthModel: string(cmp.Or(l.Policy.Bandwidth.Kind, bandwidth.None)),
 			Notification: "patherr", Revertive: !l.Recovery.NonRevertive, Reoptimise: l.Recovery.Reoptimise,
 			HoldDown: ms(l.Timers.HoldDown), HelloInterval: ms(l.RSVP.HelloInterval),
 		},
@@ -103,9 +80,10 @@ func (p *Plan) Outline() *result.Result {
 	for i := range p.placements {
 		r.LSPs = append(r.LSPs, p.describe(i))
 	}
-	for i, fault := range p.faults {
-		r.Faults = append(r.Faults, result.Tally{Fault: fault.Describe(&l.Graph)})
-		if !slices.ContainsFunc(p.placements, func(p placement) bool { return p.meets(fault) }) {
+	r.Reservations, r.Notes = p.reservations(nil), append(r.Notes, p.bandwidthNotes()...)
+	for i, e := range p.faults {
+		r.Faults = append(r.Faults, result.Tally{Fault: measure.Describe(&l.Graph, e.fault, e.changes)})
+		if e.changes == nil && !slices.ContainsFunc(p.placements, func(p placement) bool { return p.meets(e.fault) }) {
 			r.Notes = append(r.Notes, fmt.Sprintf("Fault %d meets no working path, so it measures no recovery.", i+1))
 		}
 	}
@@ -120,10 +98,9 @@ func (p *Plan) describe(lsp int) result.LSP {
 	out := result.LSP{
 		Name: request.Name, Class: request.Class.Name, From: g.Nodes[request.From].Name, To: g.Nodes[request.To].Name,
 		Bandwidth: request.Bandwidth.Megabits(), Scheme: string(placement.Scheme),
-		State: result.Up, Path: g.Names(placement.Working), BackupBandwidth: p.controller.BackupBandwidth(lsp).Megabits(),
-	}
-	if placement.Blocked != "" {
-		out.State, out.Reason = result.Blocked, placement.Blocked
+		ClassType: int(request.Class.Type), SetupPriority: int(request.Priority.Setup), HoldPriority: int(request.Priority.Hold),
+		Steps: placement.Steps, Added: placement.additions(g), State: placement.state, Reason: placement.Blocked,
+		Path: g.Names(placement.Working), BackupBandwidth: p.controller.BackupBandwidth(lsp).Megabits(),
 	}
 	backups := append([]topology.Path{placement.Standby}, placement.Detours...)
 	for _, b := range placement.Bypasses {
@@ -142,11 +119,11 @@ func (p *Plan) describe(lsp int) result.LSP {
 	return out
 }
 
-// up returns the LSPs that are not blocked.
+// up returns the LSPs that are up at first.
 func (p *Plan) up() []int {
 	var lsps []int
 	for i, placement := range p.placements {
-		if placement.Blocked == "" {
+		if placement.state == result.Up {
 			lsps = append(lsps, i)
 		}
 	}

@@ -50,15 +50,15 @@ func TestEachLinkMeansThoseInUse(t *testing.T) {
 func TestEveryLSPOnTheLinkIsProbed(t *testing.T) {
 	cut := measure.Fault{{Arcs: []topology.Arc{0}}}
 	p := chain(t, 3, append([][2]int{{0, 1}, {2, 0}}, slices.Repeat([][2]int{{1, 2}}, 9)...))
-	if got, interval := p.probed(cut, []int{9, 0, 8, 7, 6, 5, 1}); !slices.Equal(got, []int{0, 1, 6, 7, 8, 9}) || interval != time.Millisecond {
+	if got, interval := p.probed(cut, nil, []int{9, 0, 8, 7, 6, 5, 1}); !slices.Equal(got, []int{0, 1, 6, 7, 8, 9}) || interval != time.Millisecond {
 		t.Errorf("probes %v every %v", got, interval)
 	}
 
 	crowd := append(slices.Repeat([][2]int{{0, 2}}, 500), [2]int{1, 2})
-	if got, interval := chain(t, 3, crowd).probed(cut, []int{500}); len(got) != 500 || interval <= time.Millisecond {
+	if got, interval := chain(t, 3, crowd).probed(cut, nil, []int{500}); len(got) != 500 || interval <= time.Millisecond {
 		t.Errorf("in a crowd, probes %d every %v", len(got), interval)
 	}
-	if got, interval := chain(t, 3, crowd, "probes.interval=1ms").probed(cut, nil); len(got) != 500 || interval != time.Millisecond {
+	if got, interval := chain(t, 3, crowd, "probes.interval=1ms").probed(cut, nil, nil); len(got) != 500 || interval != time.Millisecond {
 		t.Errorf("with the interval stated, probes %d every %v", len(got), interval)
 	}
 }

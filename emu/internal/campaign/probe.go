@@ -32,17 +32,13 @@ func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *p
 	byIngress := map[topology.NodeID][]dataplane.Flow{}
 	for _, i := range lsps {
 		request, placement := &c.lab.LSPs[i], &c.placements[i]
-		p.flows = append(p.flows, measure.Flow{
-			LSP: i, Name: request.Name, Class: request.Class.Name, Scheme: string(placement.Scheme),
-			Working: placement.Working, Standby: placement.Standby, Interval: interval,
-		})
-		if placement.Duplicates {
-			p.flows[len(p.flows)-1].Twin = placement.Standby
-		}
+		f := measure.Flow{LSP: i, Name: request.Name, Class: request.Class.Name, Interval: interval}
+		placement.inform(&f)
+		p.flows = append(p.flows, f)
 		byIngress[request.From] = append(byIngress[request.From], dataplane.Flow{
 			ID: c.nextFlow, Tunnel: lsr.TunnelOf(i), Egress: lsr.RouterID(request.To), DSCP: request.Class.DSCP,
 			// A detour may lead back through routers that the probe has crossed.
-			Interval: interval, Count: count, MaxLinks: min(2*len(placement.Working)+2*len(c.routers), 255),
+			Interval: interval, Count: count, MaxLinks: min(2*len(placement.likelyPath())+2*len(c.routers), 255),
 		})
 		running[c.nextFlow] = i
 		c.nextFlow++
@@ -58,6 +54,17 @@ func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *p
 		c.send(c.routers[node], lsr.Command{Probe: flows})
 	}
 	return p
+}
+
+// inform gives a flow its LSP's scheme and paths.
+func (p placement) inform(f *measure.Flow) {
+	f.Scheme, f.Working, f.Standby = string(p.Scheme), p.Working, p.Standby
+	if p.Duplicates {
+		f.Twin = p.Standby
+	}
+	for hop := range p.Hops {
+		f.Added = append(f.Added, p.added(hop))
+	}
 }
 
 func (c *campaign) stopProbes(p *probing) {

@@ -1,12 +1,13 @@
 package campaign
 
 import (
-	"maps"
+	"cmp"
+	"fmt"
 	"slices"
 
 	"mplslab/controlplane"
+	"mplslab/controlplane/rules"
 	"mplslab/controlplane/topology"
-	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lsr"
 	"mplslab/rsvp"
@@ -20,32 +21,60 @@ import (
 const (
 	noRoute       = "no route"
 	noReplacement = "no new working path"
+	kept          = "kept"
 )
 
 // answer replies to a router, as a path computation element would.
 func (n *network) answer(r *router, q lsr.Query) {
 	computed := event.New(0, event.RouteComputed, event.Controller)
 	computed.LSP = lsr.LSPOf(q.Session.TunnelID)
-	reply := lsr.Command{Answer: &lsr.Answer{Query: q.Query}}
+	reply := &lsr.Answer{Query: q.Query}
 	n.mu.Lock()
-	if q.Kind == rsvp.QueryReplacement {
-		computed.Route, reply.Signal, computed.Detail = n.replace(computed.LSP, q.Query)
-	} else if computed.Route = n.compute(r.node, computed.LSP, q.Query); len(computed.Route) == 0 {
-		computed.Detail = noRoute
-	} else {
-		reply.Answer.Route = explicitRoute(computed.Route)
-	}
+	routed := computed.LSP < len(n.lab.LSPs) && !n.clearing && n.decide(r.node, q, &reply.Answer, &computed)
+	n.foresee()
+	n.orders = append(n.orders, order{r.node, lsr.Command{Answer: reply}})
 	due := max(q.Asked, n.lastAnswer) // to wait behind other queries is not to be late
 	n.mu.Unlock()
-	n.send(r, reply)
+	n.dispatch()
 
 	computed.At = event.Now()
 	late := event.New(due, event.Late, event.Controller)
 	late.Length = computed.At.Sub(due)
 	n.mu.Lock()
-	n.events, n.lastAnswer = append(n.events, computed, late), computed.At
+	if routed {
+		n.events = append(n.events, computed)
+	}
+	n.events, n.lastAnswer = append(n.events, late), computed.At
 	n.mu.Unlock()
 	lsr.Yield()
+}
+
+// decide fills in an answer and its event, and reports whether it looked for a route.
+func (n *network) decide(asker topology.NodeID, q lsr.Query, a *rsvp.Answer, computed *event.Event) bool {
+	lsp := computed.LSP
+	switch q.Kind {
+	case rsvp.QueryReplacement:
+		computed.Route, computed.Detail = n.review(lsp, q.Query)
+		return true
+	case rsvp.QueryEvicted:
+		n.victimAsks(lsp, q)
+		return false
+	case rsvp.QueryVerdict:
+		if n.consult(lsp, avoided(q.Query)[0], a); a.Verdict != rsvp.RerouteLocally {
+			return false
+		}
+		computed.Route = n.localRoute(asker, lsp, q.Query)
+	case rsvp.QueryLocalReroute:
+		computed.Route = n.localRoute(asker, lsp, q.Query)
+	case rsvp.QueryReroute:
+		computed.Route = n.reroute(lsp, q.Query, a)
+	case rsvp.QueryDetour:
+		computed.Route, a.Risks = n.detour(asker, lsp, q.Query)
+	}
+	if a.Route = explicitRoute(computed.Route); len(a.Route) == 0 {
+		computed.Detail = noRoute
+	}
+	return true
 }
 
 func avoided(q rsvp.Query) (links []topology.LinkID) {
@@ -57,115 +86,149 @@ func avoided(q rsvp.Query) (links []topology.LinkID) {
 	return links
 }
 
-func (n *network) compute(asker topology.NodeID, lsp int, q rsvp.Query) topology.Path {
-	switch {
-	case q.Kind == rsvp.QueryReroute:
-		return n.controller.Reroute(lsp, avoided(q))
-	case q.Kind == rsvp.QueryLocalReroute:
-		return n.controller.LocalRoute(lsp, asker, avoided(q))
-	case len(q.Avoid) > 0: // in place of a detour that has failed
-		n.displaced[lsp] = true
-		return n.controller.LocalRoute(lsp, asker, avoided(q))
+// consult runs stage F of the rules.
+func (n *network) consult(lsp int, link topology.LinkID, a *rsvp.Answer) {
+	v, err := n.controller.AtFault(lsp, link)
+	if err != nil {
+		n.abort(n.ruleError(lsp, "at a fault", err))
+		return
 	}
-	p := n.current(lsp)
-	hop := slices.IndexFunc(p.Working, func(a topology.Arc) bool { return n.lab.Graph.From(a) == asker })
-	if hop < 0 || hop >= len(p.Detours) || !slices.Equal(q.Route, explicitRoute(p.Working[hop:])) { // an LSP that is being replaced
-		return nil
+	n.verdicts[lsp], n.steps[lsp] = v, append(n.steps[lsp], v.Steps...)
+	if v.Scheme == "" {
+		return
 	}
-	return p.Detours[hop]
+	chosen := event.New(event.Now(), event.SchemeChosen, event.Controller)
+	chosen.LSP, chosen.Detail = lsp, string(v.Scheme)
+	n.events = append(n.events, chosen)
+	if a.Verdict = rsvp.RerouteLocally; v.Reroutes {
+		a.Verdict = rsvp.RerouteGlobally
+	}
+	a.Unreserved, a.NonRevertive = v.Unreserved, v.Stays || n.lab.Recovery.NonRevertive
+	a.HandUpstream = v.Local == controlplane.LocalRerouteUpstream
 }
 
-func (n *network) replace(lsp int, q rsvp.Query) (topology.Path, []rsvp.Tunnel, string) {
-	p, ok, _, _ := n.controller.Review(lsp, avoided(q))
-	if !ok {
-		return nil, nil, noReplacement
+func (n *network) ruleError(lsp int, when string, err error) error {
+	return fmt.Errorf("a rule failed for LSP %q %s: %w", n.lab.LSPs[lsp].Name, when, err)
+}
+
+// reroute answers an ingress. One that consults the rules asks whatever its scheme is.
+func (n *network) reroute(lsp int, q rsvp.Query, a *rsvp.Answer) topology.Path {
+	p, avoid := n.current(lsp), avoided(q)
+	if _, asked := n.verdicts[lsp]; p.Consults && !asked && len(avoid) > 0 { // only the ingress has seen the fault
+		n.consult(lsp, avoid[0], &rsvp.Answer{})
 	}
-	n.displaced[lsp] = true
-	return p.Working, []rsvp.Tunnel{n.tunnel(lsp)}, ""
+	reroutes, unreserved, stays := p.Reroutes, p.Unreserved, p.Stays
+	if v := n.verdicts[lsp]; v.Scheme != "" {
+		reroutes, unreserved, stays = v.Reroutes, v.Unreserved, v.Stays
+	}
+	if a.Unreserved, a.NonRevertive = unreserved, stays || n.lab.Recovery.NonRevertive; !reroutes {
+		return nil
+	}
+	return n.controller.Reroute(lsp, avoid)
+}
+
+func (n *network) localRoute(asker topology.NodeID, lsp int, q rsvp.Query) topology.Path {
+	if !q.Backup {
+		return n.controller.LocalRoute(lsp, asker, avoided(q))
+	}
+	var rest topology.Path
+	for _, addr := range q.Route {
+		if arc, ok := lsr.ArcFrom(addr); ok {
+			rest = append(rest, arc.Reverse())
+		}
+	}
+	// A router on a recovery path cannot know of the fault that put the traffic there, but others have reported it.
+	avoid := avoided(q)
+	for _, a := range n.current(lsp).Working {
+		if n.down[a] || n.down[a.Reverse()] {
+			avoid = append(avoid, a.Link())
+		}
+	}
+	return n.controller.RecoveryRoute(lsp, rest, avoid)
+}
+
+func (n *network) detour(asker topology.NodeID, lsp int, q rsvp.Query) (route topology.Path, risks []uint32) {
+	if len(q.Avoid) > 0 { // in place of a detour that has failed
+		if !n.lab.Recovery.Reoptimise { // what follows a fault is then for stage O alone to say
+			return nil, nil
+		}
+		n.displaced[lsp] = true
+		return n.controller.LocalRoute(lsp, asker, avoided(q)), nil
+	}
+	p := n.current(lsp)
+	hop := p.hopFrom(&n.lab.Graph, asker)
+	if hop < 0 || hop >= len(p.Detours) || !slices.Equal(q.Route, explicitRoute(p.Working[hop:])) { // an LSP that is being replaced
+		return nil, nil
+	}
+	if hop < len(p.DetourRisks) {
+		risks = p.DetourRisks[hop]
+	}
+	return p.Detours[hop], risks
+}
+
+// review runs stage O of the rules, and has the ingress signal any new placement.
+func (n *network) review(lsp int, q rsvp.Query) (topology.Path, string) {
+	p, changed, steps, err := n.controller.Review(lsp, avoided(q))
+	if err != nil {
+		n.abort(n.ruleError(lsp, "after a fault", err))
+	}
+	n.steps[lsp] = append(n.steps[lsp], steps...)
+	if changed {
+		n.displaced[lsp] = true
+		delete(n.verdicts, lsp)
+		n.order(lsp)
+		return p.Working, ""
+	}
+	cell := ""
+	for _, s := range steps {
+		cell = cmp.Or(s.Use, cell)
+	}
+	if cell == string(rules.Keep) {
+		return nil, kept
+	}
+	return nil, noReplacement
 }
 
 // track keeps the ledger in step with what a router reports of an LSP.
 func (n *network) track(e event.Event) {
+	if n.clearing {
+		return
+	}
 	switch p := n.current(e.LSP); e.Kind {
 	case event.RouteReleased:
-		if p.Reroutes {
-			n.controller.Release(e.LSP)
-		} else {
+		if e.Local {
 			n.controller.ReleaseLocal(e.LSP, e.Router)
+		} else {
+			n.controller.Release(e.LSP)
 		}
 	case event.RecoveryStarted:
-		if p.Local == controlplane.LocalReroutePrecomputed {
+		if p.repair(p.hopFrom(&n.lab.Graph, e.Router)).Local == controlplane.LocalReroutePrecomputed {
 			n.controller.TakeDetour(e.LSP, e.Router)
+			n.foresee()
 		}
 	case event.Switched:
-		if p.Stays || n.lab.Recovery.NonRevertive {
+		stays := p.Stays || p.repair(p.hopFrom(&n.lab.Graph, e.Router)).Stays
+		if v := n.verdicts[e.LSP]; v.Scheme != "" {
+			stays = v.Stays
+		}
+		if stays || n.lab.Recovery.NonRevertive {
 			n.displaced[e.LSP] = true
 		}
 	default:
+		n.trackPlacement(e)
 	}
 }
 
-func explicitRoute(p topology.Path) rsvp.Route {
-	var route rsvp.Route
-	for _, a := range p {
-		route = append(route, lsr.Source(a.Reverse()))
-	}
-	return route
-}
-
-var localRepairs = map[controlplane.LocalRepair]rsvp.LocalRepair{
-	controlplane.Facility: rsvp.Facility, controlplane.LocalReroute: rsvp.LocalReroute,
-	controlplane.LocalReroutePrecomputed: rsvp.LocalReroutePrecomputed, controlplane.LocalRerouteUpstream: rsvp.LocalRerouteUpstream,
-}
-
-func (n *network) tunnel(lsp int) rsvp.Tunnel {
-	request, p, recovery := &n.lab.LSPs[lsp], n.current(lsp), n.lab.Recovery
-	return rsvp.Tunnel{
-		ID: lsr.TunnelOf(lsp), Name: request.Name, Egress: lsr.RouterID(request.To), Bandwidth: request.Bandwidth,
-		Route: explicitRoute(p.Working), Standby: explicitRoute(p.Standby), Reroute: p.Reroutes, Detours: p.signalsDetours(),
-		Local: localRepairs[p.Local], Unreserved: p.Unreserved, Duplicate: p.Duplicates,
-		NonRevertive: p.Stays || recovery.NonRevertive, Notify: recovery.Notify, Reoptimise: recovery.Reoptimise,
+// trackLink keeps new placements off a link while either end has it out of use.
+func (n *network) trackLink(e event.Event) {
+	if e.Kind == event.HoldOffExpired || e.Kind == event.WaitToRestoreExpired {
+		n.setDown(e.Arc, e.Kind == event.HoldOffExpired)
 	}
 }
 
-// signal has a router set up the bypasses and the LSPs that start there.
-func (n *network) signal(r *router) {
-	g := &n.lab.Graph
-	var tunnels []rsvp.Tunnel
-	n.mu.Lock()
-	for i, b := range n.bypasses {
-		if port := slices.Index(r.arcs, b.Protects); port >= 0 {
-			tunnels = append(tunnels, rsvp.Tunnel{
-				ID: lsr.TunnelOf(len(n.lab.LSPs) + i), Name: "bypass", Egress: lsr.RouterID(g.To(b.Path[len(b.Path)-1])),
-				Bandwidth: b.Bandwidth, Route: explicitRoute(b.Path), Protects: []dataplane.Port{dataplane.Port(port)},
-			})
-		}
+func (n *network) setDown(a topology.Arc, down bool) {
+	if n.down[a] = down; !down {
+		delete(n.down, a)
 	}
-	for _, i := range n.up() {
-		if n.lab.LSPs[i].From == r.node {
-			tunnels = append(tunnels, n.tunnel(i))
-		}
-	}
-	n.mu.Unlock()
-	n.send(r, lsr.Command{Signal: tunnels})
-}
-
-// takeDisplaced returns the LSPs that will not go back to their first paths by themselves.
-func (n *network) takeDisplaced() map[int]bool {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	displaced := n.displaced
-	n.displaced = map[int]bool{}
-	return displaced
-}
-
-// restore puts LSPs back where they were first placed, by make-before-break.
-func (n *network) restore(lsps map[int]bool) {
-	for _, i := range slices.Sorted(maps.Keys(lsps)) {
-		n.mu.Lock()
-		n.controller.Restore(i)
-		tunnel := n.tunnel(i)
-		n.mu.Unlock()
-		n.send(n.routers[n.lab.LSPs[i].From], lsr.Command{Signal: []rsvp.Tunnel{tunnel}})
-	}
+	n.controller.SetDown([]topology.Arc{a, a.Reverse()}, down || n.down[a.Reverse()])
 }

@@ -1,9 +1,9 @@
 package campaign
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"time"
 
@@ -27,58 +27,80 @@ type firstState struct {
 
 func countsOf(c *lsr.Census) counts { return counts{c.Paths, c.Reservations, c.Entries, c.Detours} }
 
-// settle waits until the routers' own accounts show that the lab is in its first state.
+// settle waits until the routers' own accounts show that the lab is in its
+// first state. It puts back what a trial, or a false alarm, has displaced.
 func (n *network) settle(want firstState) error {
-	deadline := event.Now().Add(n.limit)
+	return n.poll(func() error { return n.putBack(want) }, func() string { return n.firstFlaw(want) })
+}
+
+// poll does a step and takes a census until, under the lock, that shows no flaw.
+func (n *network) poll(step func() error, find func() string) error {
+	flaw, err := n.pollUntil(n.limit, step, find)
+	if err == nil && flaw != "" {
+		return fmt.Errorf("the lab did not settle in %v: %s; if the host is busy, lengthen bfd.interval", n.limit.Round(time.Second), flaw)
+	}
+	return err
+}
+
+func (n *network) pollUntil(limit time.Duration, step func() error, find func() string) (flaw string, err error) {
+	var deadline event.Instant
 	for pause := time.Millisecond; ; pause = min(pause*3/2, 20*time.Millisecond) {
-		n.restore(n.takeDisplaced()) // after a false alarm
-		if err := n.ask(lsr.Command{Census: true}); err != nil {
-			return err
+		if step != nil {
+			err = step()
 		}
-		flaw := n.firstFlaw(want)
-		if flaw == "" {
-			return nil
+		if deadline = cmp.Or(deadline, event.Now().Add(limit)); err == nil {
+			err = n.ask(lsr.Command{Census: true})
 		}
-		if event.Now() > deadline {
-			return fmt.Errorf("the lab did not settle in %v: %s; if the host is busy, lengthen bfd.interval",
-				n.limit.Round(time.Second), flaw)
+		if err != nil {
+			return "", err
+		}
+		n.mu.Lock()
+		flaw = find()
+		n.mu.Unlock()
+		if flaw == "" || event.Now() > deadline {
+			return flaw, nil
 		}
 		if err := n.pause(pause); err != nil {
-			return err
+			return "", err
 		}
 	}
 }
 
-func (n *network) firstFlaw(want firstState) string {
-	n.mu.Lock()
-	defer n.mu.Unlock()
+// anyRouter returns the first flaw that a router has.
+func (n *network) anyRouter(find func(*router) string) string {
 	for _, r := range n.routers {
-		if flaw := n.linkFlaw(r, want); flaw != "" {
+		if flaw := find(r); flaw != "" {
 			return fmt.Sprintf("router %q %s", n.name(r), flaw)
 		}
 	}
-	if !want.signalled {
-		return ""
+	return ""
+}
+
+func (n *network) unquiet(want firstState) string {
+	return n.anyRouter(func(r *router) string { return n.linkFlaw(r, want) })
+}
+
+func (n *network) firstFlaw(want firstState) string {
+	if flaw := n.unquiet(want); flaw != "" || !want.signalled {
+		return flaw
 	}
-	if len(n.displaced) > 0 {
+	if len(n.displaced) > 0 || n.upset {
 		return "an LSP is off its first path"
+	}
+	for a := range n.down { // a router that has restarted reports no clearing
+		n.setDown(a, false)
 	}
 	detours := make([]int, len(n.routers))
 	for i, p := range n.placements {
 		// No ingress has a recovery route now, though a release and a query may have crossed.
 		n.controller.Release(i)
 		for hop, a := range p.Working {
-			if p.Standby == nil && len(n.backupAt(p, hop)) > 0 {
+			if p.localBackupAt(&n.lab.Graph, n.bypasses, hop) != nil {
 				detours[n.lab.Graph.From(a)]++
 			}
 		}
 	}
-	for _, r := range n.routers {
-		if flaw := n.stateFlaw(r, want, detours[r.node]); flaw != "" {
-			return fmt.Sprintf("router %q %s", n.name(r), flaw)
-		}
-	}
-	return ""
+	return n.anyRouter(func(r *router) string { return n.stateFlaw(r, want, detours[r.node]) })
 }
 
 func (n *network) neighbour(a topology.Arc) string { return n.lab.Graph.Nodes[n.lab.Graph.To(a)].Name }
@@ -102,12 +124,8 @@ func (n *network) stateFlaw(r *router, want firstState, detours int) string {
 	if r.census.Detours != detours {
 		return fmt.Sprintf("has %d of its %d detours", r.census.Detours, detours)
 	}
-	for port, a := range r.arcs {
-		held, booked := float64(r.census.Reserved[port]), float64(n.controller.Reserved(a))
-		// Each LSP's rate is rounded to a 32-bit float, and then to whole bytes.
-		if math.Abs(held-booked) > booked*1e-6+8*float64(r.census.Paths) {
-			return fmt.Sprintf("reserves %.0f bit/s toward %q, where the controller has %.0f", held, n.neighbour(a), booked)
-		}
+	if flaw := n.reservationFlaw(r); flaw != "" {
+		return flaw
 	}
 	if want.counts != nil && countsOf(r.census) != want.counts[r.node] {
 		return fmt.Sprintf("holds %+v, and held %+v at first", countsOf(r.census), want.counts[r.node])

@@ -10,24 +10,31 @@ import (
 	"mplslab/emu/internal/lsr"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/lab"
+	"mplslab/emu/result"
 )
 
 // trial is one fault under way.
 type trial struct {
 	*campaign
 	*measure.Trial
-	probes   *probing
-	interval time.Duration
-	putBack  map[int]bool // the LSPs that did not revert
+	probes     *probing
+	probedLSPs []int
+	interval   time.Duration
+	putBack    map[int]bool      // the LSPs that did not revert
+	started    map[int]placement // as the controller placed them
+	outcome    upheaval          // what the routing side noted
+	reserved   []result.Reservation
 }
 
 // runTrial injects a fault under probes, repairs it, and waits until all is as it was.
-func (c *campaign) runTrial(fault measure.Fault) (*trial, error) {
+// The concerned LSPs are probed even if no failure meets them.
+func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 	bystanders := c.up()
 	c.random.Shuffle(len(bystanders), func(i, j int) { bystanders[i], bystanders[j] = bystanders[j], bystanders[i] })
-	lsps, interval := c.probed(fault, bystanders)
-	t := &trial{campaign: c, interval: interval, Trial: &measure.Trial{
-		Graph: &c.lab.Graph, Fault: slices.Clone(fault), GiveUp: c.lab.Timers.GiveUp, Tolerance: c.lab.Tolerance,
+	lsps, interval := c.probed(e.fault, concerned, bystanders)
+	t := &trial{campaign: c, interval: interval, probedLSPs: lsps, started: map[int]placement{}, Trial: &measure.Trial{
+		Graph: &c.lab.Graph, Fault: slices.Clone(e.fault), Changes: slices.Clone(e.changes),
+		GiveUp: c.lab.Timers.GiveUp, Tolerance: c.lab.Tolerance,
 	}}
 
 	runtime.GC() // now, so that none falls due while a router waits for a route
@@ -38,10 +45,10 @@ func (c *campaign) runTrial(fault measure.Fault) (*trial, error) {
 		return nil, err
 	}
 	t.Whole.From = event.Now()
-	last := fault[len(fault)-1]
-	longest := last.After + time.Duration(last.Flap.Count)*(last.Flap.Down+last.Flap.Up) + 2*t.GiveUp + 4*c.limit
+	c.takeUpheaval()
+	longest := e.length() + 4*t.GiveUp + 4*c.limit
 	t.probes = c.startProbes(lsps, interval, int(longest/interval))
-	for _, step := range []func() error{t.begin, t.awaitRecovery, t.awaitRerouting, t.mend, t.awaitReversion, t.end} {
+	for _, step := range []func() error{t.begin, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.mend, t.awaitReversion, t.end} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -59,7 +66,26 @@ func (t *trial) begin() error {
 	if t.detects(lab.DetectHello) {
 		phase += t.random.Int64N(int64(t.lab.RSVP.HelloInterval))
 	}
-	return t.inject(t.Fault, event.Now().Add(2*t.interval+time.Duration(phase)))
+	return t.act(event.Now().Add(2*t.interval + time.Duration(phase)))
+}
+
+// act makes the failures, starts and ends happen, each at its time after the first.
+func (t *trial) act(first event.Instant) (err error) {
+	for failures, changes := t.Fault, t.Changes; err == nil && len(failures)+len(changes) > 0; {
+		leads := len(failures) == len(t.Fault) && len(changes) == len(t.Changes)
+		if len(changes) == 0 || len(failures) > 0 && failures[0].After <= changes[0].After {
+			if err = t.inject(&failures[0], first.Add(failures[0].After)); err == nil && leads {
+				first = failures[0].Cuts[0].From
+			}
+			failures = failures[1:]
+			continue
+		}
+		if err = t.change(&changes[0], first.Add(changes[0].After)); leads {
+			first = changes[0].At
+		}
+		changes = changes[1:]
+	}
+	return err
 }
 
 const minPulse = 250 * time.Microsecond
@@ -76,39 +102,34 @@ func (t *trial) pulse(every time.Duration) {
 // dwell is how long probes go on after a cycle, to show that it has really ended.
 func (t *trial) dwell() time.Duration { return max(10*time.Millisecond, 3*t.interval) }
 
-func (t *trial) lastCut() event.Instant {
-	cuts := t.Fault[len(t.Fault)-1].Cuts
-	return cuts[len(cuts)-1].From
-}
-
 // awaitRecovery waits until the routers next to the fault have acted on it, and all probes come round it.
 func (t *trial) awaitRecovery() error {
 	if t.Fault.Flaps() {
 		return nil
 	}
-	_, err := t.await(t.lastCut().Add(t.GiveUp), func() bool {
+	_, err := t.await(t.LastAction().Add(t.GiveUp), func() bool {
 		routes := t.routes(t.probes)
-		return t.everyEnd(event.HoldOffExpired, t.Injection().From) &&
-			!slices.ContainsFunc(t.probes.flows, func(f measure.Flow) bool { return t.Fault.Meets(routes[f.LSP]) })
+		return t.everyEnd(event.HoldOffExpired, t.Injection().From) && len(t.pending) == 0 &&
+			!slices.ContainsFunc(t.probes.flows, func(f measure.Flow) bool { return t.Fault.Meets(routes[f.LSP]) && t.gone[f.LSP] == "" })
 	})
 	return err
 }
 
 // awaitRerouting waits until each LSP that moved has a new working path and its backups, or is known to get none.
 func (t *trial) awaitRerouting() error {
-	if !t.lab.Recovery.Reoptimise || t.Fault.Flaps() {
+	if t.Fault.Flaps() {
 		return nil
 	}
 	_, err := t.await(event.Now().Add(t.lab.Timers.HoldDown+t.GiveUp), func() bool {
 		waitingFor := map[int]event.Kind{}
 		for _, e := range t.events {
 			switch {
-			case e.LSP == event.NoLSP || t.endsIn(t.Fault, e.LSP):
+			case e.LSP == event.NoLSP || t.endsIn(t.Fault, e.LSP) || !t.current(e.LSP).Reviews:
 			case e.Kind == event.Switched:
 				waitingFor[e.LSP] = event.TunnelUp
 			case e.Kind == event.TunnelUp && t.current(e.LSP).protected():
 				waitingFor[e.LSP] = event.Protected
-			case e.Kind == waitingFor[e.LSP], e.Detail == noReplacement:
+			case e.Kind == waitingFor[e.LSP], e.Detail == noReplacement, e.Detail == kept:
 				delete(waitingFor, e.LSP)
 			}
 		}
@@ -136,12 +157,12 @@ func (t *trial) mend() (err error) {
 	// not be in step with the timers that the fault started.
 	at := event.Now().Add(t.longestRoute() + t.dwell() + time.Duration(t.random.Int64N(int64(t.dwell()))))
 	if t.Fault.Flaps() {
-		at = t.lastCut().Add(t.Fault[0].Flap.Down)
+		at = t.LastAction().Add(t.Fault[0].Flap.Down)
 	}
 	if err = t.sleepUntil(at); err != nil {
 		return err
 	}
-	if t.Repair, err = t.repair(t.Fault); err != nil {
+	if t.Repair, err = t.repair(t.Fault); err != nil || len(t.Fault) == 0 {
 		return err
 	}
 	// A detector that has not noticed the cut has a timer that is partly spent,
@@ -185,14 +206,19 @@ func (t *trial) end() error {
 	t.mu.Lock()
 	for i, f := range t.probes.flows {
 		t.probes.flows[i].Protected = t.current(f.LSP).protected()
+		t.probes.flows[i].Removed = t.gone[f.LSP] != "" && t.gone[f.LSP] != ended
 	}
+	// A router that comes back admits its LSPs in an order of its own.
+	t.upset = t.upset || t.ordered && slices.ContainsFunc(t.Fault, func(f measure.Failure) bool { return f.Target == lab.Node })
+	afresh := t.upset
 	t.mu.Unlock()
 	for _, f := range t.Fault {
-		if f.Kind == lab.Crash {
+		if f.Kind == lab.Crash && !afresh {
 			t.signal(t.routers[f.Node])
 		}
 	}
-	if t.putBack = t.takeDisplaced(); len(t.putBack) == 0 { // the last messages of reversion count too
+	t.outcome = t.takeUpheaval()
+	if t.putBack = t.takeDisplaced(); len(t.putBack) == 0 && !afresh { // the last messages of reversion count too
 		if err := t.settle(t.state); err != nil {
 			return err
 		}
@@ -208,11 +234,11 @@ func (t *trial) end() error {
 	}
 	t.Events, t.Overflows, t.Flows = t.takeEvents(), t.probes.overflows, t.probes.flows
 
-	if len(t.putBack) == 0 {
+	if len(t.putBack) == 0 && !afresh {
 		return nil
 	}
 	// What follows is not measured, and its messages belong to no trial.
-	t.restore(t.putBack)
+	t.displace(t.putBack)
 	if err := t.settle(t.state); err != nil {
 		return err
 	}

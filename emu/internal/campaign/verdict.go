@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"mplslab/controlplane"
+	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/measure"
@@ -17,58 +18,114 @@ func (t *trial) result() result.Trial {
 	out := measure.Measure(t.Trial)
 	for i, f := range t.Flows {
 		m := &out.LSPs[i]
-		if m.PutBack = t.putBack[f.LSP]; !m.Recovered {
-			m.Reason = t.whyDown(f.LSP, len(m.RecoveryPath) > 0)
+		if m.PutBack, m.Steps = t.putBack[f.LSP], t.outcome.steps[f.LSP]; !m.Recovered {
+			m.Reason = t.whyDown(f.LSP, m)
 		}
 	}
 	for _, i := range t.up() {
 		if request := t.lab.LSPs[i]; t.endsIn(t.Fault, i) {
 			out.LSPs = append(out.LSPs, result.Measurement{
-				Name: request.Name, Class: request.Class.Name, Scheme: string(t.placements[i].Scheme),
+				Name: request.Name, Class: request.Class.Name, Acting: result.Acting{Scheme: string(t.placements[i].Scheme)},
 				Affected: true, Cut: true, EndpointFailed: true, Reason: "its ingress or egress failed", Identity: result.NotApplicable,
 			})
 		}
 	}
+	t.addStarts(&out)
+	t.addEvictions(&out)
+	out.Reservations, out.Notes = t.reserved, t.outcome.notes
 	return out
 }
 
+// placement returns an LSP's first placement in this trial.
+func (t *trial) placement(lsp int) placement {
+	if p, ok := t.started[lsp]; ok {
+		return p
+	}
+	return t.placements[lsp]
+}
+
+func (t *trial) addStarts(out *result.Trial) {
+	for _, c := range t.Changes {
+		if !c.Starts {
+			continue
+		}
+		p := t.started[c.LSP]
+		s := result.Start{Name: c.Name, Class: t.lab.LSPs[c.LSP].Class.Name, Scheme: string(p.Scheme), Steps: p.Steps, State: result.Blocked}
+		if up := t.UpAt(c); up != 0 {
+			s.State, s.Path, s.Added, s.Setup = result.Up, t.Graph.Names(p.Working), p.additions(t.Graph), new(result.MillisOf(up.Sub(c.At)))
+		} else if s.Reason = t.whyGone(c.LSP); s.Reason == "" {
+			s.Reason = fmt.Sprintf("its path %q did not come up within timers.give_up (%v)", t.Graph.Names(p.Working), t.GiveUp)
+		}
+		out.Started = append(out.Started, s)
+	}
+}
+
+// addEvictions also spoils a trial in which a victim had no probes. The next one gives it some.
+func (t *trial) addEvictions(out *result.Trial) {
+	for _, e := range t.Evictions() {
+		victim := t.lab.LSPs[e.LSP]
+		eviction := result.Eviction{
+			LSP: victim.Name, Class: victim.Class.Name, Scheme: string(t.placement(e.LSP).Scheme), By: t.lspName(e.By),
+			Link: [2]string(t.Graph.Names(e.Route)), Cause: e.Detail, Backup: e.Backup, At: result.MillisOf(e.At.Sub(t.Injection().From)),
+		}
+		if out.Evictions = append(out.Evictions, eviction); e.Detail == result.Devolution {
+			out.Devolutions++
+		} else {
+			out.Preemptions++
+		}
+		if !slices.Contains(t.probedLSPs, e.LSP) && !t.endsIn(t.Fault, e.LSP) {
+			out.Status, out.Disturbances = result.Disturbed, append(out.Disturbances, result.Disturbance{
+				Kind: result.Unprobed, Router: t.Graph.Nodes[e.Router].Name, At: new(eviction.At),
+				Text: fmt.Sprintf("LSP %q was evicted, and had no probes", victim.Name),
+			})
+		}
+	}
+}
+
+// whyGone explains an LSP that the controller removed or never placed. It is empty for any other.
+func (t *trial) whyGone(lsp int) string {
+	switch why := t.outcome.gone[lsp]; why {
+	case ended:
+		return "the trial ended it first"
+	case unhoused:
+		for _, e := range slices.Backward(t.Evictions()) {
+			if e.LSP == lsp {
+				eviction := controlplane.Eviction{By: e.By, Arc: e.Route[0], Cause: bandwidth.Cause(e.Detail)}
+				return whyUnhoused(t.lab, eviction, t.placement(lsp).Scheme)
+			}
+		}
+		return "the controller gave its place to another LSP, and found it no other"
+	default:
+		return why
+	}
+}
+
 // whyDown explains, after the fact, an LSP that did not recover.
-func (t *trial) whyDown(lsp int, recoveredOnce bool) string {
-	p, request := t.placements[lsp], t.lab.LSPs[lsp]
+func (t *trial) whyDown(lsp int, m *result.Measurement) string {
+	p, request := t.placement(lsp), t.lab.LSPs[lsp]
 	hop := slices.IndexFunc(p.Working, func(a topology.Arc) bool { return t.Fault.Meets(topology.Path{a}) })
 	linkDetection := len(t.watchers()) > 0
 	switch {
+	case t.whyGone(lsp) != "":
+		return t.whyGone(lsp)
 	case !t.connected(request.From, request.To):
 		return "no path is left between its ends"
-	case p.Scheme == "none":
+	case m.Scheme == "none":
 		return "its scheme has no recovery"
 	case !linkDetection && !t.detects(lab.DetectLSPBFD):
 		return "the lab's detectors cannot see this fault"
 	case !linkDetection && (p.Local != controlplane.NoLocalRepair || p.Detours != nil):
 		return "only its ingress can detect the fault, and its scheme repairs locally"
-	case slices.Contains(p.Bare, hop):
+	case m.Stage != "F" && slices.Contains(p.Bare, hop):
 		return "it has no backup for the hop that failed"
-	case hop >= 0 && t.Fault.Meets(t.backupAt(p, hop)):
+	case m.Stage != "F" && hop >= 0 && t.Fault.Meets(p.backupAt(t.Graph, t.outcome.lastBypasses, hop)):
 		return "the fault also cuts its backup"
-	case recoveredOnce && len(t.Fault) > 1:
+	case len(m.RecoveryPath) > 0 && len(t.Fault) > 1:
 		return "a later failure cut its recovery path, and it had no other"
 	case slices.ContainsFunc(t.Events, func(e event.Event) bool { return e.LSP == lsp && e.Detail == noRoute }):
 		return "no route that its scheme may take has room"
 	}
 	return fmt.Sprintf("no probe came round the fault within timers.give_up (%v)", t.GiveUp)
-}
-
-func (p *Plan) backupAt(placed placement, hop int) topology.Path {
-	switch {
-	case placed.Bypasses != nil && placed.Bypasses[hop] >= 0:
-		bypass := p.bypasses[placed.Bypasses[hop]].Path
-		merge := p.lab.Graph.To(bypass[len(bypass)-1])
-		rest := slices.IndexFunc(placed.Working, func(a topology.Arc) bool { return p.lab.Graph.To(a) == merge })
-		return slices.Concat(bypass, placed.Working[rest+1:])
-	case placed.signalsDetours():
-		return placed.Detours[hop]
-	}
-	return placed.Standby
 }
 
 func (t *trial) connected(from, to topology.NodeID) bool {

@@ -47,6 +47,7 @@ const (
 	Protected             = Kind(rsvp.Protected)
 	HoldDownStarted       = Kind(rsvp.HoldDownStarted)
 	HoldDownExpired       = Kind(rsvp.HoldDownExpired)
+	Evicted          Kind = "evicted"     // it lost the link in Route to the LSP in By; Detail is the cause
 	ProbeRoute       Kind = "probe-route" // at the egress: probes now arrive by Route
 )
 
@@ -55,6 +56,9 @@ const (
 	FaultInjected Kind = "fault-injected"
 	FaultRepaired Kind = "fault-repaired"
 	RouteComputed Kind = "route-computed"
+	SchemeChosen  Kind = "scheme-chosen" // by stage F of the rules; Detail names it
+	LSPRequested  Kind = "lsp-requested"
+	LSPEnded      Kind = "lsp-ended"
 )
 
 // Late is reported by any process: work that fell due at At was done Length later.
@@ -74,15 +78,18 @@ type Event struct {
 	Router topology.NodeID
 	Arc    topology.Arc // leaves Router, or is what the injector cut
 	LSP    int          // an index into the lab's LSPs
+	By     int          // likewise, for Evicted
 	Flow   dataplane.FlowID
 	Route  topology.Path
 	Length time.Duration
 	Detail string
+	// Backup marks an eviction that spared the working LSP, and Local the release of a local route.
+	Backup, Local bool
 }
 
 // New returns an event that concerns no link and no LSP.
 func New(at Instant, kind Kind, router topology.NodeID) Event {
-	return Event{At: at, Kind: kind, Router: router, Arc: NoArc, LSP: NoLSP}
+	return Event{At: at, Kind: kind, Router: router, Arc: NoArc, LSP: NoLSP, By: NoLSP}
 }
 
 // End returns when an event that has a length was over.

@@ -23,6 +23,7 @@ type Config struct {
 	// Senders gives, for every arc of the lab, the router that sends on it.
 	Senders     []topology.NodeID
 	RSVP        rsvp.Timers
+	Model       bandwidth.Model
 	PopAtEgress bool
 	Capture     bool
 	Seed        uint64
@@ -58,6 +59,7 @@ type Command struct {
 
 	Configure *Config
 	Signal    []rsvp.Tunnel
+	Remove    []dataplane.Tunnel
 	Answer    *Answer
 	BFD       map[topology.Arc]bfd.Timers
 	Probe     []dataplane.Flow
@@ -76,10 +78,10 @@ type Command struct {
 // waits could not otherwise know that it was late.
 type Pulse struct{ Every time.Duration }
 
-// Answer is the reply to a query for a route.
+// Answer is the reply to a query.
 type Answer struct {
 	Query rsvp.Query
-	Route rsvp.Route
+	rsvp.Answer
 }
 
 // Report is what a router tells the controller.

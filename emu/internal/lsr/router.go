@@ -93,7 +93,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 	pool := returnPool(cfg.Node, cfg.Routers)
 	plane := dataplane.Config{Addresses: []netip.Addr{RouterID(cfg.Node)}, Accept: pool, OnRoute: r.noteRoute}
 	speaker := rsvp.Config{
-		RouterID: RouterID(cfg.Node), RouterOf: r.routerOf, Timers: cfg.RSVP, PopAtEgress: cfg.PopAtEgress,
+		RouterID: RouterID(cfg.Node), RouterOf: r.routerOf, Timers: cfg.RSVP, Model: cfg.Model, PopAtEgress: cfg.PopAtEgress,
 		FirstLabel: firstLabel(cfg), Now: dataplane.Now, Random: random,
 		ReturnAddresses: pool,
 	}
@@ -151,6 +151,9 @@ func (r *router) isBypass(tunnelID uint16) bool { return int(tunnelID) > r.cfg.L
 // obey carries out a command, but for its requests, which the end of the round answers.
 func (r *router) obey(c *Command) {
 	now := dataplane.Now()
+	for i := range c.Remove {
+		r.tasks = append(r.tasks, task{at: now, remove: &c.Remove[i]})
+	}
 	for i := range c.Signal {
 		r.tasks = append(r.tasks, task{at: now, tunnel: &c.Signal[i]})
 	}

@@ -3,6 +3,7 @@ package lsr
 import (
 	"time"
 
+	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
 	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
@@ -14,13 +15,14 @@ import (
 // real router: that is in the measured time, and is not lateness.
 const workSlice = 150 * time.Microsecond
 
-// task is one input for RSVP: a message, an answer, a tunnel to set up, or an LSP's health.
+// task is one input for RSVP: a message, an answer, a tunnel to set up or remove, or an LSP's health.
 type task struct {
 	at      time.Time
 	port    dataplane.Port
 	message []byte
 	answer  *Answer
 	tunnel  *rsvp.Tunnel
+	remove  *dataplane.Tunnel
 	health  *health
 }
 
@@ -42,9 +44,11 @@ func (r *router) signal() {
 		}
 		switch {
 		case t.answer != nil:
-			r.speaker.Answer(t.answer.Query, rsvp.Answer{Route: t.answer.Route})
+			r.speaker.Answer(t.answer.Query, t.answer.Answer)
 		case t.tunnel != nil:
 			r.speaker.Signal(*t.tunnel)
+		case t.remove != nil:
+			r.speaker.Remove(*t.remove)
 		case t.health != nil:
 			r.speaker.SetLSPHealth(t.health.session, t.health.sender, t.health.up)
 		default:
@@ -76,6 +80,8 @@ func (r *router) drainSpeaker() {
 	r.track(out.Changed)
 }
 
+var evictions = map[rsvp.EventKind]bandwidth.Cause{rsvp.Preempted: bandwidth.Preemption, rsvp.Devolved: bandwidth.Devolution}
+
 func (r *router) eventOf(happened rsvp.Event) event.Event {
 	e := event.New(event.At(happened.At), event.Kind(happened.Kind), r.cfg.Node)
 	cause := causeLSPBFD
@@ -85,7 +91,12 @@ func (r *router) eventOf(happened rsvp.Event) event.Event {
 	case !r.isBypass(happened.Session.TunnelID):
 		e.LSP = LSPOf(happened.Session.TunnelID)
 	}
-	switch {
+	switch e.Local = happened.Local; {
+	case evictions[happened.Kind] != "":
+		e.Kind, e.Detail, e.Backup = event.Evicted, string(evictions[happened.Kind]), !happened.Working
+		if e.Route = (topology.Path{r.links[happened.Port].Arc}); !r.isBypass(happened.By.TunnelID) {
+			e.By = LSPOf(happened.By.TunnelID)
+		}
 	case happened.Error != nil:
 		e.Detail = happened.Error.String()
 		if arc, ok := ArcFrom(happened.Error.Node); ok {

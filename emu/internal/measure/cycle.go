@@ -13,6 +13,7 @@ import (
 // story is what happened to one LSP.
 type story struct {
 	*Flow
+	fault     Fault // the trial's failures in its lifetime, and its evictions
 	hits      []hit
 	reversion *cycle
 	rerouting *cycle // its timer is the hold-down, and nothing is notified
@@ -57,9 +58,9 @@ var (
 )
 
 func (t *Trial) follow(f *Flow) story {
-	s := story{Flow: f}
-	for i := range t.Fault {
-		failure, route := &t.Fault[i], f.Working
+	s := story{Flow: f, fault: t.faultOf(f)}
+	for i := range s.fault {
+		failure, route := &s.fault[i], f.Working
 		cut := failure.Cuts[0].From
 		switch last := len(s.hits) - 1; {
 		case last < 0 && (f.Twin == nil || failure.Meets(route)):
@@ -71,27 +72,28 @@ func (t *Trial) follow(f *Flow) story {
 			route = f.routeAt(cut)
 		}
 		if failure.Meets(route) {
-			s.hits = append(s.hits, t.strike(f, i, route))
+			s.hits = append(s.hits, t.strike(f, s.fault[:i+1], route))
 		}
 	}
-	if len(s.hits) > 0 && s.hits[0].cycle != nil {
+	if len(s.hits) > 0 && s.hits[0].cycle != nil && s.hits[0].failure.eviction == nil {
 		t.followRerouting(&s)
 		t.followReversion(&s)
 	}
 	return s
 }
 
-func (t *Trial) strike(f *Flow, nth int, route topology.Path) hit {
-	failure := &t.Fault[nth]
+// strike follows the last of some failures.
+func (t *Trial) strike(f *Flow, soFar Fault, route topology.Path) hit {
+	failure := &soFar[len(soFar)-1]
 	h := hit{failure: failure, route: route, stopped: slices.ContainsFunc(route, failure.Stops)}
 	cut := failure.Cuts[0].From
 	first := f.firstArrival(cut, func(a *Arrival) bool {
-		return !failure.Meets(a.Route) && !slices.ContainsFunc(t.Fault[:nth], func(earlier Failure) bool {
-			return slices.ContainsFunc(a.Route, earlier.Stops)
+		return f.cameRound(failure, a) && !slices.ContainsFunc(soFar, func(earlier Failure) bool {
+			return slices.ContainsFunc(a.Route, earlier.Stops) && !f.cameRound(&earlier, a)
 		})
 	})
-	limit := min(t.Fault[len(t.Fault)-1].Cuts[0].From.Add(t.GiveUp), t.Repair.From)
-	if first == nil || first.At > limit && !t.Fault.Flaps() {
+	limit := min(t.LastAction().Add(t.GiveUp), t.Repair.From)
+	if first == nil || first.At > limit && !t.Fault.Flaps() || failure.eviction != nil && f.Removed {
 		return h
 	}
 	h.moved = first
@@ -101,6 +103,10 @@ func (t *Trial) strike(f *Flow, nth int, route topology.Path) hit {
 		if before = append(before, t.Graph.From(a)); i >= len(route) || a != route[i] {
 			break
 		}
+	}
+	if failure.eviction != nil {
+		h.cycle = t.traceEviction(f, cut, first.At, before)
+		return h
 	}
 	moved := func(e *event.Event) bool { return f.did(event.Switched)(e) && slices.Contains(before, e.Router) }
 	if done := t.last(Span{cut, first.At}, moved); done != nil {
@@ -170,9 +176,9 @@ func (t *Trial) trace(f *Flow, h hit, steps steps, cause event.Instant, done *ev
 	return &cycle{by: done.Router, cause: cause, noticed: noticed.At, waited: waited.At, started: started.At, done: done.At}
 }
 
-// quietUntil returns when the next failure, or else the repair, comes after an instant.
-func (t *Trial) quietUntil(after event.Instant) event.Instant {
-	for _, f := range t.Fault {
+// quietUntil returns when the LSP's next failure, or else the repair, comes after an instant.
+func (t *Trial) quietUntil(s story, after event.Instant) event.Instant {
+	for _, f := range s.fault {
 		if f.Cuts[0].From > after {
 			return f.Cuts[0].From
 		}
@@ -212,12 +218,15 @@ func (t *Trial) last(in Span, match func(*event.Event) bool) *event.Event {
 func (t *Trial) identityApplies(s story) bool {
 	h := s.hits[0]
 	places := 0
+	if h.failure.eviction != nil {
+		places++
+	}
 	for _, a := range h.route {
 		if slices.ContainsFunc(t.Fault, func(f Failure) bool { return f.Has(a) && (f.Target != lab.Node || t.Graph.To(a) == f.Node) }) {
 			places++
 		}
 	}
-	return len(s.hits) == 1 && h.stopped && places == 1 && s.Twin == nil && !t.Fault.Flaps() &&
+	return len(s.hits) == 1 && h.stopped && places == 1 && s.Twin == nil && !t.Fault.Flaps() && h.failure.Cuts[0].From >= s.life.From &&
 		len(t.all(Span{h.failure.Cuts[0].From, h.moved.At}, s.did(event.Switched))) <= 1
 }
 
@@ -235,6 +244,9 @@ func (t *Trial) outageByEvents(s story) (outage, allowance time.Duration) {
 	}
 	from := slices.IndexFunc(upstream, func(a topology.Arc) bool { return t.Graph.From(a) == h.cycle.by })
 	outage = h.cycle.done.Sub(h.cycle.cause) + t.Graph.Delay(upstream[max(from, 0):])
+	if h.failure.eviction != nil { // the cut is in the router, and what it has sent goes on
+		outage -= t.Graph.Links[h.failure.Arc.Link()].Delay
+	}
 
 	cut := h.failure.Cuts[0]
 	allowance = s.Interval + cut.Length()

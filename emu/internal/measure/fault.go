@@ -1,9 +1,11 @@
 package measure
 
 import (
+	"cmp"
 	"slices"
 
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/event"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
@@ -15,6 +17,8 @@ type Failure struct {
 	Arcs []topology.Arc
 	// Cuts are the calls that injected it. A flapping link has several.
 	Cuts []Span
+	// eviction, if set, is all that there is to it: one LSP has lost Arc.
+	eviction *event.Event
 }
 
 // Resolve finds a failure's links.
@@ -37,6 +41,9 @@ func Resolve(g *topology.Graph, f lab.Failure) Failure {
 
 // Has reports whether an arc is a direction of one of the failure's links.
 func (f *Failure) Has(a topology.Arc) bool {
+	if f.eviction != nil {
+		return a == f.Arc
+	}
 	return a >= 0 && (slices.Contains(f.Arcs, a) || slices.Contains(f.Arcs, a.Reverse()))
 }
 
@@ -63,19 +70,23 @@ func (f *Failure) describe(g *topology.Graph) result.Fault {
 	return out
 }
 
-// Fault is all that fails in one trial, in order of time.
+// Fault is all that fails in one trial, in order of time. It is empty if LSPs only start and end.
 type Fault []Failure
 
-// Describe names the fault for a result.
-func (fault Fault) Describe(g *topology.Graph) result.Fault {
-	if len(fault) == 1 {
-		return fault[0].describe(g)
-	}
-	out := result.Fault{Kind: result.Multiple}
+// Describe names a trial's failures and changes for a result.
+func Describe(g *topology.Graph, fault Fault, changes []Change) result.Fault {
+	var parts []result.Fault
 	for i := range fault {
-		out.Together = append(out.Together, fault[i].describe(g))
+		parts = append(parts, fault[i].describe(g))
 	}
-	return out
+	for _, c := range changes {
+		parts = append(parts, c.describe())
+	}
+	if len(parts) == 1 {
+		return parts[0]
+	}
+	slices.SortStableFunc(parts, func(a, b result.Fault) int { return cmp.Compare(a.After, b.After) })
+	return result.Fault{Kind: result.Multiple, Together: parts}
 }
 
 // Meets reports whether a path crosses a link that fails.
@@ -100,4 +111,4 @@ func (fault Fault) Ends(g *topology.Graph) []topology.Arc {
 }
 
 // Flaps reports whether the fault is a flapping link.
-func (fault Fault) Flaps() bool { return fault[0].Flap.Count > 0 }
+func (fault Fault) Flaps() bool { return len(fault) > 0 && fault[0].Flap.Count > 0 }

@@ -28,11 +28,23 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 	}
 	exceeded := compare(&v, e, values)
 
-	blocked := slices.IndexFunc(lsps, func(l result.LSP) bool { return l.State == result.Blocked && covers(l.Name, l.Class) })
+	blocked := slices.IndexFunc(lsps, func(l result.LSP) bool {
+		return (l.State == result.Blocked || l.State == result.Preempted) && covers(l.Name, l.Class)
+	})
+	unstarted := ""
+	for _, t := range trials {
+		for _, s := range t.Started {
+			if t.Status == result.Valid && s.State == result.Blocked && covers(s.Name, s.Class) {
+				unstarted = s.Name
+			}
+		}
+	}
 	down := slices.DeleteFunc(slices.Clone(members), func(m *result.Measurement) bool { return m.Recovered })
 	switch {
 	case blocked >= 0:
-		v.Reason = fmt.Sprintf("LSP %q is blocked", lsps[blocked].Name)
+		v.Reason = fmt.Sprintf("LSP %q is %s", lsps[blocked].Name, lsps[blocked].State)
+	case unstarted != "":
+		v.Reason = fmt.Sprintf("LSP %q was blocked when a trial started it", unstarted)
 	case len(down) > 0:
 		v.Reason = fmt.Sprintf("LSP %q did not recover", down[0].Name)
 	case len(values) < len(members):

@@ -3,6 +3,7 @@ package measure
 import (
 	"cmp"
 	"iter"
+	"maps"
 	"slices"
 
 	"mplslab/emu/lab"
@@ -76,30 +77,92 @@ func (s sample) at(statistic lab.Statistic) float64 { return s[(percents[statist
 
 func (s sample) millis(statistic lab.Statistic) result.Millis { return result.Millis(s.at(statistic)) }
 
-// Summarise groups the valid trials by class and scheme, in the order of the LSPs.
+// groupKey is what the members of a group have in common.
+type groupKey struct {
+	class string
+	result.Acting
+}
+
+func keyOf(class, scheme string) groupKey { return groupKey{class, result.Acting{Scheme: scheme}} }
+
+// Summarise groups the valid trials by class and scheme, in the order of the
+// LSPs. A scheme that acted in place of an LSP's own has a group after that one's.
 func Summarise(lsps []result.LSP, trials []result.Trial) []result.Group {
-	type key struct{ class, scheme string }
-	members := map[key][]*result.Measurement{}
+	members := map[groupKey][]*result.Measurement{}
 	for m := range affected(trials) {
-		members[key{m.Class, m.Scheme}] = append(members[key{m.Class, m.Scheme}], m)
+		members[groupKey{m.Class, m.Acting}] = append(members[groupKey{m.Class, m.Acting}], m)
 	}
-	groups := []result.Group{}
+	groups, index := []result.Group{}, map[groupKey]int{}
+	group := func(k groupKey) *result.Group {
+		if _, ok := index[k]; !ok {
+			g := summarise(members[k])
+			g.Class, g.Acting = k.class, k.Acting
+			index[k], groups = len(groups), append(groups, g)
+		}
+		return &groups[index[k]]
+	}
 	for _, l := range lsps {
-		if l.State != result.Up {
-			continue
+		if l.State == result.Up || l.State == result.Scheduled {
+			g := group(keyOf(l.Class, l.Scheme))
+			g.LSPs++
+			g.BackupBandwidth += l.BackupBandwidth
+			g.State += l.StateBlocks
 		}
-		i := slices.IndexFunc(groups, func(g result.Group) bool { return g.Class == l.Class && g.Scheme == l.Scheme })
-		if i < 0 {
-			i = len(groups)
-			groups = append(groups, summarise(members[key{l.Class, l.Scheme}]))
-			groups[i].Class, groups[i].Scheme = l.Class, l.Scheme
-		}
-		groups[i].LSPs++
-		groups[i].BackupBandwidth += l.BackupBandwidth
-		groups[i].State += l.StateBlocks
 	}
+	addChanges(group, trials)
+	placed := maps.Clone(index)
+	for m := range affected(trials) {
+		k := groupKey{m.Class, m.Acting}
+		if g := group(k); g.LSPs == 0 {
+			g.LSPs = countNames(members[k])
+		}
+	}
+	rank := func(g result.Group) int {
+		if i, ok := placed[keyOf(g.Class, cmp.Or(g.PlacedScheme, g.Scheme))]; ok {
+			return i
+		}
+		return len(placed)
+	}
+	slices.SortStableFunc(groups, func(a, b result.Group) int { return cmp.Compare(rank(a), rank(b)) })
 	addCoverage(groups, trials)
 	return groups
+}
+
+func countNames(members []*result.Measurement) int {
+	names := map[string]bool{}
+	for _, m := range members {
+		names[m.Name] = true
+	}
+	return len(names)
+}
+
+// addChanges counts the starts and the evictions of the valid trials.
+func addChanges(group func(groupKey) *result.Group, trials []result.Trial) {
+	setups := map[groupKey][]result.Millis{}
+	for _, t := range trials {
+		if t.Status != result.Valid {
+			continue
+		}
+		for _, s := range t.Started {
+			k := keyOf(s.Class, s.Scheme)
+			if group(k).Starts++; s.Setup == nil {
+				group(k).StartsBlocked++
+			} else {
+				setups[k] = append(setups[k], *s.Setup)
+			}
+		}
+		for _, e := range t.Evictions {
+			if g := group(keyOf(e.Class, e.Scheme)); e.Cause == result.Devolution {
+				g.Devolutions++
+			} else {
+				g.Preemptions++
+			}
+		}
+	}
+	for k, times := range setups {
+		slices.Sort(times)
+		group(k).Setup = &times[(len(times)-1)/2]
+	}
 }
 
 func summarise(all []*result.Measurement) result.Group {
@@ -168,7 +231,7 @@ func addCoverage(groups []result.Group, trials []result.Trial) {
 		g.Coverage = map[string]result.Coverage{}
 		for _, t := range trials {
 			for m := range affected([]result.Trial{t}) {
-				if m.Class != g.Class || m.Scheme != g.Scheme {
+				if m.Class != g.Class || m.Acting != g.Acting {
 					continue
 				}
 				c := g.Coverage[t.Fault.Target()]

@@ -14,7 +14,7 @@ import (
 
 func recovered(name, class string, outage result.Millis) result.Measurement {
 	return result.Measurement{
-		Name: name, Class: class, Scheme: "path", Affected: true, Cut: true, Recovered: true,
+		Name: name, Class: class, Acting: result.Acting{Scheme: "path"}, Affected: true, Cut: true, Recovered: true,
 		Recovery: &result.Recovery{Detection: outage - 1, Total: outage + 2},
 		Packets:  result.Packets{Lost: int(outage), Outage: &outage, Gap: new(outage + 1)},
 	}
@@ -39,7 +39,7 @@ func campaignOf() ([]result.LSP, []result.Trial) {
 		trialOf(result.Valid, recovered("a", "EF", 30), recovered("b", "BE", 60), bystander),
 		trialOf(result.Valid, spared),
 		trialOf(result.Disturbed, recovered("a", "EF", 500)),
-		trialOf(result.Valid, recovered("a", "EF", 20), result.Measurement{Name: "b", Class: "BE", Scheme: "path", Affected: true, Cut: true}),
+		trialOf(result.Valid, recovered("a", "EF", 20), result.Measurement{Name: "b", Class: "BE", Acting: result.Acting{Scheme: "path"}, Affected: true, Cut: true}),
 		trialOf(result.Valid, recovered("a", "EF", 40)),
 	}
 }

@@ -23,8 +23,9 @@ func (s Span) overlaps(e event.Event) bool { return e.At <= s.To && e.End() >= s
 
 // Trial is the record of one fault and its repair.
 type Trial struct {
-	Graph *topology.Graph
-	Fault Fault
+	Graph   *topology.Graph
+	Fault   Fault
+	Changes []Change
 	// Whole runs from the first probe sent to the last one's arrival. Repair is
 	// the calls to the kernel; as with the cuts, times are counted from their start.
 	Whole, Repair     Span
@@ -35,21 +36,41 @@ type Trial struct {
 	Flows     []Flow
 }
 
-// Injection returns the fault's first cut.
-func (t *Trial) Injection() Span { return t.Fault[0].Cuts[0] }
+// Injection returns the first thing that the trial did: a cut, or a start or an end.
+func (t *Trial) Injection() Span {
+	if len(t.Changes) > 0 && (len(t.Fault) == 0 || t.Changes[0].At < t.Fault[0].Cuts[0].From) {
+		return Span{t.Changes[0].At, t.Changes[0].At}
+	}
+	return t.Fault[0].Cuts[0]
+}
+
+// LastAction returns when the trial made its last cut, start or end.
+func (t *Trial) LastAction() (last event.Instant) {
+	for _, f := range t.Fault {
+		last = max(last, f.Cuts[len(f.Cuts)-1].From)
+	}
+	for _, c := range t.Changes {
+		last = max(last, c.At)
+	}
+	return last
+}
 
 // Flow is the probes of one LSP.
 type Flow struct {
 	LSP                 int
 	Name, Class, Scheme string
+	Added               []string // by hop of Working, the scheme that stage C added; may be nil
 	Working             topology.Path
 	Standby             topology.Path
 	Twin                topology.Path // that carries a copy of every probe, if one does
 	Protected           bool          // every hop of its last working path is to have a backup
+	Removed             bool          // it was evicted, and given no other place
 	Messages            int           // that RSVP sent for it
 	Interval            time.Duration
 	Sent                []event.Instant // by sequence number
 	Arrivals            []Arrival       // in order of arrival
+
+	life Span // from when its LSP was up until it ended
 }
 
 // Arrival is a probe at the egress, with the route that it recorded.
@@ -60,9 +81,11 @@ type Arrival struct {
 }
 
 // Measure returns a trial's figures. The caller numbers it and places it in the run.
+// It leaves in Flows those that it has measured, in the order of the result's LSPs.
 func Measure(t *Trial) result.Trial {
+	t.trimFlows()
 	out := result.Trial{
-		Fault: t.Fault.Describe(t.Graph), Status: result.Valid,
+		Fault: Describe(t.Graph, t.Fault, t.Changes), Status: result.Valid,
 		Injection: result.MillisOf(t.Injection().Length()), LSPs: []result.Measurement{},
 	}
 	stories := make([]story, len(t.Flows))
@@ -83,7 +106,7 @@ func Measure(t *Trial) result.Trial {
 func (t *Trial) measure(s story, recovery Span) result.Measurement {
 	before, after := s.count(t.Repair.From)
 	m := result.Measurement{
-		Name: s.Name, Class: s.Class, Scheme: s.Scheme, Identity: result.NotApplicable, Messages: s.Messages,
+		Name: s.Name, Class: s.Class, Acting: t.acting(s), Identity: result.NotApplicable, Messages: s.Messages,
 		Affected:  slices.ContainsFunc(s.hits, func(h hit) bool { return h.stopped || h.moved != nil }),
 		Cut:       slices.ContainsFunc(s.hits, func(h hit) bool { return h.stopped }),
 		Recovered: !slices.ContainsFunc(s.hits, func(h hit) bool { return h.stopped && h.moved == nil }),
@@ -92,6 +115,9 @@ func (t *Trial) measure(s story, recovery Span) result.Measurement {
 			Sent: before.sent, Lost: before.lost, Duplicated: before.duplicated, Reordered: before.reordered,
 			Interval: result.MillisOf(s.Interval),
 		},
+	}
+	if i := slices.IndexFunc(s.hits, func(h hit) bool { return h.failure.eviction != nil }); i >= 0 {
+		m.Evicted = s.hits[i].failure.eviction.Detail
 	}
 	if t.Fault.Flaps() && !m.Recovered { // it may ride the flaps out where it is
 		m.Recovered = s.firstArrival(t.Repair.To, func(*Arrival) bool { return true }) != nil
@@ -120,7 +146,7 @@ func (t *Trial) measure(s story, recovery Span) result.Measurement {
 		// Its probes are those that were on their way while it ran, and that no later failure could catch.
 		c, delay := s.rerouting, max(t.Graph.Delay(s.hits[0].moved.Route), t.Graph.Delay(s.newRoute))
 		earlier, _ := s.count(c.waited.Add(-delay))
-		later, _ := s.count(max(c.done, min(c.arrived.Add(delay), t.quietUntil(c.done).Add(-delay))))
+		later, _ := s.count(max(c.done, min(c.arrived.Add(delay), t.quietUntil(s, c.done).Add(-delay))))
 		m.Rerouting = &result.Rerouting{
 			Convergence: p[0], HoldDown: p[1], Switchover: p[3], Traffic: p[4], Total: p[5], Path: t.Graph.Names(s.newRoute),
 			Lost: later.lost - earlier.lost, Reordered: later.reordered - earlier.reordered,
@@ -158,4 +184,28 @@ func (t *Trial) checkIdentity(m *result.Measurement, s story) {
 	if (m.Packets.Outage.Duration() - expected).Abs() <= allowance {
 		m.Identity = result.Holds
 	}
+}
+
+// acting returns the scheme that met an LSP's first failure.
+func (t *Trial) acting(s story) result.Acting {
+	if len(s.hits) == 0 {
+		return result.Acting{Scheme: s.Scheme}
+	}
+	h := s.hits[0]
+	until := t.Repair.From
+	if h.cycle != nil {
+		until = h.cycle.done
+	} else if h.moved != nil {
+		until = h.moved.At
+	}
+	if e := t.last(Span{h.failure.Cuts[0].From, until}, s.did(event.SchemeChosen)); e != nil {
+		return result.Acting{Scheme: e.Detail, PlacedScheme: s.Scheme, Stage: "F"}
+	}
+	// If a hop's added scheme could not repair it, the LSP's own acted from further upstream.
+	hop := slices.IndexFunc(s.Working, h.failure.Has)
+	if hop >= 0 && hop < len(s.Added) && s.Added[hop] != "" && h.failure.eviction == nil &&
+		(h.cycle == nil || h.cycle.by == t.Graph.From(s.Working[hop])) {
+		return result.Acting{Scheme: s.Added[hop], PlacedScheme: s.Scheme, Stage: "C"}
+	}
+	return result.Acting{Scheme: s.Scheme}
 }

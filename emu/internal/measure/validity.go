@@ -24,6 +24,9 @@ func (t *Trial) windows(stories []story) []Span {
 	for _, f := range t.Fault {
 		recovery.To = max(recovery.To, f.Cuts[len(f.Cuts)-1].To)
 	}
+	for _, c := range t.Changes {
+		recovery.To = max(recovery.To, c.At, t.UpAt(c))
+	}
 	if t.Fault.Flaps() {
 		recovery.To = t.Repair.To
 	}
@@ -44,7 +47,7 @@ func (t *Trial) windows(stories []story) []Span {
 	for _, s := range stories {
 		for _, h := range s.hits {
 			// A pause at any time could have made a late one miss the limit.
-			if a := s.firstArrival(h.failure.Cuts[0].From, func(a *Arrival) bool { return !h.failure.Meets(a.Route) }); a != nil {
+			if a := s.firstArrival(h.failure.Cuts[0].From, func(a *Arrival) bool { return s.cameRound(h.failure, a) }); a != nil {
 				recovery.To = max(recovery.To, min(a.At, t.Repair.From))
 			}
 		}

@@ -37,6 +37,7 @@ type line struct {
 	Link     []string      `json:"link,omitempty"`
 	LinkName string        `json:"link_name,omitempty"`
 	LSP      string        `json:"lsp,omitempty"`
+	By       string        `json:"by,omitempty"`
 	Route    []string      `json:"route,omitempty"`
 	Length   result.Millis `json:"length_ms,omitempty"`
 	Detail   string        `json:"detail,omitempty"`
@@ -67,6 +68,9 @@ func (r *Recorder) Events(trial int, events []event.Event) error {
 			}
 			if e.LSP != event.NoLSP {
 				l.LSP = r.lab.LSPs[e.LSP].Name
+			}
+			if e.By != event.NoLSP {
+				l.By = r.lab.LSPs[e.By].Name
 			}
 			if err := encoder.Encode(l); err != nil {
 				return err

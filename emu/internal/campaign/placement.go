@@ -1,0 +1,231 @@
+package campaign
+
+import (
+	"fmt"
+	"slices"
+
+	"mplslab/controlplane"
+	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/measure"
+	"mplslab/emu/lab"
+	"mplslab/emu/result"
+)
+
+// placement is where an LSP is. Blocked also says why one was preempted.
+type placement struct {
+	controlplane.Placement
+	state   result.State  // of a first placement
+	preview topology.Path // where a scheduled LSP would go
+}
+
+// placeAll places the LSPs that are up at first, in the lab's order.
+func placeAll(l *lab.Lab) (*controlplane.Controller, []placement, error) {
+	policy := l.Policy
+	policy.NonRevertive, policy.Reoptimise = l.Recovery.NonRevertive, l.Recovery.Reoptimise
+	c, err := controlplane.New(&l.Graph, l.Rules, policy)
+	if err != nil {
+		return nil, nil, err
+	}
+	placements := make([]placement, len(l.LSPs))
+	for i, scheduled := range l.Scheduled() {
+		if scheduled {
+			placements[i].state = result.Scheduled
+			continue
+		}
+		placed, err := c.PlaceAt(i, l.LSPs[i])
+		if err != nil {
+			return nil, nil, l.LSPError(i, err)
+		}
+		if placements[i] = (placement{Placement: placed, state: result.Up}); placed.Blocked != "" {
+			placements[i].state = result.Blocked
+		}
+		err = rehouseAll(l, c, func(e controlplane.Eviction, housed bool) {
+			if p := &placements[e.LSP]; !housed {
+				p.state = result.Preempted
+				p.Placement = controlplane.Placement{Scheme: p.Scheme, Steps: p.Steps, Blocked: whyUnhoused(l, e, p.Scheme)}
+			}
+		})
+		if err != nil {
+			return nil, nil, err
+		}
+	}
+	for i := range placements { // a later LSP may have moved it, or brought a bypass that it will use
+		if placements[i].state == result.Up {
+			placements[i].Placement = c.Placement(i)
+		}
+	}
+	return c, placements, nil
+}
+
+// rehouseAll places the victims again, and then theirs.
+func rehouseAll(l *lab.Lab, c *controlplane.Controller, each func(e controlplane.Eviction, housed bool)) error {
+	for queue := c.Evictions(); len(queue) > 0; queue = append(queue, c.Evictions()...) {
+		e := queue[0]
+		same := func(d controlplane.Eviction) bool { return d.LSP == e.LSP }
+		if i := slices.IndexFunc(queue, func(d controlplane.Eviction) bool { return same(d) && d.Working }); i >= 0 {
+			e = queue[i]
+		}
+		queue = slices.DeleteFunc(queue, same)
+		_, housed, err := c.Rehouse(e.LSP)
+		if err != nil {
+			return l.LSPError(e.LSP, err)
+		}
+		each(e, housed)
+	}
+	return nil
+}
+
+// whyUnhoused explains a victim that was not placed again.
+func whyUnhoused(l *lab.Lab, e controlplane.Eviction, scheme controlplane.Scheme) string {
+	why := "no other path has room"
+	switch {
+	case l.Policy.DropVictims:
+		why = "the lab drops victims"
+	case scheme == "none":
+		why = "its scheme has no recovery"
+	}
+	g, by := &l.Graph, ""
+	if e.By >= 0 && e.By < len(l.LSPs) {
+		by = fmt.Sprintf(" by %q", l.LSPs[e.By].Name)
+	}
+	return fmt.Sprintf("%s%s on the link from %q to %q, and %s", e.Cause, by, g.Nodes[g.From(e.Arc)].Name, g.Nodes[g.To(e.Arc)].Name, why)
+}
+
+// canEvict reports whether the order in which routers admit a lab's LSPs can matter.
+func canEvict(l *lab.Lab) bool {
+	setup, hold := bandwidth.Weakest, bandwidth.Priority(0)
+	for _, r := range l.LSPs {
+		setup, hold = min(setup, r.Priority.Setup), max(hold, r.Priority.Hold)
+	}
+	return setup < hold || l.Policy.Bandwidth.Kind.Divides()
+}
+
+// previewScheduled gives each scheduled LSP the scheme that it would have in
+// the lab's first trial of it. So a request that is bad shows before anything is built.
+func (p *Plan) previewScheduled() error {
+	for _, e := range p.faults {
+		unseen := func(c measure.Change) bool { return c.Starts && p.placements[c.LSP].Scheme == "" }
+		if !slices.ContainsFunc(e.changes, unseen) {
+			continue
+		}
+		err := p.rehearse(e, func(lsp int, placed controlplane.Placement) {
+			if s := &p.placements[lsp]; s.state == result.Scheduled && s.Scheme == "" {
+				s.Scheme, s.Steps, s.preview = placed.Scheme, placed.Steps, placed.Working
+			}
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// rehearse plays an entry's starts and ends, but not its failures, on a
+// controller of its own. It visits each LSP that is started or evicted.
+func (p *Plan) rehearse(e entry, visit func(lsp int, placed controlplane.Placement)) error {
+	if len(e.changes) == 0 {
+		return nil
+	}
+	c, _, err := placeAll(p.lab)
+	if err != nil {
+		return err
+	}
+	for _, change := range e.changes {
+		if !change.Starts {
+			c.Remove(change.LSP)
+			continue
+		}
+		placed, err := c.PlaceAt(change.LSP, p.lab.LSPs[change.LSP])
+		if err != nil {
+			return p.lab.LSPError(change.LSP, err)
+		}
+		visit(change.LSP, placed)
+		if err := rehouseAll(p.lab, c, func(e controlplane.Eviction, _ bool) { visit(e.LSP, c.Placement(e.LSP)) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// likelyPath is for choosing how to probe an LSP, which may not be up yet.
+func (p placement) likelyPath() topology.Path {
+	if p.Working == nil {
+		return p.preview
+	}
+	return p.Working
+}
+
+// signalsDetours reports whether the LSP's own scheme sets up detours before any fault.
+func (p placement) signalsDetours() bool {
+	return p.Detours != nil && p.Local == controlplane.NoLocalRepair && p.Hops == nil
+}
+
+// hopFrom returns the hop of the working path that leaves a router, or -1.
+func (p placement) hopFrom(g *topology.Graph, router topology.NodeID) int {
+	return slices.IndexFunc(p.Working, func(a topology.Arc) bool { return g.From(a) == router })
+}
+
+// repair returns what the router before a hop does when that fails.
+func (p placement) repair(hop int) controlplane.Repair {
+	switch {
+	case hop < 0:
+		return controlplane.Repair{}
+	case p.Hops != nil:
+		return p.Hops[hop]
+	}
+	return controlplane.Repair{Detour: p.signalsDetours(), Local: p.Local, Unreserved: p.Unreserved}
+}
+
+// added returns the scheme that stage C gave a hop, if any.
+func (p placement) added(hop int) string {
+	if r := p.repair(hop); r.Added {
+		return string(r.Scheme)
+	}
+	return ""
+}
+
+func (p placement) additions(g *topology.Graph) (added []result.Addition) {
+	for hop := range p.Hops {
+		if scheme := p.added(hop); scheme != "" {
+			added = append(added, result.Addition{Hop: [2]string(g.Names(p.Working[hop : hop+1])), Scheme: scheme})
+		}
+	}
+	return added
+}
+
+// protected reports whether every hop of the LSP has a backup ready.
+func (p placement) protected() bool {
+	for hop := range p.Working {
+		if r := p.repair(hop); p.Standby == nil && !r.Detour && r.Local != controlplane.Facility {
+			return false
+		}
+	}
+	return p.Working != nil && len(p.Bare) == 0
+}
+
+// meets reports whether a fault lies on a path that carries the LSP's traffic.
+func (p placement) meets(fault measure.Fault) bool {
+	return fault.Meets(p.Working) || p.Duplicates && fault.Meets(p.Standby)
+}
+
+// localBackupAt returns the way to the egress by a hop's bypass or signalled detour, or nil.
+func (p placement) localBackupAt(g *topology.Graph, bypasses []controlplane.Bypass, hop int) topology.Path {
+	switch {
+	case p.Bypasses != nil && p.Bypasses[hop] >= 0:
+		bypass := bypasses[p.Bypasses[hop]].Path
+		merge := g.To(bypass[len(bypass)-1])
+		rest := slices.IndexFunc(p.Working, func(a topology.Arc) bool { return g.To(a) == merge })
+		return slices.Concat(bypass, p.Working[rest+1:])
+	case p.repair(hop).Detour && hop < len(p.Detours) && len(p.Detours[hop]) > 0:
+		return p.Detours[hop]
+	}
+	return nil
+}
+
+func (p placement) backupAt(g *topology.Graph, bypasses []controlplane.Bypass, hop int) topology.Path {
+	if local := p.localBackupAt(g, bypasses, hop); local != nil {
+		return local
+	}
+	return p.Standby
+}

@@ -1,0 +1,98 @@
+package campaign
+
+import (
+	"fmt"
+	"slices"
+
+	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/topology"
+	"mplslab/emu/result"
+)
+
+// reservationFlaw compares a router's last census with the ledger.
+func (n *network) reservationFlaw(r *router) string {
+	for port, a := range r.arcs {
+		held, booked := r.census.Usage[port].Ledger(), n.controller.Usage(a)
+		for ct := range bandwidth.MaxClassType + 1 {
+			if held.Of(ct) != booked.Of(ct) {
+				return fmt.Sprintf("reserves %v of CT%d toward %q, where the controller has %v", held.Of(ct), ct, n.neighbour(a), booked.Of(ct))
+			}
+		}
+	}
+	return ""
+}
+
+// reservationsNow sets the routers' last census beside the ledger.
+func (n *network) reservationsNow() []result.Reservation {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	held := make([]bandwidth.Usage, 2*len(n.lab.Graph.Links))
+	for _, r := range n.routers {
+		for port, a := range r.arcs {
+			held[a] = r.census.Usage[port].Ledger()
+		}
+	}
+	return n.reservations(held)
+}
+
+// reservations lists the ledger, and beside it what routers hold by arc, if that is known.
+func (p *Plan) reservations(held []bandwidth.Usage) []result.Reservation {
+	g, list := &p.lab.Graph, []result.Reservation{}
+	for a := range topology.Arc(2 * len(g.Links)) {
+		booked := p.controller.Usage(a)
+		for ct := range bandwidth.MaxClassType + 1 {
+			if booked.Of(ct) == 0 && (held == nil || held[a].Of(ct) == 0) {
+				continue
+			}
+			r := result.Reservation{
+				Link: [2]string(g.Names(topology.Path{a})), Name: g.Links[a.Link()].Name, ClassType: int(ct),
+				Ledger: booked.Of(ct).Megabits(), Lent: p.lent(a, ct).Megabits(),
+			}
+			if held != nil {
+				r.Router = new(held[a].Of(ct).Megabits())
+			}
+			list = append(list, r)
+		}
+	}
+	return list
+}
+
+func (p *Plan) lent(a topology.Arc, ct bandwidth.ClassType) bandwidth.Rate {
+	limits, usage := p.lab.Policy.Bandwidth.On(p.lab.Graph.Links[a.Link()].Capacity), p.controller.Usage(a)
+	return limits.Lent(&usage, ct)
+}
+
+// bandwidthNotes name the backups whose bandwidth a model does not guarantee.
+func (p *Plan) bandwidthNotes() (notes []string) {
+	g := &p.lab.Graph
+	for _, i := range p.up() {
+		if a, ok := p.backupOnLoan(i); ok {
+			notes = append(notes, fmt.Sprintf("A backup of LSP %q stands on a loan from %q to %q, and can be devolved when a lower class wants its bandwidth back.",
+				p.lab.LSPs[i].Name, g.Nodes[g.From(a)].Name, g.Nodes[g.To(a)].Name))
+		}
+	}
+	if len(p.bypasses) > 0 && p.lab.Policy.Bandwidth.Kind.Divides() {
+		notes = append(notes, "Under a bandwidth model bypasses reserve nothing, since one carries LSPs of several class types.")
+	}
+	return notes
+}
+
+// backupOnLoan finds an arc that an LSP reserves for a backup alone, and on which its class type borrows.
+func (p *Plan) backupOnLoan(lsp int) (topology.Arc, bool) {
+	placed, request := p.placements[lsp], p.lab.LSPs[lsp]
+	var reserved topology.Path
+	if !placed.Unreserved {
+		reserved = slices.Clone(placed.Standby)
+	}
+	for hop, detour := range placed.Detours {
+		if r := placed.repair(hop); r.Detour && !r.Unreserved {
+			reserved = append(reserved, detour...)
+		}
+	}
+	for _, a := range reserved {
+		if request.Bandwidth > 0 && !slices.Contains(placed.Working, a) && p.lent(a, request.Class.Type) > 0 {
+			return a, true
+		}
+	}
+	return 0, false
+}

@@ -1,0 +1,262 @@
+package campaign
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"mplslab/controlplane"
+	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/topology"
+	"mplslab/dataplane"
+	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/lsr"
+	"mplslab/rsvp"
+)
+
+// This file hands the controller's placements to the routers.
+
+// order is a command that was decided under the lock, and is sent outside it.
+type order struct {
+	to      topology.NodeID
+	command lsr.Command
+}
+
+func (n *network) dispatch() {
+	n.mu.Lock()
+	orders := n.orders
+	n.orders = nil
+	n.mu.Unlock()
+	for _, o := range orders {
+		n.send(n.routers[o.to], o.command)
+	}
+}
+
+// order has an ingress set up or move an LSP, along with what that changes of the bypasses.
+func (n *network) order(lsp int) {
+	if n.orderBypasses() {
+		n.upset = true
+	}
+	n.orderedAt[lsp] = event.Now()
+	n.orders = append(n.orders, order{n.lab.LSPs[lsp].From, lsr.Command{Signal: []rsvp.Tunnel{n.tunnel(lsp)}}})
+}
+
+// orderBypasses signals those that are new or changed, and reports whether there were any.
+func (n *network) orderBypasses() (changed bool) {
+	bypasses := n.controller.Bypasses()
+	for i, b := range bypasses {
+		if i < len(n.signalled) && b.Bandwidth == n.signalled[i].Bandwidth && slices.Equal(b.Path, n.signalled[i].Path) {
+			continue
+		}
+		r := n.routers[n.lab.Graph.From(b.Protects)]
+		n.orders, changed = append(n.orders, order{r.node, lsr.Command{Signal: []rsvp.Tunnel{n.bypass(r, i, b)}}}), true
+	}
+	n.signalled = bypasses
+	return changed
+}
+
+func explicitRoute(p topology.Path) rsvp.Route {
+	var route rsvp.Route
+	for _, a := range p {
+		route = append(route, lsr.Source(a.Reverse()))
+	}
+	return route
+}
+
+var localRepairs = map[controlplane.LocalRepair]rsvp.LocalRepair{
+	controlplane.Facility: rsvp.Facility, controlplane.LocalReroute: rsvp.LocalReroute,
+	controlplane.LocalReroutePrecomputed: rsvp.LocalReroutePrecomputed, controlplane.LocalRerouteUpstream: rsvp.LocalRerouteUpstream,
+}
+
+func (n *network) tunnel(lsp int) rsvp.Tunnel {
+	request, p, recovery := &n.lab.LSPs[lsp], n.current(lsp), n.lab.Recovery
+	t := rsvp.Tunnel{
+		ID: lsr.TunnelOf(lsp), Name: request.Name, Egress: lsr.RouterID(request.To), Bandwidth: request.Bandwidth,
+		ClassType: request.Class.Type, Setup: request.Priority.Setup, Hold: request.Priority.Hold,
+		Route: explicitRoute(p.Working), Standby: explicitRoute(p.Standby), StandbyRisks: p.StandbyRisks,
+		Reroute: p.Reroutes, Detours: p.signalsDetours(), Consult: p.Consults,
+		Local: localRepairs[p.Local], Unreserved: p.Unreserved, Duplicate: p.Duplicates,
+		NonRevertive: p.Stays || recovery.NonRevertive, Notify: recovery.Notify, Reoptimise: p.Reviews,
+	}
+	for _, h := range p.Hops {
+		t.Hops = append(t.Hops, rsvp.Repair{
+			Detour: h.Detour, Local: localRepairs[h.Local], Unreserved: h.Unreserved, NonRevertive: h.Stays || recovery.NonRevertive,
+		})
+	}
+	return t
+}
+
+func (n *network) bypass(r *router, i int, b controlplane.Bypass) rsvp.Tunnel {
+	return rsvp.Tunnel{
+		ID: lsr.TunnelOf(len(n.lab.LSPs) + i), Name: "bypass", Egress: lsr.RouterID(n.lab.Graph.To(b.Path[len(b.Path)-1])),
+		Bandwidth: b.Bandwidth, Setup: bandwidth.Weakest, Hold: 0, Route: explicitRoute(b.Path),
+		Protects: []dataplane.Port{dataplane.Port(slices.Index(r.arcs, b.Protects))},
+	}
+}
+
+// signal has a router set up the bypasses and the LSPs that start there.
+func (n *network) signal(r *router) {
+	var tunnels []rsvp.Tunnel
+	n.mu.Lock()
+	for i, b := range n.bypasses {
+		if n.lab.Graph.From(b.Protects) == r.node {
+			tunnels = append(tunnels, n.bypass(r, i, b))
+		}
+	}
+	for _, i := range n.up() {
+		if n.lab.LSPs[i].From == r.node {
+			tunnels = append(tunnels, n.tunnel(i))
+		}
+	}
+	n.mu.Unlock()
+	n.send(r, lsr.Command{Signal: tunnels})
+}
+
+// signalAll sets up the lab's first state in routers that hold nothing. Where
+// LSPs can evict each other it takes them one at a time, backups included, so
+// that every router admits them in the controller's order.
+func (n *network) signalAll(links firstState) error {
+	since := event.Now()
+	if !n.ordered {
+		n.mu.Lock()
+		n.signalled = n.bypasses
+		n.mu.Unlock()
+		for _, r := range n.routers {
+			n.signal(r)
+		}
+		return n.awaitTunnels(n.up(), since)
+	}
+	n.mu.Lock()
+	n.orderBypasses()
+	lsps := n.controller.Order()
+	n.mu.Unlock()
+	n.dispatch()
+	for _, lsp := range lsps {
+		n.mu.Lock()
+		n.order(lsp)
+		n.mu.Unlock()
+		n.dispatch()
+		if err := n.awaitTunnels([]int{lsp}, since); err != nil {
+			return err
+		}
+		if err := n.poll(nil, func() string { return n.unquiet(links) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// awaitTunnels waits until the ingresses have some working LSPs. The routers
+// admit by the same sums as the controller, so none should refuse one.
+func (n *network) awaitTunnels(lsps []int, since event.Instant) error {
+	waiting, read := map[int]bool{}, 0
+	for _, i := range lsps {
+		waiting[i] = true
+	}
+	var refusal *event.Event
+	ok, err := n.await(event.Now().Add(n.limit), func() bool {
+		for _, e := range n.events[read:] {
+			switch {
+			case e.At < since:
+			case e.Kind == event.TunnelUp:
+				delete(waiting, e.LSP)
+			case e.Kind == event.Refused && waiting[e.LSP]:
+				refusal = &e
+			}
+		}
+		read = len(n.events)
+		return len(waiting) == 0 || refusal != nil
+	})
+	switch {
+	case err != nil:
+		return err
+	case refusal != nil:
+		return fmt.Errorf("the routers refused LSP %q%s: %s", n.lab.LSPs[refusal.LSP].Name, n.where(refusal.Route...), refusal.Detail)
+	case !ok:
+		first := lsps[slices.IndexFunc(lsps, func(i int) bool { return waiting[i] })]
+		return fmt.Errorf("LSP %q did not come up; if the host is busy, lengthen bfd.interval", n.lab.LSPs[first].Name)
+	}
+	return nil
+}
+
+func (n *network) where(link ...topology.Arc) string {
+	if len(link) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" on the link %q", n.lab.Graph.Names(link))
+}
+
+// takeDisplaced returns the LSPs that will not go back to their first paths by themselves.
+func (n *network) takeDisplaced() map[int]bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	displaced := n.displaced
+	n.displaced = map[int]bool{}
+	return displaced
+}
+
+func (n *network) displace(lsps map[int]bool) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	maps.Copy(n.displaced, lsps)
+}
+
+// putBack moves the displaced LSPs to where they were first placed, by
+// make-before-break, or else signals the whole lab afresh.
+func (n *network) putBack(want firstState) error {
+	displaced := n.takeDisplaced()
+	n.mu.Lock()
+	if n.upset || n.ordered && len(displaced) > 0 {
+		n.mu.Unlock()
+		return n.signalAfresh(want)
+	}
+	for _, i := range slices.Sorted(maps.Keys(displaced)) {
+		n.controller.Restore(i)
+		n.order(i)
+	}
+	n.mu.Unlock()
+	n.dispatch()
+	return nil
+}
+
+// signalAfresh removes every tunnel, and starts again with a new controller.
+func (n *network) signalAfresh(links firstState) error {
+	n.mu.Lock()
+	n.clearing = true
+	tunnels := make([][]dataplane.Tunnel, len(n.routers))
+	for i, request := range n.lab.LSPs {
+		tunnels[request.From] = append(tunnels[request.From], lsr.TunnelOf(i))
+	}
+	for i, b := range n.signalled {
+		from := n.lab.Graph.From(b.Protects)
+		tunnels[from] = append(tunnels[from], lsr.TunnelOf(len(n.lab.LSPs)+i))
+	}
+	n.mu.Unlock()
+	err := n.poll(func() error { // again each time, as an order that was on its way may have overtaken it
+		for _, r := range n.routers {
+			n.send(r, lsr.Command{Remove: tunnels[r.node]})
+		}
+		return nil
+	}, func() string {
+		return cmp.Or(n.unquiet(links), n.anyRouter(func(r *router) string {
+			if r.census.Paths > 0 {
+				return "still holds LSPs that were removed"
+			}
+			return ""
+		}))
+	})
+	if err != nil {
+		return err
+	}
+	controller, _, err := placeAll(n.lab)
+	if err != nil {
+		return err
+	}
+	n.mu.Lock()
+	n.controller, n.upheaval, n.signalled, n.upset, n.clearing = controller, newUpheaval(), nil, false, false
+	clear(n.displaced)
+	clear(n.down)
+	n.mu.Unlock()
+	return n.signalAll(links)
+}
