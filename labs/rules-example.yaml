@@ -14,6 +14,7 @@
 #   a fragile link near the end (LFP1)      more than 0.005
 # So are the network, the LSPs, and which classes are guaranteed. AF21 is not, so
 # that it comes to stage C, which gives it a local reroute round the link B - C.
+# Table 4.9 has a cell for every fault on a rerouted LSP, and has the last word there.
 version: 1
 name: rules-example
 description: The thesis's worked example of rule tables, with hybrids and a choice at the fault

@@ -16,11 +16,6 @@ import (
 	"mplslab/emu/result"
 )
 
-type explanation struct {
-	Format int `json:"format"`
-	report.Explanation
-}
-
 func (a *app) explainCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "explain LAB",
@@ -39,7 +34,7 @@ func (a *app) explainCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		var x report.Explanation
+		x := result.Explanation{Format: result.Format}
 		switch flags := cmd.Flags(); {
 		case flags.Changed("lsp") && (flags.Changed("class") || flags.Changed("given")):
 			err = errors.New("an LSP has its own class and variables; use --lsp alone, or --class with --given")
@@ -52,7 +47,7 @@ func (a *app) explainCommand() *cobra.Command {
 			return err
 		}
 		x.Steps, x.Added = append([]rules.Step{}, x.Steps...), append([]rules.Addition{}, x.Added...)
-		return show(a, x.String(), explanation{result.Format, x})
+		return show(a, report.Explanation(x), x)
 	}
 	return cmd
 }
@@ -97,27 +92,16 @@ func explainClass(l *emu.Lab, name string, given []string) (rules.Decision, erro
 	return d, nil
 }
 
-// explainLSP places the LSPs before it too, since they make the load that its rules see.
-func explainLSP(l *emu.Lab, name string) (report.Explanation, error) {
+func explainLSP(l *emu.Lab, name string) (result.Explanation, error) {
 	names := make([]string, len(l.LSPs))
 	for i, r := range l.LSPs {
 		names[i] = r.Name
 	}
 	index := slices.Index(names, name)
 	if index < 0 {
-		return report.Explanation{}, fmt.Errorf("the lab has no LSP %q; %s", name, choices(names))
+		return result.Explanation{}, fmt.Errorf("the lab has no LSP %q; %s", name, choices(names))
 	}
-	controller, err := controlplane.New(&l.Graph, l.Rules, l.Policy)
-	if err != nil {
-		return report.Explanation{}, err
-	}
-	var p controlplane.Placement
-	for i, request := range l.LSPs[:index+1] {
-		if p, err = controller.Place(request); err != nil {
-			return report.Explanation{}, l.LSPError(i, err)
-		}
-	}
-	return report.Explanation{Decision: rules.Decision{Scheme: string(p.Scheme), Steps: p.Steps}}, nil
+	return emu.Explain(l, index)
 }
 
 func choices(names []string) string {

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -155,4 +156,14 @@ func defaultStep(in stage, open, chosen choice) Step {
 	}
 	note := fmt.Sprintf("the tables leave the scheme open; the built-in default for %s is %s", reason, chosen)
 	return Step{Stage: stages[in], Use: chosen.String(), Note: note}.after(chosen)
+}
+
+// ReviewOf returns what the steps of a run of stage O come to.
+func ReviewOf(steps []Step) (r Review) {
+	for _, s := range steps {
+		if s.Use != "" {
+			r = Review{cmp.Or(actions[s.Use], Reoptimise), s.Scheme}
+		}
+	}
+	return r
 }

@@ -8,28 +8,11 @@ import (
 
 	"mplslab/controlplane/rules"
 	"mplslab/emu/lab"
+	"mplslab/emu/result"
 )
 
-// Explanation is how the rule tables treat a request of a class, or one of a lab's LSPs.
-type Explanation struct {
-	rules.Decision
-	// The rest is for an LSP.
-	Path    []string   `json:"path,omitempty"`
-	Blocked string     `json:"blocked,omitempty"` // why it has no path
-	Faults  []HopFault `json:"faults,omitempty"`  // nil unless stage F or O has cells for it
-}
-
-// HopFault is what stages F and O decide if one hop of a working path fails.
-type HopFault struct {
-	Hop    int          `json:"hop"` // from 1
-	Link   []string     `json:"link"`
-	Scheme string       `json:"scheme_at_fault,omitempty"` // empty if no cell chooses one
-	Review rules.Review `json:"review,omitzero"`
-	Steps  []rules.Step `json:"steps"`
-}
-
-// String gives every step, and then what they come to.
-func (x Explanation) String() string {
+// Explanation gives every step, and then what they come to.
+func Explanation(x result.Explanation) string {
 	var p page
 	p.steps("", x.Steps)
 	if len(x.Steps) == 0 {
@@ -52,6 +35,9 @@ func (x Explanation) String() string {
 	p.paragraph(unreached)
 	for _, f := range x.Faults {
 		p.line("\nIf hop %d fails, %s:", f.Hop, path(f.Link))
+		if f.Protected {
+			p.line("  Its backup takes over, and stage F does not run.")
+		}
 		p.steps("  ", f.Steps)
 		p.laterStages("  ", f.Steps, f.Scheme, f.Review)
 	}
