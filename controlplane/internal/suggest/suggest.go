@@ -4,6 +4,7 @@ package suggest
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -11,10 +12,11 @@ import (
 // Hint returns ` (did you mean "x"?)` for the first of the known words nearest
 // to word, or nothing if none is near enough to be a slip of the hand.
 func Hint(word string, known []string) string {
-	best, limit := "", max(1, (len(word)+2)/3)
+	letters := utf8.RuneCountInString(word)
+	best, limit := "", max(1, (letters+2)/3)
 	for _, k := range known {
 		d := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(k))
-		if d <= limit && d < len(word) {
+		if d <= limit && d < letters {
 			best, limit = k, d-1
 		}
 	}
