@@ -9,7 +9,7 @@ import (
 	"mplslab/controlplane/topology"
 )
 
-// Anywhere, as an end of a [Stream], is a router that is drawn for each request.
+// Anywhere is an end of a [Stream] that is drawn for each request.
 const Anywhere topology.NodeID = -1
 
 // Stream is a Poisson process of requests.

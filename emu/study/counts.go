@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"mplslab/controlplane"
+	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/rules"
 )
 
@@ -34,6 +35,9 @@ type Counts struct {
 	Disconnected int `json:"disconnected"`
 	EndFailed    int `json:"end_failed"` // lost with its own ingress or egress, which no scheme can help
 	Reoptimised  int `json:"reoptimised"`
+
+	Rerouted int     `json:"rerouted"`           // recoveries that took bandwidth at the fault
+	Recovery float64 `json:"recovery_bandwidth"` // how much, in Mbit/s summed over arcs
 
 	Preempted int `json:"preempted"` // times that an LSP lost a path to another
 	Devolved  int `json:"devolved"`
@@ -93,10 +97,14 @@ func (c *Counts) request(a *controlplane.Admission, megabits float64) {
 	c.Backup += a.Backup.Megabits()
 }
 
-func (c *Counts) hit(h controlplane.Hit) {
+func (c *Counts) hit(h controlplane.Hit, taken bandwidth.Rate) {
 	switch {
 	case h.Recovered:
 		c.Hit++
+		if taken > 0 {
+			c.Rerouted++
+			c.Recovery += taken.Megabits()
+		}
 	case h.Endpoint:
 		c.EndFailed++
 	default:
@@ -117,6 +125,8 @@ func (r *Replication) total() (sum Counts) {
 		sum.Disconnected += c.Disconnected
 		sum.EndFailed += c.EndFailed
 		sum.Reoptimised += c.Reoptimised
+		sum.Rerouted += c.Rerouted
+		sum.Recovery += c.Recovery
 		sum.Preempted += c.Preempted
 		sum.Devolved += c.Devolved
 		sum.Dropped += c.Dropped

@@ -26,7 +26,7 @@ func newMeter(g *topology.Graph, classes []controlplane.Class, meanGap float64, 
 		top = max(top, c.Type)
 	}
 	m.byArc, m.byType = make([]float64, len(m.arcs)), make([]float64, top+1)
-	m.step = meanGap * float64(max(1, min(2*len(m.arcs), requests/fewestSamples)))
+	m.step = meanGap * float64(max(1, min(4*len(m.arcs), requests/fewestSamples)))
 	return m
 }
 

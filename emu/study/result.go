@@ -85,6 +85,9 @@ type Measures struct {
 	Backups          Measure `json:"backups"`
 	Bare             Measure `json:"bare"`
 
+	// RecoveryBandwidth is what an LSP took at a fault beside its working path, for each that took any.
+	RecoveryBandwidth Measure `json:"recovery_bandwidth"`
+
 	// These are for each replication.
 	Tried       Measure `json:"tried"`
 	Blocked     Measure `json:"blocked"`

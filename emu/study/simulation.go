@@ -15,6 +15,7 @@ type network interface {
 	Admit(lsp int, r *controlplane.Request) (controlplane.Admission, error)
 	Remove(lsp int)
 	Fail(arcs []topology.Arc, routers ...topology.NodeID) ([]controlplane.Hit, error)
+	RecoveryBandwidth(lsp int) bandwidth.Rate
 	Repair(arcs []topology.Arc)
 	Review(lsp int) (changed bool, err error)
 	Evictions() []controlplane.Eviction
@@ -225,7 +226,7 @@ func (s *simulation) fault() error {
 		return err
 	}
 	for _, h := range hits {
-		s.countsOf(h.LSP).hit(h)
+		s.countsOf(h.LSP).hit(h, s.network.RecoveryBandwidth(h.LSP))
 		if !h.Recovered {
 			s.end(h.LSP)
 		} else if s.reviewing {

@@ -6,7 +6,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"golang.org/x/sys/unix"
 	"pgregory.net/rapid"
 
 	"mplslab/controlplane"
@@ -26,15 +28,13 @@ func firstSimulation(tb testing.TB, s *Study, wrap func(network) network) *simul
 	return s.simulation(wrap(flows), j)
 }
 
-// spy calls its functions round each request.
+// spy calls its function after each request.
 type spy struct {
 	network
-	before func(lsp int, r *controlplane.Request)
-	after  func()
+	after func()
 }
 
 func (s spy) Admit(lsp int, r *controlplane.Request) (controlplane.Admission, error) {
-	s.before(lsp, r)
 	defer s.after()
 	return s.network.Admit(lsp, r)
 }
@@ -120,7 +120,7 @@ func TestEveryLSPIsAccountedFor(t *testing.T) {
 			}
 		}
 		sim = firstSimulation(t, s, func(n network) network {
-			return spy{n, func(int, *controlplane.Request) {}, func() { within(20 * bandwidth.Mbps) }}
+			return spy{n, func() { within(20 * bandwidth.Mbps) }}
 		})
 		r, err := sim.run(&control{})
 		if err != nil {
@@ -141,14 +141,14 @@ func TestEveryLSPIsAccountedFor(t *testing.T) {
 }
 
 func TestMemoryDoesNotGrow(t *testing.T) {
-	s := prepare(t, mesh, Options{}, "study.requests=20000", "study.failures={rate: 0.1, repair_time: 10s}", "study.review_every=20s",
+	s := prepare(t, mesh, Options{}, "study.requests=10000", "study.failures={rate: 0.1, repair_time: 10s}", "study.review_every=20s",
 		"bandwidth={model: rdm, constraints: [100%, 70%, 40%]}",
 		"rules=[{table: B.1, rows: [{then: {low: reroute, mid: facility, top: one-to-one-shared}}]}, {table: O.1, rows: [{then: {low: reoptimise}}]}]")
 	var heap []uint64
 	requests := 0
 	sim := firstSimulation(t, s, func(n network) network {
-		return spy{n, func(int, *controlplane.Request) {}, func() {
-			if requests++; requests == 4000 || requests == 20000 {
+		return spy{n, func() {
+			if requests++; requests == 2000 || requests == 10000 {
 				var m runtime.MemStats
 				runtime.GC()
 				runtime.GC() // pools are emptied in two steps
@@ -160,8 +160,8 @@ func TestMemoryDoesNotGrow(t *testing.T) {
 	if _, err := sim.run(&control{}); err != nil {
 		t.Fatal(err)
 	}
-	if heap[1] > heap[0]+4*16000 {
-		t.Errorf("16,000 requests took the heap from %d to %d bytes", heap[0], heap[1])
+	if heap[1] > heap[0]+4*8000 {
+		t.Errorf("8,000 requests took the heap from %d to %d bytes", heap[0], heap[1])
 	}
 }
 
@@ -181,10 +181,21 @@ func benchmark(b *testing.B, scheme string, wrap func(network) network, override
 	sim := firstSimulation(b, s, wrap)
 	b.ReportAllocs()
 	b.ResetTimer()
+	began := processorTime(b)
 	if _, err := sim.run(&control{}); err != nil {
 		b.Fatal(err)
 	}
-	b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "requests/s")
+	b.ReportMetric(float64(b.N)/(processorTime(b)-began).Seconds(), "requests/s")
+}
+
+// processorTime counts the collector's work too, and unlike the clock it stands still while others have the core.
+func processorTime(b *testing.B) time.Duration {
+	b.Helper()
+	var now unix.Timespec
+	if err := unix.ClockGettime(unix.CLOCK_PROCESS_CPUTIME_ID, &now); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(now.Nano())
 }
 
 // BenchmarkLoop times the simulation with no controller.

@@ -28,6 +28,7 @@ var definitions = []definition{
 	{"backup_bandwidth", func(m *Measures) *Measure { return &m.BackupBandwidth }, func(c *Counts) float64 { return ratio(c.Backup, c.Tried-c.Blocked) }},
 	{"backups", func(m *Measures) *Measure { return &m.Backups }, func(c *Counts) float64 { return ratio(c.Backups, c.Tried-c.Blocked) }},
 	{"bare", func(m *Measures) *Measure { return &m.Bare }, func(c *Counts) float64 { return ratio(c.Bare, c.Tried-c.Blocked) }},
+	{"recovery_bandwidth", func(m *Measures) *Measure { return &m.RecoveryBandwidth }, func(c *Counts) float64 { return ratio(c.Recovery, c.Rerouted) }},
 	{"tried", func(m *Measures) *Measure { return &m.Tried }, func(c *Counts) float64 { return float64(c.Tried) }},
 	{"blocked", func(m *Measures) *Measure { return &m.Blocked }, func(c *Counts) float64 { return float64(c.Blocked) }},
 	{"hit", func(m *Measures) *Measure { return &m.Hit }, func(c *Counts) float64 { return float64(c.Hit) }},

@@ -73,6 +73,9 @@ func (p *Plan) Outline() *result.Result {
 		r.Notes = append(r.Notes, fmt.Sprintf(
 			"BFD runs at %v on the link that a trial cuts and at %v on the others, to spare the host.", l.BFD.Interval, resting))
 	}
+	if l.Study != nil && len(l.LSPs) == 0 {
+		r.Notes = append(r.Notes, "The lab has a study and no LSPs, so it is one for mplslab study.")
+	}
 	if p.blindToRestarts() {
 		r.Notes = append(r.Notes, fmt.Sprintf(
 			"No neighbour detects a crash, so a restarted router gets its state back only by refresh, which rsvp.refresh puts at %v.", l.RSVP.Refresh))
