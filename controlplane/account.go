@@ -1,6 +1,8 @@
 package controlplane
 
 import (
+	"slices"
+
 	"mplslab/controlplane/internal/scheme"
 	"mplslab/controlplane/topology"
 )
@@ -83,7 +85,7 @@ func (c *Controller) hold(l *lspState, p topology.Path) {
 func (c *Controller) cover(l *lspState, backup, protected topology.Path) {
 	for _, a := range backup {
 		at := &c.claims.at[a]
-		if at.held == c.claims.round && !l.plan.Overlays {
+		if at.held == c.claims.round && (!l.plan.Overlays || !slices.Contains(l.plan.Working, a)) {
 			continue
 		}
 		if at.covered != c.claims.round {
