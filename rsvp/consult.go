@@ -21,7 +21,7 @@ type consultation struct {
 	waiting bool
 	inquiry inquiry
 	since   time.Time    // when the traffic was stranded; zero unless a verdict was asked for
-	lost    []netip.Addr // where the backup that had the traffic failed
+	lost    []netip.Addr // where the backups that had the traffic failed, the last first
 
 	verdict Verdict
 	wishes  wire.Recovery // with RerouteLocally
@@ -33,7 +33,10 @@ func (s *Speaker) consult(ss *session, b *branch) bool {
 	c := &b.consultation
 	switch {
 	case c.waiting:
-		return c.inquiry.answered && ss.due(s.now, c.inquiry.at) && s.obey(ss, b)
+		if c.inquiry.answered && ss.due(s.now, c.inquiry.at) {
+			s.obey(ss, b)
+			return true
+		}
 	case !b.failed() && !b.diverted && !b.reroute.active:
 		had := c.verdict != NoVerdict
 		*c = consultation{}
@@ -44,10 +47,10 @@ func (s *Speaker) consult(ss *session, b *branch) bool {
 			c.bypass = b.binding.bypass
 		}
 	case c.stranded && !c.covered:
-	case b.wishes(wire.Consult):
+	case b.wishes(wire.Consult) && !s.nothingNew(b):
 		s.askVerdict(ss, b)
 		return true
-	default: // the ingress is told now, so a wish to consult that comes later is too late
+	default: // a wish to consult that arrives from now on is too late
 		c.stranded, c.covered = true, false
 	}
 	return false
@@ -56,7 +59,7 @@ func (s *Speaker) consult(ss *session, b *branch) bool {
 func (s *Speaker) askVerdict(ss *session, b *branch) {
 	c := consultation{stranded: true, waiting: true, since: s.links[b.port].failedAt}
 	if b.consultation.covered {
-		c.since, c.lost = s.now, s.backupFaults(b)
+		c.since, c.lost = s.now, union(s.backupFaults(b), b.consultation.lost)
 	}
 	if b.reroute.active {
 		s.giveUp(ss, &b.request)
@@ -66,6 +69,13 @@ func (s *Speaker) askVerdict(ss *session, b *branch) {
 		Kind: QueryVerdict, Route: b.chosen.route(), Avoid: union(c.lost, s.failedLinks(b)), Backup: b.wishes(wire.Backup),
 	})
 	b.consultation = c
+}
+
+// nothingNew reports whether a reroute has failed where its verdict was told not to go, as when
+// it is merged into another detour. To ask again would bring the same answer for ever.
+func (s *Speaker) nothingNew(b *branch) bool {
+	lost := b.consultation.lost
+	return b.reroute.active && len(lost) > 0 && len(union(lost, s.backupFaults(b))) == len(lost)
 }
 
 // backupFaults returns where the backup that had a branch's traffic has failed, as far as is known.
@@ -86,8 +96,7 @@ func (s *Speaker) tunnelFaults(id dataplane.Tunnel) []netip.Addr {
 	return nil
 }
 
-// obey acts on the answer. It always reports a change, since the branch's own scheme was held back.
-func (s *Speaker) obey(ss *session, b *branch) bool {
+func (s *Speaker) obey(ss *session, b *branch) {
 	c := &b.consultation
 	a := c.inquiry.answer
 	c.waiting, c.inquiry = false, inquiry{}
@@ -96,10 +105,10 @@ func (s *Speaker) obey(ss *session, b *branch) bool {
 			s.emitRelease(ss, true)
 		}
 		*c = consultation{}
-		return true
+		return
 	}
 	if c.verdict = a.Verdict; a.Verdict != RerouteLocally {
-		return true
+		return
 	}
 	c.wishes = flagIf(a.Unreserved, wire.Unreserved) | flagIf(a.NonRevertive, wire.NonRevertive) | flagIf(a.HandUpstream, wire.HandUpstream)
 	known := s.failedLinks(b)
@@ -110,7 +119,6 @@ func (s *Speaker) obey(ss *session, b *branch) bool {
 	} else {
 		b.inquiry.at = s.now.Add(retryPause)
 	}
-	return true
 }
 
 // markConsulting keeps the wish to consult on the LSPs that carry the traffic with no other

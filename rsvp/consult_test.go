@@ -208,3 +208,32 @@ func TestRouteOfAVerdictThatComesTooLateIsReleased(t *testing.T) {
 	equal(t, "switched and released", n.movers(Switched)+"/"+n.movers(RouteReleased), "/B")
 	equal(t, "census", n.settledCensus(), baseline)
 }
+
+func TestRerouteThatJoinsADeadDetourIsNotAskedForAgainAndAgain(t *testing.T) {
+	n := newNetwork(t, ladder+" CF")
+	n.offerDetours("AEFGHD", "CGHD")
+	cfg := n.tunnel(1, "ABCD")
+	cfg.Detours = true
+	n.consulting(cfg, Answer{Verdict: RerouteLocally})
+	n.offerDetours("CFGHD")
+	n.freeze('D')
+	n.run(500 * ms)
+	if asked := len(n.queriesOf(QueryVerdict)); asked < 1 || asked > 2 {
+		t.Errorf("asked for %d verdicts", asked)
+	}
+}
+
+func TestIngressRevertsAfterARepairedFaultWasHandedToIt(t *testing.T) {
+	n := newNetwork(t, wideLadder, longRefresh)
+	n.offerDetours("BFGHD")
+	cfg := n.consulting(n.tunnel(1, "ABCD"), Answer{Verdict: RerouteLocally, HandUpstream: true})
+	n.fail("BC")
+	n.run(100 * ms)
+	n.compute = func(_ *router, q Query) string { return map[QueryKind]string{QueryReroute: farRoute}[q.Kind] }
+	n.fail("FG")
+	n.run(100 * ms)
+	n.wantRoute(cfg, farRoute)
+	n.repair("BC", "FG")
+	n.run(200 * ms)
+	n.wantRoute(cfg, "ABCD")
+}

@@ -100,13 +100,15 @@ func (s *Speaker) passUpstream(ss *session, p *pathState, news *wire.Message) {
 // It ends at the router that started each (RFC 4090 section 6.3.2).
 func (s *Speaker) report(ss *session, b *branch, news *wire.Message) {
 	spec := news.Error
+	taken := s.takeOver(b, news)
 	switch spec.Cause {
 	case locallyFailed, locallyRepaired:
 		if b.standing == nil {
 			b.standing = map[netip.Addr]bool{}
 		}
-		b.standing[spec.Node] = true
+		b.standing[spec.Node] = b.standing[spec.Node] || !taken
 	case recovered:
+		taken = taken && !b.standing[spec.Node]
 		delete(b.standing, spec.Node)
 	case preempted:
 		s.dropBranch(ss, b, spec)
@@ -116,7 +118,7 @@ func (s *Speaker) report(ss *session, b *branch, news *wire.Message) {
 			return
 		}
 	}
-	if s.takeOver(b, news) {
+	if taken {
 		return
 	}
 	for _, p := range ss.paths {

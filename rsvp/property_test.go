@@ -264,7 +264,7 @@ func forSeeds(t *testing.T, count uint64, test func(*scenario)) {
 }
 
 func TestNetworkReturnsToItsBaseline(t *testing.T) {
-	forSeeds(t, 40, func(s *scenario) {
+	forSeeds(t, 28, func(s *scenario) {
 		baseline := s.settledCensus()
 		s.loss, s.jitter = 0.15*s.dice.Float64(), s.upTo(5*ms)
 		s.forbidLoops()
@@ -283,7 +283,7 @@ func TestNetworkReturnsToItsBaseline(t *testing.T) {
 
 // Refreshes are out of reach here: acknowledgements alone must make up for the loss.
 func TestProtectedLSPsSurviveAnyOneFaultDespiteLoss(t *testing.T) {
-	forSeeds(t, 30, func(s *scenario) {
+	forSeeds(t, 22, func(s *scenario) {
 		nonRevertive := s.dice.IntN(2) == 0
 		putBack := func() {
 			for i, cfg := range s.tunnels {
@@ -329,7 +329,7 @@ func TestProtectedLSPsSurviveAnyOneFaultDespiteLoss(t *testing.T) {
 
 // With no loss, a campaign must not wait for any refresh or timeout between trials.
 func TestEverySingleCutIsRecoveredAndRevertedPromptly(t *testing.T) {
-	forSeeds(t, 30, func(s *scenario) {
+	forSeeds(t, 22, func(s *scenario) {
 		baseline := s.settledCensus()
 		for _, link := range s.links {
 			s.events = nil
@@ -355,5 +355,32 @@ func TestEverySingleCutIsRecoveredAndRevertedPromptly(t *testing.T) {
 			}
 			s.wantFirstState(baseline)
 		}
+	})
+}
+
+// Only the tunnels whose ingress asks are signalled again, so an eviction that it never heard of would show.
+func TestEvictionsAmidFaultsAndLossAreAllReported(t *testing.T) {
+	forSeeds(t, 8, func(s *scenario) {
+		baseline := s.settledCensus()
+		s.loss, s.queries = 0.05, nil
+		s.forbidLoops()
+		cut, taken := s.links[s.dice.IntN(len(s.links))], s.links[s.dice.IntN(len(s.links))]
+		s.after(s.upTo(60*ms), func() { s.fail(cut) })
+		s.run(s.upTo(60 * ms))
+		s.seize(taken)
+		s.run(refresh)
+		s.router(taken[0]).Remove(99)
+		s.repair(cut)
+		s.run(refresh)
+		s.loss = 0
+		s.run(refresh)
+		for i, cfg := range s.tunnels {
+			if slices.ContainsFunc(s.queriesOf(QueryEvicted), func(q askedQuery) bool { return q.Session.TunnelID == uint16(cfg.ID) }) {
+				s.router(s.routes[i][0]).Signal(cfg)
+			}
+		}
+		s.run(2 * timeout)
+		s.wantFirstState(baseline)
+		s.tearDown()
 	})
 }

@@ -99,7 +99,7 @@ type branch struct {
 	recorded   []wire.RecordedHop // from the last Resv; it outlives the reservation
 	latest     sequence
 	latestErrs map[netip.Addr]sequence
-	standing   map[netip.Addr]bool // where the notices came from that have not been taken back
+	standing   map[netip.Addr]bool // where the notices came from that have not been taken back; true if any was passed on
 	wasUp      bool                // until it has been, it has no traffic to repair
 
 	failures int  // the link's count, when last looked at
