@@ -100,7 +100,7 @@ func (t *trial) awaitVictims() error {
 	t.reserved = t.reservationsNow()
 	if flaw != "" {
 		t.mu.Lock()
-		t.notes = append(t.notes, "At the end, "+flaw+".")
+		t.notef("At the end, %s.", flaw)
 		t.mu.Unlock()
 	}
 	return nil

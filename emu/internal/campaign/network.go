@@ -40,8 +40,8 @@ type network struct {
 	lastAnswer event.Instant
 	// upset is whether the lab has changed so much that it must be signalled afresh.
 	upset     bool
-	clearing  bool // its tunnels are being removed for that
-	signalled []controlplane.Bypass
+	clearing  bool                  // its tunnels are being removed for that
+	signalled []controlplane.Bypass // by tunnel ID, after the LSPs; one with no path has been removed
 	down      map[topology.Arc]bool // as the routers that send on them have reported
 	orders    []order
 	upheaval
@@ -73,7 +73,7 @@ func (n *network) start(f *fabric.Fabric, capture bool) error {
 	l := n.lab
 	n.config = lsr.Config{
 		PopAtEgress: !l.RSVP.PenultimateHopPopping, Capture: capture, Seed: l.Seed, Routers: len(l.Graph.Nodes), LSPs: len(l.LSPs),
-		Model: l.Policy.Bandwidth, HelloInterval: l.RSVP.HelloInterval, LSPBFD: n.bfdTimers(l.BFD.Interval),
+		Model: l.Policy.Bandwidth, Prompt: n.ordered && n.precomputes(), HelloInterval: l.RSVP.HelloInterval, LSPBFD: n.bfdTimers(l.BFD.Interval),
 		RSVP: rsvp.Timers{
 			Refresh: l.RSVP.Refresh, Retransmit: l.RSVP.Retransmit,
 			HoldOff: l.Timers.HoldOff, WaitToRestore: l.Timers.WaitToRestore, HoldDown: l.Timers.HoldDown,
@@ -164,6 +164,7 @@ func (n *network) listen(r *router, process *fabric.Process, killed *atomic.Bool
 			return
 		}
 		n.file(r, &report)
+		n.dispatch()
 		for _, q := range report.Queries {
 			n.answer(r, q)
 		}

@@ -15,8 +15,9 @@ import (
 // placement is where an LSP is. Blocked also says why one was preempted.
 type placement struct {
 	controlplane.Placement
-	state   result.State  // of a first placement
-	preview topology.Path // where a scheduled LSP would go
+	state    result.State           // of a first placement
+	preview  controlplane.Placement // of a scheduled LSP
+	bypasses []controlplane.Bypass  // that its indices are into
 }
 
 // placeAll places the LSPs that are up at first, in the lab's order.
@@ -50,9 +51,10 @@ func placeAll(l *lab.Lab) (*controlplane.Controller, []placement, error) {
 			return nil, nil, err
 		}
 	}
+	bypasses := c.Bypasses()
 	for i := range placements { // a later LSP may have moved it, or brought a bypass that it will use
 		if placements[i].state == result.Up {
-			placements[i].Placement = c.Placement(i)
+			placements[i].Placement, placements[i].bypasses = c.Placement(i), bypasses
 		}
 	}
 	return c, placements, nil
@@ -111,7 +113,7 @@ func (p *Plan) previewScheduled() error {
 		}
 		err := p.rehearse(e, func(lsp int, placed controlplane.Placement) {
 			if s := &p.placements[lsp]; s.state == result.Scheduled && s.Scheme == "" {
-				s.Scheme, s.Steps, s.preview = placed.Scheme, placed.Steps, placed.Working
+				s.Scheme, s.Steps, s.preview = placed.Scheme, placed.Steps, placed
 			}
 		})
 		if err != nil {
@@ -148,10 +150,24 @@ func (p *Plan) rehearse(e entry, visit func(lsp int, placed controlplane.Placeme
 	return nil
 }
 
+// precomputes reports whether some router will signal a recovery route without asking for it.
+func (p *Plan) precomputes() bool {
+	for _, first := range p.placements {
+		for _, placed := range []placement{first, {Placement: first.preview}} {
+			for hop := range placed.Working {
+				if placed.repair(hop).Local == controlplane.LocalReroutePrecomputed {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
 // likelyPath is for choosing how to probe an LSP, which may not be up yet.
 func (p placement) likelyPath() topology.Path {
 	if p.Working == nil {
-		return p.preview
+		return p.preview.Working
 	}
 	return p.Working
 }
@@ -210,22 +226,35 @@ func (p placement) meets(fault measure.Fault) bool {
 }
 
 // localBackupAt returns the way to the egress by a hop's bypass or signalled detour, or nil.
-func (p placement) localBackupAt(g *topology.Graph, bypasses []controlplane.Bypass, hop int) topology.Path {
+func (p placement) localBackupAt(g *topology.Graph, hop int) topology.Path {
 	switch {
 	case p.Bypasses != nil && p.Bypasses[hop] >= 0:
-		bypass := bypasses[p.Bypasses[hop]].Path
-		merge := g.To(bypass[len(bypass)-1])
-		rest := slices.IndexFunc(p.Working, func(a topology.Arc) bool { return g.To(a) == merge })
-		return slices.Concat(bypass, p.Working[rest+1:])
+		bypass := p.bypasses[p.Bypasses[hop]]
+		rest := slices.IndexFunc(p.Working, func(a topology.Arc) bool { return g.To(a) == mergePoint(g, bypass) })
+		return slices.Concat(bypass.Path, p.Working[rest+1:])
 	case p.repair(hop).Detour && hop < len(p.Detours) && len(p.Detours[hop]) > 0:
 		return p.Detours[hop]
 	}
 	return nil
 }
 
-func (p placement) backupAt(g *topology.Graph, bypasses []controlplane.Bypass, hop int) topology.Path {
-	if local := p.localBackupAt(g, bypasses, hop); local != nil {
+func (p placement) backupAt(g *topology.Graph, hop int) topology.Path {
+	if local := p.localBackupAt(g, hop); local != nil {
 		return local
 	}
 	return p.Standby
+}
+
+// reservedBackups returns the arcs of the standby and the detours that ask for bandwidth before any fault.
+func (p placement) reservedBackups() topology.Path {
+	var reserved topology.Path
+	if !p.Unreserved {
+		reserved = slices.Clone(p.Standby)
+	}
+	for hop, detour := range p.Detours {
+		if r := p.repair(hop); r.Detour && !r.Unreserved {
+			reserved = append(reserved, detour...)
+		}
+	}
+	return reserved
 }

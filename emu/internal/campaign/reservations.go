@@ -80,16 +80,7 @@ func (p *Plan) bandwidthNotes() (notes []string) {
 // backupOnLoan finds an arc that an LSP reserves for a backup alone, and on which its class type borrows.
 func (p *Plan) backupOnLoan(lsp int) (topology.Arc, bool) {
 	placed, request := p.placements[lsp], p.lab.LSPs[lsp]
-	var reserved topology.Path
-	if !placed.Unreserved {
-		reserved = slices.Clone(placed.Standby)
-	}
-	for hop, detour := range placed.Detours {
-		if r := placed.repair(hop); r.Detour && !r.Unreserved {
-			reserved = append(reserved, detour...)
-		}
-	}
-	for _, a := range reserved {
+	for _, a := range placed.reservedBackups() {
 		if request.Bandwidth > 0 && !slices.Contains(placed.Working, a) && p.lent(a, request.Class.Type) > 0 {
 			return a, true
 		}

@@ -73,6 +73,8 @@ func (n *network) decide(asker topology.NodeID, q lsr.Query, a *rsvp.Answer, com
 	}
 	if a.Route = explicitRoute(computed.Route); len(a.Route) == 0 {
 		computed.Detail = noRoute
+	} else if q.Kind != rsvp.QueryDetour {
+		n.unused[lsp] = true
 	}
 	return true
 }
@@ -140,7 +142,7 @@ func (n *network) localRoute(asker topology.NodeID, lsp int, q rsvp.Query) topol
 	// A router on a recovery path cannot know of the fault that put the traffic there, but others have reported it.
 	avoid := avoided(q)
 	for _, a := range n.current(lsp).Working {
-		if n.down[a] || n.down[a.Reverse()] {
+		if n.isDown(a) {
 			avoid = append(avoid, a.Link())
 		}
 	}
@@ -203,10 +205,11 @@ func (n *network) track(e event.Event) {
 		}
 	case event.RecoveryStarted:
 		if p.repair(p.hopFrom(&n.lab.Graph, e.Router)).Local == controlplane.LocalReroutePrecomputed {
-			n.controller.TakeDetour(e.LSP, e.Router)
+			n.unused[e.LSP] = n.controller.TakeDetour(e.LSP, e.Router)
 			n.foresee()
 		}
 	case event.Switched:
+		delete(n.unused, e.LSP)
 		stays := p.Stays || p.repair(p.hopFrom(&n.lab.Graph, e.Router)).Stays
 		if v := n.verdicts[e.LSP]; v.Scheme != "" {
 			stays = v.Stays
@@ -230,5 +233,7 @@ func (n *network) setDown(a topology.Arc, down bool) {
 	if n.down[a] = down; !down {
 		delete(n.down, a)
 	}
-	n.controller.SetDown([]topology.Arc{a, a.Reverse()}, down || n.down[a.Reverse()])
+	n.controller.SetDown([]topology.Arc{a, a.Reverse()}, n.isDown(a))
 }
+
+func (n *network) isDown(a topology.Arc) bool { return n.down[a] || n.down[a.Reverse()] }

@@ -95,7 +95,7 @@ func (n *network) firstFlaw(want firstState) string {
 		// No ingress has a recovery route now, though a release and a query may have crossed.
 		n.controller.Release(i)
 		for hop, a := range p.Working {
-			if p.localBackupAt(&n.lab.Graph, n.bypasses, hop) != nil {
+			if p.localBackupAt(&n.lab.Graph, hop) != nil {
 				detours[n.lab.Graph.From(a)]++
 			}
 		}

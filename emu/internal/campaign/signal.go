@@ -38,22 +38,45 @@ func (n *network) order(lsp int) {
 	if n.orderBypasses() {
 		n.upset = true
 	}
-	n.orderedAt[lsp] = event.Now()
+	n.orderedAt[lsp], n.orderedPath[lsp] = event.Now(), n.current(lsp).Working
 	n.orders = append(n.orders, order{n.lab.LSPs[lsp].From, lsr.Command{Signal: []rsvp.Tunnel{n.tunnel(lsp)}}})
 }
 
-// orderBypasses signals those that are new or changed, and reports whether there were any.
+// orderBypasses has the routers' bypasses follow the controller's, and reports
+// whether any differed. A bypass keeps its tunnel ID, though its index changes.
 func (n *network) orderBypasses() (changed bool) {
-	bypasses := n.controller.Bypasses()
-	for i, b := range bypasses {
-		if i < len(n.signalled) && b.Bandwidth == n.signalled[i].Bandwidth && slices.Equal(b.Path, n.signalled[i].Path) {
+	g := &n.lab.Graph
+	wanted := make([]controlplane.Bypass, len(n.signalled))
+	for _, b := range n.controller.Bypasses() {
+		i := slices.IndexFunc(n.signalled, func(old controlplane.Bypass) bool {
+			return old.Path != nil && old.Protects == b.Protects && mergePoint(g, old) == mergePoint(g, b)
+		})
+		if i < 0 {
+			wanted, n.signalled = append(wanted, b), append(n.signalled, controlplane.Bypass{})
+		} else {
+			wanted[i] = b
+		}
+	}
+	for i, old := range n.signalled {
+		b := &wanted[i]
+		if b.Path == nil {
+			b.Protects = old.Protects
+		}
+		if b.Bandwidth == old.Bandwidth && slices.Equal(b.Path, old.Path) {
 			continue
 		}
-		r := n.routers[n.lab.Graph.From(b.Protects)]
-		n.orders, changed = append(n.orders, order{r.node, lsr.Command{Signal: []rsvp.Tunnel{n.bypass(r, i, b)}}}), true
+		r, command := n.routers[g.From(b.Protects)], lsr.Command{Remove: []dataplane.Tunnel{lsr.TunnelOf(len(n.lab.LSPs) + i)}}
+		if b.Path != nil {
+			command = lsr.Command{Signal: []rsvp.Tunnel{n.bypass(r, i, *b)}}
+		}
+		n.orders, changed = append(n.orders, order{r.node, command}), true
 	}
-	n.signalled = bypasses
+	n.signalled = wanted
 	return changed
+}
+
+func mergePoint(g *topology.Graph, b controlplane.Bypass) topology.NodeID {
+	return g.To(b.Path[len(b.Path)-1])
 }
 
 func explicitRoute(p topology.Path) rsvp.Route {
@@ -89,7 +112,7 @@ func (n *network) tunnel(lsp int) rsvp.Tunnel {
 
 func (n *network) bypass(r *router, i int, b controlplane.Bypass) rsvp.Tunnel {
 	return rsvp.Tunnel{
-		ID: lsr.TunnelOf(len(n.lab.LSPs) + i), Name: "bypass", Egress: lsr.RouterID(n.lab.Graph.To(b.Path[len(b.Path)-1])),
+		ID: lsr.TunnelOf(len(n.lab.LSPs) + i), Name: "bypass", Egress: lsr.RouterID(mergePoint(&n.lab.Graph, b)),
 		Bandwidth: b.Bandwidth, Setup: bandwidth.Weakest, Hold: 0, Route: explicitRoute(b.Path),
 		Protects: []dataplane.Port{dataplane.Port(slices.Index(r.arcs, b.Protects))},
 	}
@@ -120,7 +143,7 @@ func (n *network) signalAll(links firstState) error {
 	since := event.Now()
 	if !n.ordered {
 		n.mu.Lock()
-		n.signalled = n.bypasses
+		n.signalled = slices.Clone(n.bypasses)
 		n.mu.Unlock()
 		for _, r := range n.routers {
 			n.signal(r)

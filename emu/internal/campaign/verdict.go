@@ -94,7 +94,7 @@ func (t *trial) whyGone(lsp int) string {
 				return whyUnhoused(t.lab, eviction, t.placement(lsp).Scheme)
 			}
 		}
-		return "the controller gave its place to another LSP, and found it no other"
+		return "it was evicted, and no other path has room"
 	default:
 		return why
 	}
@@ -118,7 +118,7 @@ func (t *trial) whyDown(lsp int, m *result.Measurement) string {
 		return "only its ingress can detect the fault, and its scheme repairs locally"
 	case m.Stage != "F" && slices.Contains(p.Bare, hop):
 		return "it has no backup for the hop that failed"
-	case m.Stage != "F" && hop >= 0 && t.Fault.Meets(p.backupAt(t.Graph, t.outcome.lastBypasses, hop)):
+	case m.Stage != "F" && hop >= 0 && t.Fault.Meets(p.backupAt(t.Graph, hop)):
 		return "the fault also cuts its backup"
 	case len(m.RecoveryPath) > 0 && len(t.Fault) > 1:
 		return "a later failure cut its recovery path, and it had no other"

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"mplslab/controlplane"
 	"mplslab/controlplane/rules"
@@ -19,17 +20,19 @@ import (
 
 // upheaval is what the routing side has learnt and decided in one trial. The maps are by LSP.
 type upheaval struct {
-	foreseen  map[int]controlplane.Eviction // in the ledger, and not yet reported by a router
-	victims   map[int]bool                  // reported, and not yet placed again
-	orderedAt map[int]event.Instant
-	pending   map[int]bool // it is to come up, or up again
-	refused   map[int]event.Event
-	gone      map[int]string // why it is not there any more
+	foreseen    map[int]controlplane.Eviction // in the ledger, and not yet reported by a router
+	victims     map[int]bool                  // reported, and not yet placed again
+	orderedAt   map[int]event.Instant
+	orderedPath map[int]topology.Path // its working path then
+	retries     map[int]int
+	unused      map[int]bool // it has been given a recovery route, and has not switched to it
+	pending     map[int]bool // it is to come up, or up again
+	refused     map[int]event.Event
+	gone        map[int]string // why it is not there any more
 
-	verdicts     map[int]controlplane.Verdict
-	steps        map[int][]rules.Step
-	notes        []string
-	lastBypasses []controlplane.Bypass
+	verdicts map[int]controlplane.Verdict
+	steps    map[int][]rules.Step
+	notes    []string
 }
 
 // Why an LSP is gone, where the words depend on what is known only later.
@@ -41,6 +44,7 @@ const (
 func newUpheaval() upheaval {
 	return upheaval{
 		foreseen: map[int]controlplane.Eviction{}, victims: map[int]bool{}, orderedAt: map[int]event.Instant{},
+		orderedPath: map[int]topology.Path{}, retries: map[int]int{}, unused: map[int]bool{},
 		pending: map[int]bool{}, refused: map[int]event.Event{}, gone: map[int]string{},
 		verdicts: map[int]controlplane.Verdict{}, steps: map[int][]rules.Step{},
 	}
@@ -51,7 +55,7 @@ func (n *network) takeUpheaval() upheaval {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	u := n.upheaval
-	u.lastBypasses, n.upheaval = n.signalled, newUpheaval()
+	n.upheaval = newUpheaval()
 	return u
 }
 
@@ -75,7 +79,7 @@ func (n *network) startLSP(lsp int) (placement, error) {
 		n.order(lsp)
 		n.foresee()
 	}
-	return placement{Placement: p}, nil
+	return placement{Placement: p, bypasses: n.controller.Bypasses()}, nil
 }
 
 // remove takes an LSP out of the ledger and the routers.
@@ -104,22 +108,59 @@ func (n *network) foresee() {
 // trackPlacement follows the routers' reports of an LSP's coming and going.
 // One from before the LSP's last order is about paths that it has left.
 func (n *network) trackPlacement(e event.Event) {
-	if e.Kind == event.Evicted {
-		n.upset = true
-	}
-	if e.At < n.orderedAt[e.LSP] {
-		return
-	}
+	n.upset = n.upset || e.Kind == event.Evicted
 	switch {
+	case e.At < n.orderedAt[e.LSP]:
 	case e.Kind == event.Evicted:
 		n.evicted(e.LSP, e.Route[0])
-	case !n.pending[e.LSP] || n.victims[e.LSP]:
+	case n.victims[e.LSP]:
 	case e.Kind == event.TunnelUp:
 		delete(n.pending, e.LSP)
-	case e.Kind == event.Refused && len(e.Route) > 0 && slices.Contains(n.current(e.LSP).Working, e.Route[0]):
-		delete(n.pending, e.LSP)
-		n.refused[e.LSP] = e
+	case e.Kind == event.Refused && len(e.Route) > 0 && n.upset && n.orderedPath[e.LSP] != nil:
+		n.wasRefused(e)
 	}
+}
+
+// retryPauses come before each new attempt to signal a placement. Together they
+// outlast the state that a make-before-break leaves behind for a while.
+var retryPauses = []time.Duration{0, 10 * time.Millisecond, 20 * time.Millisecond, 40 * time.Millisecond}
+
+// retry takes the lock. It signals an LSP again, unless that has been placed anew since some time.
+func (n *network) retry(lsp int, orderedAt event.Instant) {
+	n.mu.Lock()
+	if n.orderedAt[lsp] == orderedAt && !n.clearing && n.current(lsp).Working != nil {
+		n.pending[lsp] = true
+		n.order(lsp)
+	}
+	n.mu.Unlock()
+	n.dispatch()
+}
+
+// wasRefused is for an LSP that was placed in this trial. The ledger frees a
+// victim's bandwidth at once, and routers only as the news reaches them, so the room may yet come.
+func (n *network) wasRefused(e event.Event) {
+	lsp, arc, p := e.LSP, e.Route[0], n.current(e.LSP)
+	_, foreseen := n.foreseen[lsp]
+	working := n.pending[lsp] && slices.Contains(p.Working, arc)
+	cut := slices.ContainsFunc(p.Working, n.isDown) || n.isDown(arc)
+	switch {
+	case foreseen && n.pending[lsp]: // it has lost its place again before it could take it
+		n.rehouse(lsp)
+	case n.retries[lsp] < len(retryPauses) && !cut && (working || slices.Contains(p.reservedBackups(), arc)):
+		orderedAt := n.orderedAt[lsp]
+		time.AfterFunc(retryPauses[n.retries[lsp]], func() { n.retry(lsp, orderedAt) })
+		if n.retries[lsp]++; n.retries[lsp] == 1 {
+			n.notef("The routers refused LSP %q%s, where the controller saw room. It was signalled again.", n.lspName(lsp), n.where(arc))
+		}
+		n.pending[lsp] = true
+	case working:
+		delete(n.pending, lsp)
+		n.refused[lsp] = e
+	}
+}
+
+func (n *network) notef(format string, args ...any) {
+	n.notes = append(n.notes, fmt.Sprintf(format, args...))
 }
 
 // evicted mirrors a router's eviction in the ledger.
@@ -130,7 +171,7 @@ func (n *network) evicted(lsp int, arc topology.Arc) {
 		return
 	}
 	if !foreseen {
-		n.notes = append(n.notes, fmt.Sprintf("The routers evicted LSP %q%s, which the controller had not foreseen.", n.lspName(lsp), n.where(arc)))
+		n.notef("The routers evicted LSP %q%s, which the controller had not foreseen.", n.lspName(lsp), n.where(arc))
 	}
 	delete(n.foreseen, lsp)
 	delete(n.refused, lsp)
@@ -171,19 +212,45 @@ func (n *network) rehouse(lsp int) {
 // reconcile makes the ledger and the routers agree where signalling, which has
 // had its time, did not go as foreseen. It reports whether there was anything to do.
 func (n *network) reconcile() bool {
-	refused, foreseen := n.refused, maps.Clone(n.foreseen)
+	refused, foreseen := n.refused, slices.Sorted(maps.Keys(n.foreseen))
 	n.refused = map[int]event.Event{}
 	for _, lsp := range slices.Sorted(maps.Keys(refused)) {
 		e := refused[lsp]
-		n.notes = append(n.notes, fmt.Sprintf("The routers refused LSP %q%s, where the controller saw room.", n.lspName(lsp), n.where(e.Route...)))
+		n.notef("LSP %q was removed, as the routers would not admit it.", n.lspName(lsp))
 		n.remove(lsp, fmt.Sprintf("the routers refused it%s: %s", n.where(e.Route...), e.Detail))
 	}
-	for _, lsp := range slices.Sorted(maps.Keys(foreseen)) {
-		if e, still := n.foreseen[lsp]; still {
-			n.notes = append(n.notes, fmt.Sprintf("The controller foresaw the eviction of LSP %q%s, and no router made it. It was placed again.",
-				n.lspName(lsp), n.where(e.Arc)))
-			n.rehouse(lsp)
+	for _, lsp := range foreseen {
+		e, still := n.foreseen[lsp]
+		if !still {
+			continue
 		}
+		if n.unused[e.By] { // a recovery route that never came up has evicted nobody
+			n.controller.Release(e.By)
+		}
+		outcome := "It was placed again."
+		if !n.reinstate(lsp) {
+			outcome = "It could not be placed again, and was removed."
+			n.remove(lsp, "the controller gave its place to another LSP, and found it no other")
+		}
+		n.notef("The controller foresaw the eviction of LSP %q%s, and no router made it. %s", n.lspName(lsp), n.where(e.Arc), outcome)
 	}
 	return len(refused)+len(foreseen) > 0
+}
+
+// reinstate places an LSP that only the ledger has evicted, if it can on the path that it still has.
+func (n *network) reinstate(lsp int) bool {
+	delete(n.foreseen, lsp)
+	pinned := n.lab.LSPs[lsp]
+	if pinned.Path = n.orderedPath[lsp]; pinned.Path == nil {
+		pinned.Path = n.placements[lsp].Working
+	}
+	for _, request := range []controlplane.Request{pinned, n.lab.LSPs[lsp]} {
+		if p, err := n.controller.PlaceAt(lsp, request); err == nil && p.Blocked == "" {
+			n.pending[lsp], n.displaced[lsp] = true, true
+			n.order(lsp)
+			n.foresee()
+			return true
+		}
+	}
+	return false
 }

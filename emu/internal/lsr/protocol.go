@@ -25,8 +25,11 @@ type Config struct {
 	RSVP        rsvp.Timers
 	Model       bandwidth.Model
 	PopAtEgress bool
-	Capture     bool
-	Seed        uint64
+	// Prompt has the start of a recovery reported at once. The ledger must have
+	// a precomputed route before that route's victims ask for a place.
+	Prompt  bool
+	Capture bool
+	Seed    uint64
 	// Incarnation differs each time that a router is started, and with it all
 	// that the router draws at random: its RSVP epoch and Hello instances.
 	Incarnation uint64

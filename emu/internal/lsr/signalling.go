@@ -72,7 +72,9 @@ func (r *router) drainSpeaker() {
 		r.log.Messages[LSPOf(p.Session.TunnelID)]++ // with no session, that is event.NoLSP
 	}
 	for _, happened := range out.Events {
-		r.note(r.eventOf(happened))
+		if r.note(r.eventOf(happened)); r.cfg.Prompt && happened.Kind == rsvp.RecoveryStarted {
+			r.reportAt = dataplane.Now()
+		}
 	}
 	for _, q := range out.Queries {
 		r.pending.Queries = append(r.pending.Queries, Query{q, event.Now()})

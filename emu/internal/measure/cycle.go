@@ -93,7 +93,7 @@ func (t *Trial) strike(f *Flow, soFar Fault, route topology.Path) hit {
 		})
 	})
 	limit := min(t.LastAction().Add(t.GiveUp), t.Repair.From)
-	if first == nil || first.At > limit && !t.Fault.Flaps() || failure.eviction != nil && f.Removed {
+	if first == nil || first.At > limit && !t.Fault.Flaps() {
 		return h
 	}
 	h.moved = first

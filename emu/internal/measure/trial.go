@@ -119,7 +119,9 @@ func (t *Trial) measure(s story, recovery Span) result.Measurement {
 	if i := slices.IndexFunc(s.hits, func(h hit) bool { return h.failure.eviction != nil }); i >= 0 {
 		m.Evicted = s.hits[i].failure.eviction.Detail
 	}
-	if t.Fault.Flaps() && !m.Recovered { // it may ride the flaps out where it is
+	if s.Removed {
+		m.Affected, m.Cut, m.Recovered = true, true, false
+	} else if t.Fault.Flaps() && !m.Recovered { // it may ride the flaps out where it is
 		m.Recovered = s.firstArrival(t.Repair.To, func(*Arrival) bool { return true }) != nil
 	}
 	if m.Recovered {
