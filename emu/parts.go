@@ -110,6 +110,7 @@ func (p part) conclude(finished bool) {
 // join adds the other parts' results to the first's.
 func join(parts []part) *Result {
 	r := parts[0].result
+	r.Notes = joinNotes(parts)
 	for _, p := range parts[1:] {
 		more := p.result
 		r.LSPs, r.Faults, r.Trials = append(r.LSPs, more.LSPs...), append(r.Faults, more.Faults...), append(r.Trials, more.Trials...)
@@ -118,11 +119,24 @@ func join(parts []part) *Result {
 		for reason, count := range more.Drops {
 			r.Drops[reason] += count
 		}
-		for _, note := range more.Notes {
-			if !slices.Contains(r.Notes, note) {
-				r.Notes = append(r.Notes, note)
+	}
+	return r
+}
+
+// joinNotes gives each note once, with the schemes that it holds for unless that is all of them.
+func joinNotes(parts []part) []string {
+	notes, schemes := []string{}, map[string][]string{}
+	for _, p := range parts {
+		for _, note := range p.result.Notes {
+			if schemes[note] = append(schemes[note], p.scheme); len(schemes[note]) == 1 {
+				notes = append(notes, note)
 			}
 		}
 	}
-	return r
+	for i, note := range notes {
+		if len(schemes[note]) < len(parts) {
+			notes[i] = fmt.Sprintf("With %s: %s", strings.Join(schemes[note], ", "), note)
+		}
+	}
+	return notes
 }

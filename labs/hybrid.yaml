@@ -2,8 +2,8 @@
 # its ingress, which reserves nothing beforehand. But B - C is fragile, and a
 # rule of stage C gives that hop a detour.
 #
-#     A - B - C - D        The top row's links take 5 ms each,
-#     |   |   |   |        and the others 2 ms.
+#     A - B - C - D        Every link takes 3 ms.
+#     |   |   |   |
 #     E - F - G - H
 #
 # A cut of B - C costs only detection and what was on the link. A cut of either
@@ -17,11 +17,11 @@ name: hybrid
 description: A rule of stage C protects only the fragile hop
 
 topology:
-  defaults: {delay: 2ms}
+  defaults: {delay: 3ms}
   links:
-    - {a: A, b: B, delay: 5ms}
-    - {a: B, b: C, delay: 5ms, failure_probability: 0.05}
-    - {a: C, b: D, delay: 5ms}
+    - {a: A, b: B}
+    - {a: B, b: C, failure_probability: 0.05}
+    - {a: C, b: D}
     - {a: E, b: F}
     - {a: F, b: G}
     - {a: G, b: H}

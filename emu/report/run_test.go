@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"mplslab/emu/internal/measure"
 	"mplslab/emu/result"
 )
 
@@ -61,5 +62,35 @@ func TestKindsOfFaultAreNotPooled(t *testing.T) {
 	text := strings.Join(strings.Fields(outageTable(r)), " ")
 	if !strings.Contains(text, "B, crash - path 1 1 of 1 4 4") || !strings.Contains(text, "B, freeze - path 1 1 of 1 33 33") {
 		t.Error(text)
+	}
+}
+
+func TestEvictionsAndStagesAreShown(t *testing.T) {
+	fault, outage := result.Fault{Kind: result.Starting, LSP: "new\x1b"}, result.Millis(9)
+	acted := result.Acting{Scheme: "local-reroute", PlacedScheme: "path", Stage: "F"}
+	r := &result.Result{
+		Settings: result.Settings{Repeat: 1, BandwidthModel: "allocct"}, Faults: []result.Tally{{Fault: fault, Valid: 1}},
+		LSPs: []result.LSP{
+			{Name: "x", Scheme: "path", State: result.Up, Added: []result.Addition{{Hop: [2]string{"A", "B"}, Scheme: "facility"}}},
+			{Name: "old", State: result.Preempted, Reason: "devolution by x"},
+		},
+		Reservations: []result.Reservation{{Link: [2]string{"A", "B"}, ClassType: 1, Ledger: 40, Router: new(41.0), Lent: 20}},
+		Trials: []result.Trial{{
+			Number: 1, Fault: fault, Status: result.Valid, Devolutions: 1, Notes: []string{"They differed."},
+			LSPs:      []result.Measurement{{Name: "x", Acting: acted, Affected: true, Cut: true, Recovered: true, Packets: result.Packets{Outage: &outage}}},
+			Started:   []result.Start{{Name: "new\x1b", Scheme: "none", State: result.Blocked, Reason: "no room"}},
+			Evictions: []result.Eviction{{LSP: "x", Scheme: "path", By: "new\x1b", Link: [2]string{"A", "B"}, Cause: result.Devolution, Backup: true, At: 3}},
+		}},
+	}
+	r.Summary = measure.Summarise(r.LSPs, r.Trials)
+	text := strings.Join(strings.Fields(Run(r)), " ")
+	for _, want := range []string{
+		"path > local-reroute (F) 1 1 of 1 9", "stage F of the rules", "Hybrid: x has path, and facility on A > B", "Preempted: old: devolution by x",
+		"0 preemptions, 1 devolution", `x (backup) - path "new\x1b" A > B devolution 1 3.00`, `Blocked: "new\x1b" at start "new\x1b": no room`,
+		"Trial 1: They differed.", "ledger router on loan A > B 1 40 41 20",
+	} {
+		if !strings.Contains(text, want) {
+			t.Errorf("the report lacks %q:\n%s", want, Run(r))
+		}
 	}
 }

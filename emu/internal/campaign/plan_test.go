@@ -9,7 +9,6 @@ import (
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/measure"
-	"mplslab/emu/lab"
 )
 
 // chain plans a line of routers 0, 1, 2... with an LSP for each pair of ends.
@@ -22,17 +21,9 @@ func chain(t *testing.T, routers int, ends [][2]int, overrides ...string) *Plan 
 	for i, e := range ends {
 		lsps = append(lsps, fmt.Sprintf("{name: %d, from: %d, to: %d, scheme: none}", i, e[0], e[1]))
 	}
-	l, err := lab.Load("triangle", append([]string{
+	return planOf(t, "triangle", append([]string{
 		"topology.links=[" + strings.Join(links, ",") + "]", "lsps=[" + strings.Join(lsps, ",") + "]", "faults=[]", "expect=[]",
 	}, overrides...)...)
-	if err != nil {
-		t.Fatal(err)
-	}
-	p, err := NewPlan(l)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return p
 }
 
 func TestEachLinkMeansThoseInUse(t *testing.T) {

@@ -13,7 +13,6 @@ import (
 	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
 	"mplslab/rsvp"
-	"mplslab/rsvp/wire"
 )
 
 // Config is a router's first command.
@@ -135,9 +134,6 @@ type Frame struct {
 	At   event.Instant
 	Data []byte
 }
-
-// WireRate converts a bandwidth to RSVP's bytes a second.
-func WireRate(r bandwidth.Rate) wire.Rate { return wire.Rate(float64(r) / 8) }
 
 // Reports are a plain gob stream. Each command has its length in front, because
 // a router cannot block in the middle of one.
