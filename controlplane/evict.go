@@ -141,7 +141,8 @@ func (c *Controller) Evict(lsp int, a topology.Arc) (working, held bool) {
 	return c.evict(l, a), true
 }
 
-// evict ends those of an LSP's paths that use an arc, and reports whether the working path did.
+// evict ends those of an LSP's paths that use an arc, and reports whether
+// the working path did or, in a study, the recovery path that had the traffic.
 func (c *Controller) evict(l *lspState, a topology.Arc) bool {
 	uses := func(p topology.Path) bool { return slices.Contains(p, a) }
 	plan, working := l.plan, uses(l.plan.Working)
@@ -167,12 +168,13 @@ func (c *Controller) evict(l *lspState, a topology.Arc) bool {
 	if uses(l.reroute.path) {
 		l.reroute = backup{}
 	}
-	if uses(l.occupied) || uses(l.doubled) {
-		l.occupied, l.doubled = nil, nil
+	carried := uses(l.carrier)
+	if carried {
+		l.carrier, l.occupied, l.doubled = nil, nil, nil
 	}
 	l.plan, l.further = plan, slices.DeleteFunc(l.further, func(b backup) bool { return uses(b.path) })
 	c.charge(l)
-	return false
+	return carried
 }
 
 // Rehouse places a victim again under its scheme: on its working path if that
@@ -186,6 +188,7 @@ func (c *Controller) Rehouse(lsp int) (Placement, bool, error) {
 	}
 	ok, err := c.rehouse(l)
 	if c.adviser.engine.Steps(); !ok {
+		c.Remove(lsp)
 		return Placement{}, false, err
 	}
 	l.first = l.setting
@@ -207,9 +210,6 @@ func (c *Controller) rehouse(l *lspState) (ok bool, err error) {
 		}
 	case !c.policy.DropVictims && l.scheme.Model != "":
 		ok, err = c.replace(l, nil, true)
-	}
-	if !ok {
-		c.Remove(l.number)
 	}
 	return ok, err
 }

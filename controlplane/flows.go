@@ -77,12 +77,14 @@ func (f *Flows) rehouseVictims() error {
 		if l.plan.Working == nil && !l.homeless {
 			continue
 		}
-		e.Working = e.Working || slices.Contains(l.carrier, e.Arc)
 		ok, err := f.c.rehouse(l)
 		if err != nil {
 			return err
 		}
-		e.Lost = !ok
+		// During a fault, one that lost only an idle backup may have no new place, but it keeps its old one.
+		if e.Lost = !ok && e.Working; e.Lost {
+			f.c.Remove(e.LSP)
+		}
 		f.evictions = append(f.evictions, e)
 	}
 	return nil
@@ -106,12 +108,12 @@ func (f *Flows) Review(lsp int) (changed bool, err error) {
 	}
 	c.evictions.begin(&l.request)
 	c.look(l, nil, true)
-	before, fault := l.plan, l.fault
+	before, had, fault := l.plan, l.scheme, l.fault
 	l.fault = rules.Fault{}
 	if changed, err = c.review(l, fault); !changed {
 		return false, err
 	}
-	same := slices.Equal(before.Working, l.plan.Working) && slices.Equal(before.Standby, l.plan.Standby) &&
+	same := had == l.scheme && slices.Equal(before.Working, l.plan.Working) && slices.Equal(before.Standby, l.plan.Standby) &&
 		slices.EqualFunc(before.Detours, l.plan.Detours, slices.Equal)
 	return !same, f.rehouseVictims()
 }

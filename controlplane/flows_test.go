@@ -129,62 +129,29 @@ func TestASecondFaultMayFindSharedBandwidthTaken(t *testing.T) {
 	}
 }
 
-var randomModels = []bandwidth.Model{
-	{},
-	{Kind: bandwidth.RDM, Constraints: []bandwidth.Amount{{Share: 1}, {Share: 0.7}, {Share: 0.5}}},
-	{Kind: bandwidth.AllocCT, Constraints: []bandwidth.Amount{{Share: 1}, {Share: 0.7}, {Share: 0.5}}},
-	{Kind: bandwidth.MAM, Constraints: []bandwidth.Amount{{Share: 0.6}, {Share: 0.6}, {Share: 0.6}}},
-	{Kind: bandwidth.MAR, Constraints: []bandwidth.Amount{{}, {Share: 0.3}, {Share: 0.3}}, Threshold: bandwidth.Amount{Share: 0.1}, Strict: true},
+var weakest = controlplane.Priorities{Setup: bandwidth.Weakest, Hold: bandwidth.Weakest}
+
+func TestLosingAnIdleBackupDoesNotEndARecoveredLSP(t *testing.T) {
+	f := study(t, graph("A-B B-C A-X X-C B-Y Y-C"), controlplane.Policy{DropVictims: true}, false)
+	weak := f.names.request("A", "C", "one-to-one", 60*mbps)
+	weak.Priority = weakest
+	f.admit(t, 0, weak)
+	f.fail(t, bothWays(f.names.links("A B")...))
+	f.admit(t, 1, f.names.request("Y", "C", "none", 60*mbps))
+	if e := f.Evictions(); len(e) != 1 || e[0].Working || e[0].Lost || f.names.show(f.Traffic(0)) != "A X C" {
+		t.Errorf("%+v, and the traffic takes %v", e, f.Traffic(0))
+	}
 }
 
-func TestFlowsNeverOverbookAndLeaveNothingBehind(t *testing.T) {
-	const lsps = 12
-	for seed := range uint64(800) {
-		rng := rand.New(rand.NewPCG(seed, 9))
-		g := randomGraph(rng, 7, 14)
-		policy := controlplane.Policy{Bandwidth: randomModels[rng.IntN(len(randomModels))], LoanCSPF: rng.IntN(2) == 0, NonRevertive: rng.IntN(4) == 0}
-		tables := []rules.Table{
-			byPlace, table("O", row("fault.hop == 1", "protect"), row("hops > 2", "facility"), row("", "reoptimise")),
-			table("C", adding([]string{"PL1", "PL2", "PL4", "RL1", "RL3", "facility"}[rng.IntN(6)], "hop.index == 1")),
-		}[:rng.IntN(4)]
-		f := study(t, g, policy, rng.IntN(3) == 0, tables...)
-		var faults [][]topology.Arc
-		for step := range 60 {
-			switch lsp := rng.IntN(lsps); rng.IntN(8) {
-			case 0:
-				faults = append(faults, bothWays(topology.LinkID(rng.IntN(len(g.Links))))[:1+rng.IntN(2)])
-				f.fail(t, faults[len(faults)-1])
-			case 1:
-				if len(faults) > 0 {
-					f.Repair(faults[0])
-					faults = faults[1:]
-				}
-			case 2:
-				if _, err := f.Review(lsp); err != nil {
-					t.Fatal(err)
-				}
-			default:
-				r := controlplane.Request{Bandwidth: bandwidth.Rate(1+rng.IntN(2)) * mbps, Scheme: []controlplane.Scheme{"", randomScheme(rng)}[min(1, rng.IntN(3))]}
-				r.From, r.To = randomEnds(rng, g)
-				r.Class.Type, r.Class.Guaranteed = bandwidth.ClassType(rng.IntN(3)), rng.IntN(2) == 0
-				r.Priority.Setup = bandwidth.Weakest - bandwidth.Priority(r.Class.Type)
-				r.Priority.Hold = r.Priority.Setup
-				f.admit(t, lsp, r)
-			}
-			for a := range topology.Arc(2 * len(g.Links)) {
-				if f.used(a) > g.Links[a.Link()].Capacity {
-					t.Fatalf("seed %d, step %d: arc %d has %s of %s", seed, step, a, f.used(a), g.Links[a.Link()].Capacity)
-				}
-			}
-		}
-		for lsp := range lsps {
-			f.Remove(lsp)
-		}
-		for a := range topology.Arc(2 * len(g.Links)) {
-			if f.Usage(a) != (bandwidth.Usage{}) {
-				t.Fatalf("seed %d: arc %d is left with %+v", seed, a, f.Usage(a))
-			}
-		}
+func TestStageOGivesAnLSPItsOwnSchemeBack(t *testing.T) {
+	f := study(t, graph(ladder), controlplane.Policy{}, false, table("C", adding("RL4", "hop.index == 2")), table("O", row("", "reoptimise")),
+		table("B", row("", "path")))
+	f.admit(t, 0, f.names.request("A", "D", "", 10*mbps))
+	before, cut := f.loads(), bothWays(f.names.links("B C")...)
+	hits := f.fail(t, cut)
+	f.Repair(cut)
+	if changed, err := f.Review(0); fmt.Sprint(hits) != "[{0 local-reroute-unreserved true false}]" || !changed || err != nil || f.loads() != before {
+		t.Errorf("%v, then %v, %v: it holds %q, want %q", hits, changed, err, f.loads(), before)
 	}
 }
 

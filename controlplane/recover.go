@@ -46,7 +46,10 @@ func (f *Flows) Fail(arcs []topology.Arc, routers ...topology.NodeID) ([]Hit, er
 	for _, i := range struck {
 		l := &c.lsps[i]
 		hit := Hit{LSP: i, Scheme: Scheme(l.scheme.Name), Endpoint: slices.Contains(routers, l.request.From) || slices.Contains(routers, l.request.To)}
-		if !l.meets(arcs) { // another's recovery has evicted it
+		if !l.meets(arcs) { // another's recovery has evicted it, and it has been placed again or removed
+			hit.Recovered = l.plan.Working != nil
+			hits = append(hits, hit)
+			f.blameFault(i)
 			continue
 		}
 		if !hit.Endpoint {
@@ -64,6 +67,15 @@ func (f *Flows) Fail(arcs []topology.Arc, routers ...topology.NodeID) ([]Hit, er
 		}
 	}
 	return hits, nil
+}
+
+// blameFault leaves it to an LSP's hit, and not its eviction, to say that it was lost.
+func (f *Flows) blameFault(lsp int) {
+	for i, e := range f.evictions {
+		if e.LSP == lsp {
+			f.evictions[i].Lost = false
+		}
+	}
 }
 
 // Repair undoes one [Flows.Fail]. Each LSP whose working path is whole again reverts to it.
@@ -141,28 +153,38 @@ func (f *Flows) recover(l *lspState, failed []topology.LinkID) (by *scheme.Schem
 	return by, false, nil
 }
 
-// switchTo puts an LSP's traffic on paths that it has set up, if they have room for it.
-// They may not: some reserve nothing, and a shared reservation is sized for one risk at a time.
-func (f *Flows) switchTo(l *lspState, walk topology.Path) bool {
+// occupy returns the arcs of a walk on which no backup has reserved room for an LSP, and whether
+// they all have it. Some backups reserve nothing, and a shared reservation is sized for one risk at a
+// time. If the walk is to become the working path, only what the LSP holds for itself counts.
+func (f *Flows) occupy(l *lspState, walk topology.Path, forGood bool) (occupied topology.Path, ok bool) {
 	c, r := f.c, &l.request
-	var occupied topology.Path
 	for _, a := range walk {
 		switch {
-		case slices.Contains(l.occupied, a):
+		case slices.Contains(l.occupied, a) || slices.Contains(l.doubled, a):
 			occupied = append(occupied, a)
-		case slices.Contains(l.held, a) || c.inBypass(l, a):
-		case l.holds(a) && f.diverted[diversion{r.teClass(), a}]+r.Bandwidth <= c.ledger.pool(r.teClass()).Reserved(a):
+		case slices.Contains(l.held, a):
+		case !forGood && c.inBypass(l, a):
+		case !forGood && l.holds(a) && f.diverted[diversion{r.teClass(), a}]+r.Bandwidth <= c.ledger.pool(r.teClass()).Reserved(a):
 		case c.ledger.room(a, r.Class.Type, r.Priority.Setup, bandwidth.Idle) >= r.Bandwidth:
 			occupied = append(occupied, a)
 		default:
-			return false
+			return nil, false
 		}
+	}
+	return occupied, true
+}
+
+// switchTo puts an LSP's traffic on paths that it has set up, if they have room for it.
+func (f *Flows) switchTo(l *lspState, walk topology.Path) bool {
+	occupied, ok := f.occupy(l, walk, false)
+	if !ok {
+		return false
 	}
 	l.recovery = recovery{occupied: occupied}
 	if !slices.Equal(walk, l.plan.Working) {
 		l.carrier = walk
 	}
-	c.charge(l)
+	f.c.charge(l)
 	f.divert(l)
 	return true
 }
@@ -190,14 +212,18 @@ func (f *Flows) divert(l *lspState) {
 // reroute moves an LSP's traffic off a walk that is cut, by a rerouting scheme.
 func (f *Flows) reroute(l *lspState, s *scheme.Scheme, cut topology.Path, failed []topology.LinkID) bool {
 	c := f.c
-	hop, way := 0, topology.Path(nil)
+	var hop int
+	var kept, way topology.Path
 	if s.Scope == scheme.Local {
 		hop = c.survey.firstClosed(cut)
 	}
 	for ; ; hop-- {
 		c.look(l, nil, true)
-		if way = c.findRecovery(l, s, cut, hop, failed); way != nil {
-			break
+		var fits bool
+		if kept, fits = f.occupy(l, cut[:hop], s.Stays()); fits {
+			if way = c.findRecovery(l, s, cut, hop, failed); way != nil {
+				break
+			}
 		}
 		if hop == 0 || s.Repair != scheme.Upstream {
 			return false
@@ -213,12 +239,13 @@ func (f *Flows) reroute(l *lspState, s *scheme.Scheme, cut topology.Path, failed
 		c.adopt(l, scheme.Plan{Working: walk})
 		l.scheme, l.moved = s, true
 	case c.mode == asPublished:
-		l.recovery = recovery{carrier: walk, doubled: way}
+		kept = slices.DeleteFunc(kept, func(a topology.Arc) bool { return slices.Contains(way, a) })
+		l.recovery = recovery{carrier: walk, occupied: kept, doubled: way}
 	default:
-		kept := slices.DeleteFunc(slices.Clone(cut[:hop]), func(a topology.Arc) bool { return !slices.Contains(l.occupied, a) })
 		l.recovery = recovery{carrier: walk, occupied: append(kept, way...)}
 	}
 	c.account(l)
+	f.divert(l)
 	return true
 }
 

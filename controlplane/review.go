@@ -53,7 +53,7 @@ func (c *Controller) review(l *lspState, fault rules.Fault) (changed bool, err e
 		if err != nil {
 			return false, err
 		}
-		l.scheme, l.choice = s, rules.Named(s.Name)
+		l.choice = rules.Named(s.Name)
 	}
 	if changed, err = c.replace(l, pinned, c.mode != forRouters); !changed {
 		l.setting = before
@@ -73,12 +73,15 @@ func (c *Controller) replace(l *lspState, pinned topology.Path, mayBuild bool) (
 	if working == nil || len(working) > route.MaxHops {
 		return false, nil
 	}
-	rides := slices.Clone(l.rides)
+	// In a study, an LSP that stayed on a recovery path has had the scheme that put it there.
+	rides, had := slices.Clone(l.rides), l.scheme
+	l.scheme = scheme.Named(l.choice.Scheme())
 	if mayBuild {
 		c.alight(l, nil)
 	}
 	plan, err := c.design(l, c.demandFor(l, working, pinned != nil), mayBuild)
 	if l.blocked = ""; plan.Working == nil {
+		l.scheme = had
 		for hop, a := range l.plan.Working {
 			if slices.Contains(rides, a) {
 				c.boardIfBound(l, l.plan.Working, hop)
