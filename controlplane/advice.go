@@ -124,9 +124,10 @@ func (c *Controller) runnable(name string) (*scheme.Scheme, error) {
 		return s, nil
 	}
 	by := ""
-	for _, step := range c.adviser.engine.Steps() { // the last is the cell that a user has to change
-		if step.Use == name {
-			by = fmt.Sprintf(", chosen by table %s, row %d,", step.Table, step.Row)
+	c.adviser.engine.Steps()
+	for _, cell := range c.adviser.engine.Fired() { // a study keeps no steps
+		if cell.Use == name {
+			by = fmt.Sprintf(", chosen by table %s, row %d,", cell.Table, cell.Row)
 		}
 	}
 	return nil, fmt.Errorf("scheme %s%s cannot run yet; the schemes that can are %s", name, by, strings.Join(scheme.Runnable(), ", "))
