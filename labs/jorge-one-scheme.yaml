@@ -4,7 +4,7 @@
 #
 #   mplslab study jorge-one-scheme
 #
-# At the published length, which is about 150 times as long:
+# At the published length, which is about 90 times as long:
 #
 #   mplslab study jorge-one-scheme --set study.requests=2700000 --set study.warmup=100000 --set study.replications=10
 version: 1
@@ -26,7 +26,7 @@ classes:
 study:
   requests: 60000
   warmup: 5000
-  replications: 3
+  replications: 5
   arrival_rate: 0.2   # a second, times the load
   holding_time: 1000s
   request_size: {min: 1, max: 6}

@@ -121,7 +121,10 @@ func (r *reader) study(top object) *Study {
 		RuleSets:     r.ruleSets(top, o.field("rule_sets")),
 		Notes:        slices.Clone(r.lab.sharedNotes),
 	}
-	s.RequireProtection = r.boolean(o.field("require_protection"), s.AsPublished)
+	require := o.field("require_protection")
+	if s.RequireProtection = r.boolean(require, s.AsPublished); s.AsPublished && !s.RequireProtection {
+		r.report(blame(require, o.field("as_published")).error("leave it out, or set as_published to false", "a study as published always requires protection"))
+	}
 	r.traffic(s, o, r.shares(top.field("classes"), o.field("streams")))
 	for _, v := range itemsOf(top.field("expect")) {
 		if expectsOfStudy(v) {

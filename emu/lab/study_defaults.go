@@ -17,6 +17,9 @@ import (
 const (
 	usualHoldingTime = 1000 * time.Second
 	usualFill        = 0.2 // of the capacity, by shortest working paths at load 1
+	// Something is down a third of the time, as there, but in ten times as many faults, for a short run's sake.
+	usualFaults = 5  // in a holding time
+	usualRepair = 10 // times shorter than a holding time
 	// After this many holding times, under 1% of the effect of the empty start is left.
 	settlingTimes = 5
 	// A replication whose other events outnumber its requests by more would seem to hang.
@@ -102,12 +105,12 @@ func (a *assumptions) failures(s *Study, rateStated bool) {
 	f, holding := &s.Failures, s.Streams[0].HoldingTime
 	var keys assumptions
 	if !rateStated {
-		f.Rate = twoDigits(0.5 / holding.Seconds())
+		f.Rate = twoDigits(usualFaults / holding.Seconds())
 		keys.add("rate", "%s", number(f.Rate))
 	}
 	if f.RepairTime == 0 && f.Rate > 0 {
-		f.RepairTime = holding
-		keys.add("repair_time", "%ss", number(holding.Seconds()))
+		f.RepairTime = max(holding/usualRepair, studySpan.least)
+		keys.add("repair_time", "%ss", number(f.RepairTime.Seconds()))
 	}
 	if keys != nil {
 		a.add("failures", "{%s}", strings.Join(keys, ", "))

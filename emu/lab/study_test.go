@@ -126,6 +126,7 @@ func TestStudyErrors(t *testing.T) {
 	for text, want := range map[string]string{
 		"study: {request: 5}":                                            `did you mean "requests"`,
 		"study: {requests: 100, warmup: 100}":                            "none of the 100 requests",
+		"study: {as_published: true, require_protection: no}":            "always requires",
 		"study: {replications: 0}":                                       "from 1 to",
 		"study: {arrival_rate: 0}":                                       "above 0",
 		"study: {arrival_rate: .inf}":                                    "above 0",
