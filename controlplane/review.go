@@ -74,19 +74,16 @@ func (c *Controller) replace(l *lspState, pinned topology.Path, mayBuild bool) (
 		return false, nil
 	}
 	// In a study, an LSP that stayed on a recovery path has had the scheme that put it there.
-	rides, had := slices.Clone(l.rides), l.scheme
+	had, before := l.scheme, savedBypasses{}
 	l.scheme = scheme.Named(l.choice.Scheme())
-	if mayBuild {
+	if mayBuild && len(l.rides) > 0 {
+		before = c.saveBypasses(l)
 		c.alight(l, nil)
 	}
 	plan, err := c.design(l, c.demandFor(l, working, pinned != nil), mayBuild)
 	if l.blocked = ""; plan.Working == nil {
 		l.scheme = had
-		for hop, a := range l.plan.Working {
-			if slices.Contains(rides, a) {
-				c.boardIfBound(l, l.plan.Working, hop)
-			}
-		}
+		c.restoreBypasses(l, before)
 		return false, err
 	}
 	c.settle(l, plan)

@@ -94,7 +94,20 @@ func (c *Controller) board(l *lspState, working topology.Path, hop int) bool {
 		return true
 	}
 	l.rides = append(l.rides, arc)
-	return c.protect(arc, rider{l.number, c.mergePoint(working, hop), c.bypassRate(l), len(working)})
+	before := c.carrying(arc)
+	return c.protect(arc, rider{l.number, c.mergePoint(working, hop), c.bypassRate(l), len(working)}) &&
+		slices.EqualFunc(before, c.carrying(arc), slices.Equal)
+}
+
+// carrying returns the route of each rider of an arc whose traffic is off its working
+// path, and so may be on the bypass. Those routes must not change under it.
+func (c *Controller) carrying(arc topology.Arc) (routes []topology.Path) {
+	for _, r := range c.riders[arc] {
+		if l := &c.lsps[r.lsp]; l.carrier != nil && slices.Contains(l.plan.Working, arc) {
+			routes = append(routes, c.wayRound(l, slices.Index(l.plan.Working, arc)))
+		}
+	}
+	return routes
 }
 
 // boardIfBound is board if that gives the hop a bypass, and otherwise changes nothing.
@@ -124,15 +137,20 @@ func (c *Controller) dropRider(l *lspState, arc topology.Arc) {
 	c.riders[arc] = slices.DeleteFunc(c.riders[arc], func(r rider) bool { return r.lsp == l.number })
 }
 
-// savedBypasses is what there was before an LSP boarded any more.
+// savedBypasses is what there was before an LSP got on or off any.
 type savedBypasses struct {
 	saved    bool
 	bypasses []Bypass
-	rides    int
+	rides    []topology.Arc
+	riders   [][]rider // of those arcs
 }
 
 func (c *Controller) saveBypasses(l *lspState) savedBypasses {
-	return savedBypasses{true, slices.Clone(c.bypasses), len(l.rides)}
+	s := savedBypasses{saved: true, bypasses: slices.Clone(c.bypasses), rides: slices.Clone(l.rides)}
+	for _, arc := range l.rides {
+		s.riders = append(s.riders, slices.Clone(c.riders[arc]))
+	}
+	return s
 }
 
 func (c *Controller) restoreBypasses(l *lspState, s savedBypasses) {
@@ -145,8 +163,11 @@ func (c *Controller) restoreBypasses(l *lspState, s savedBypasses) {
 	for _, b := range s.bypasses {
 		c.ledger.add(b.Path, bypassClass, b.Bandwidth)
 	}
-	for _, arc := range l.rides[s.rides:] {
+	for _, arc := range l.rides {
 		c.dropRider(l, arc)
 	}
-	c.bypasses, l.rides = s.bypasses, l.rides[:s.rides]
+	for i, arc := range s.rides {
+		c.riders[arc] = s.riders[i]
+	}
+	c.bypasses, l.rides = s.bypasses, s.rides
 }

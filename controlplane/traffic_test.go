@@ -133,7 +133,11 @@ func (w *witness) check() error {
 
 func TestEveryFlowIsCountedAndItsTrafficFits(t *testing.T) {
 	const lsps = 16
+	seeds := []uint64{7407, 25301} // in these, a new rider would move a bypass that has traffic on it
 	for seed := range uint64(1000) {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		rng := rand.New(rand.NewPCG(seed, 11))
 		g := randomGraph(rng, 7, 16)
 		policy := controlplane.Policy{

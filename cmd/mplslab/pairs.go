@@ -73,7 +73,7 @@ func (a *app) pairsCommand() *cobra.Command {
 			return err
 		}
 		list := listPairs(&l.Graph, set, *limit)
-		list.Notes = pairNotes(&l.Graph, q)
+		list.Notes = pairNotes(&l.Graph, q, list.Found > 0)
 		return show(a, list.text(), list)
 	}
 	return cmd
@@ -124,7 +124,7 @@ func listPairs(g *topology.Graph, set controlplane.PairSet, limit int) pairList 
 }
 
 // pairNotes warns of what would make a right answer misleading.
-func pairNotes(g *topology.Graph, q controlplane.PairQuery) []string {
+func pairNotes(g *topology.Graph, q controlplane.PairQuery, found bool) []string {
 	notes, instant, grouped := []string{}, 0, false
 	for _, l := range g.Links {
 		if grouped = grouped || len(l.SRLGs) > 0; l.Delay == 0 {
@@ -134,7 +134,7 @@ func pairNotes(g *topology.Graph, q controlplane.PairQuery) []string {
 	if instant > 0 && (q.Working == controlplane.ByDelay || q.Backup == controlplane.ByDelay) {
 		notes = append(notes, fmt.Sprintf("%d of %d links have no delay, and so cost nothing.", instant, len(g.Links)))
 	}
-	if grouped && !q.SRLGs {
+	if found && grouped && !q.SRLGs {
 		notes = append(notes, "The two paths may share an SRLG; --srlg forbids that.")
 	}
 	return notes
@@ -148,7 +148,7 @@ func (l pairList) verdict() string {
 	}
 	switch {
 	case l.Found == 0 && l.Proven:
-		return "There is no disjoint pair of paths within the hop limit."
+		return "There is no disjoint pair of paths."
 	case l.Found == 0:
 		return fmt.Sprintf("No pair was found, but one may exist, at a cost of %s or more. Raise --budget.", number(l.Lower))
 	case l.Complete:
