@@ -172,6 +172,10 @@ func (c *Controller) evict(l *lspState, a topology.Arc) bool {
 	if carried {
 		l.carrier, l.occupied, l.doubled = nil, nil, nil
 	}
+	// The traffic may be on a part of the backup that is lost.
+	l.occupied = slices.DeleteFunc(slices.Clone(l.carrier), func(a topology.Arc) bool {
+		return !slices.Contains(l.held, a) || slices.Contains(l.doubled, a) && !slices.Contains(l.occupied, a)
+	})
 	l.plan, l.further = plan, slices.DeleteFunc(l.further, func(b backup) bool { return uses(b.path) })
 	c.charge(l)
 	return carried

@@ -99,8 +99,8 @@ func (f *Flows) Evictions() []Eviction {
 	return taken
 }
 
-// Review runs stage O for an LSP. The rules are told of the last fault that hit it, once.
-func (f *Flows) Review(lsp int) (changed bool, err error) {
+// Review runs stage O for an LSP. Unless it runs on a timer, the rules are told of the last fault that hit it.
+func (f *Flows) Review(lsp int, onTimer bool) (changed bool, err error) {
 	c := f.c
 	l := c.placed(lsp)
 	if l == nil {
@@ -109,7 +109,9 @@ func (f *Flows) Review(lsp int) (changed bool, err error) {
 	c.evictions.begin(&l.request)
 	c.look(l, nil, true)
 	before, had, fault := l.plan, l.scheme, l.fault
-	l.fault = rules.Fault{}
+	if onTimer {
+		fault = rules.Fault{}
+	}
 	if changed, err = c.review(l, fault); !changed {
 		return false, err
 	}

@@ -158,7 +158,7 @@ func TestStageOGivesAnLSPItsOwnSchemeBack(t *testing.T) {
 	before, cut := f.loads(), bothWays(f.names.links("B C")...)
 	hits := f.fail(t, cut)
 	f.Repair(cut)
-	if changed, err := f.Review(0); fmt.Sprint(hits) != "[{0 local-reroute-unreserved true false}]" || !changed || err != nil || f.loads() != before {
+	if changed, err := f.Review(0, false); fmt.Sprint(hits) != "[{0 local-reroute-unreserved true false}]" || !changed || err != nil || f.loads() != before {
 		t.Errorf("%v, then %v, %v: it holds %q, want %q", hits, changed, err, f.loads(), before)
 	}
 }

@@ -31,7 +31,7 @@ type lspState struct {
 	lost     topology.Path // that path
 	rehoused uint64        // the last chain of evictions in which it was
 	moved    bool          // its working path is a recovery path that it stayed on
-	fault    rules.Fault   // in a study, the last that hit it, until stage O has seen it
+	fault    rules.Fault   // in a study, the last that hit it
 }
 
 // setting is what placing an LSP decides.

@@ -5,7 +5,6 @@ import (
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/internal/route"
-	"mplslab/controlplane/internal/scheme"
 	"mplslab/controlplane/topology"
 )
 
@@ -21,7 +20,7 @@ func withoutDelays(g *topology.Graph) *topology.Graph {
 }
 
 // findAsPublished is findRecovery where nothing that the LSP holds counts as room for the new route.
-func (c *Controller) findAsPublished(l *lspState, _ *scheme.Scheme, cut topology.Path, hop int) topology.Path {
+func (c *Controller) findAsPublished(l *lspState, cut topology.Path, hop int) topology.Path {
 	for _, a := range l.held {
 		if c.survey.isOpen(a) {
 			c.survey.marks[a] = unmarked

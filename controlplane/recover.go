@@ -253,7 +253,7 @@ func (f *Flows) reroute(l *lspState, s *scheme.Scheme, cut topology.Path, failed
 func (c *Controller) findRecovery(l *lspState, s *scheme.Scheme, cut topology.Path, hop int, failed []topology.LinkID) topology.Path {
 	switch {
 	case c.mode == asPublished:
-		return c.findAsPublished(l, s, cut, hop)
+		return c.findAsPublished(l, cut, hop)
 	case s.Scope == scheme.Global:
 		return c.findReroute(l, s, failed)
 	case !slices.Equal(cut, l.plan.Working):

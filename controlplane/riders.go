@@ -15,7 +15,7 @@ import (
 // bypassRate is what an LSP adds to a bypass. A tunnel has one class type and
 // its riders have any, so under a bandwidth model a bypass reserves nothing.
 func (c *Controller) bypassRate(l *lspState) bandwidth.Rate {
-	if kind := c.policy.Bandwidth.Kind; kind != "" && kind != bandwidth.None {
+	if c.policy.Bandwidth.Kind.Divides() {
 		return 0
 	}
 	return l.request.Bandwidth

@@ -92,7 +92,7 @@ func (w *witness) step(rng *rand.Rand, lsp int) (err error) {
 			w.faults = w.faults[1:]
 		}
 	case 3:
-		_, err = w.Review(lsp)
+		_, err = w.Review(lsp, lsp%2 == 0)
 	default:
 		err = w.request(rng, lsp)
 	}
@@ -133,7 +133,7 @@ func (w *witness) check() error {
 
 func TestEveryFlowIsCountedAndItsTrafficFits(t *testing.T) {
 	const lsps = 16
-	seeds := []uint64{7407, 25301} // in these, a new rider would move a bypass that has traffic on it
+	seeds := []uint64{7407, 25301} // a bypass moves, and a standby is evicted, under the traffic
 	for seed := range uint64(1000) {
 		seeds = append(seeds, seed)
 	}

@@ -17,7 +17,7 @@ type network interface {
 	Fail(arcs []topology.Arc, routers ...topology.NodeID) ([]controlplane.Hit, error)
 	RecoveryBandwidth(lsp int) bandwidth.Rate
 	Repair(arcs []topology.Arc)
-	Review(lsp int) (changed bool, err error)
+	Review(lsp int, onTimer bool) (changed bool, err error)
 	Evictions() []controlplane.Eviction
 	Usage(a topology.Arc) bandwidth.Usage
 	Fired() []rules.Firing
@@ -237,15 +237,15 @@ func (s *simulation) fault() error {
 	return nil
 }
 
-func (s *simulation) review(e event, again bool) error {
+func (s *simulation) review(e event, onTimer bool) error {
 	if s.void(e) {
 		return nil
 	}
-	changed, err := s.network.Review(int(e.subject))
+	changed, err := s.network.Review(int(e.subject), onTimer)
 	if changed {
 		s.countsOf(int(e.subject)).Reoptimised++
 	}
-	if again {
+	if onTimer {
 		e.at += s.spec.ReviewEvery.Seconds()
 		s.reviews.push(e)
 	}

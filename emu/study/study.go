@@ -115,7 +115,16 @@ func (s *Study) Run(ctx context.Context) (*Result, error) {
 		}
 	}
 	r.summarise()
+	if slices.ContainsFunc(jobs, job.hasFreeBypasses) {
+		r.Notes = append(r.Notes, "Under a bandwidth model, bypasses reserve nothing. So facility costs no bandwidth here, and fails where its bypass is full.")
+	}
 	return r, err
+}
+
+func (j job) hasFreeBypasses() bool {
+	return j.done != nil && j.set.Policy.Bandwidth.Kind.Divides() && slices.ContainsFunc(j.done.Classes, func(c Counts) bool {
+		return slices.ContainsFunc(c.Schemes, func(s SchemeCounts) bool { return s.Name == "facility" })
+	})
 }
 
 // control is all that replications share.
