@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -38,13 +39,14 @@ func (a *app) labsCommand() *cobra.Command {
 				return show(a, b.File, labList{result.Format, []builtIn{b}})
 			}
 			list, text := labList{Format: result.Format}, ""
+			width := len(slices.MaxFunc(labs.Names(), func(a, b string) int { return len(a) - len(b) }))
 			for _, name := range labs.Names() {
 				b, err := readBuiltIn(name)
 				if err != nil {
 					return err
 				}
 				b.File = ""
-				list.Labs, text = append(list.Labs, b), text+fmt.Sprintf("%-13s %s\n", b.Name, b.Description)
+				list.Labs, text = append(list.Labs, b), text+fmt.Sprintf("%-*s  %s\n", width, b.Name, b.Description)
 			}
 			return show(a, text, list)
 		},
