@@ -136,11 +136,26 @@ func (n *network) signal(r *router) {
 	n.send(r, lsr.Command{Signal: tunnels})
 }
 
-// signalAll sets up the lab's first state in routers that hold nothing. Where
-// LSPs can evict each other it takes them one at a time, backups included, so
-// that every router admits them in the controller's order.
+// signalAll sets up the lab's first state in routers that hold nothing. If a
+// false alarm spoils that, it leaves the lab upset, to be signalled afresh as it settles.
 func (n *network) signalAll(links firstState) error {
 	since := event.Now()
+	err := n.signalInOrder(links, since)
+	if err == nil || n.ask(lsr.Command{Census: true}) != nil { // which brings the events that routers hold back
+		return err
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if !slices.ContainsFunc(n.events, func(e event.Event) bool { return e.Kind == event.FaultDetected && e.At >= since }) {
+		return err
+	}
+	n.upset = true
+	return nil
+}
+
+// signalInOrder takes LSPs that can evict each other one at a time, backups
+// included, so that every router admits them in the controller's order.
+func (n *network) signalInOrder(links firstState, since event.Instant) error {
 	if !n.ordered {
 		n.mu.Lock()
 		n.signalled = slices.Clone(n.bypasses)
@@ -163,7 +178,14 @@ func (n *network) signalAll(links firstState) error {
 		if err := n.awaitTunnels([]int{lsp}, since); err != nil {
 			return err
 		}
-		if err := n.poll(nil, func() string { return n.unquiet(links) }); err != nil {
+		spoilt := false
+		err := n.poll(nil, func() string {
+			if spoilt = n.upset || len(n.displaced) > 0; spoilt {
+				return ""
+			}
+			return n.unquiet(links)
+		})
+		if err != nil || spoilt {
 			return err
 		}
 	}
