@@ -13,11 +13,13 @@ type Scheme string
 
 // Class is a class of traffic. An LSP that states none has one with no name.
 type Class struct {
-	Name       string
-	Type       bandwidth.ClassType
-	DSCP       uint8
-	Guaranteed bool
-	Priority   Priorities // for the requests that state none; the controller reads only theirs
+	Name string
+	Type bandwidth.ClassType
+	DSCP uint8
+	// TrafficClass is what the labels of its packets carry, whatever their DSCP. It chooses their queue.
+	TrafficClass uint8
+	Guaranteed   bool
+	Priority     Priorities // for the requests that state none; the controller reads only theirs
 }
 
 // Priorities say whom an LSP may preempt, and who may preempt it.

@@ -72,8 +72,9 @@ type packet struct {
 	data         []byte // from the first label that stays, or the IP header
 	labelled     bool   // whether data starts with a label
 	ttl          uint8  // the outgoing TTL
-	trafficClass uint8
-	probeLen     int // the length of the UDP datagram, if it is a probe
+	trafficClass TrafficClass
+	control      bool // a router's own, which goes ahead of every traffic class
+	probeLen     int  // the length of the UDP datagram, if it is a probe
 }
 
 // Receive handles one frame. If the frame holds a control packet for this
@@ -135,6 +136,7 @@ func (p *Plane) switchLabel(now time.Time, hasIP, hasUDP bool) (local bool) {
 			return false
 		}
 		out := packet{data: data, labelled: !top.bottom(), ttl: ttl - 1, trafficClass: top.trafficClass()}
+		out.control = hasIP && p.carriesControl(top)
 		if hasUDP && p.isProbe() {
 			out.probeLen = len(p.ip.Payload)
 		}
@@ -149,7 +151,7 @@ func (p *Plane) forward(now time.Time, hop *NextHop, pkt packet) {
 	if len(hop.Labels) == 0 && !pkt.labelled {
 		etherType = layers.EthernetTypeIPv4
 	}
-	out := p.enqueue(now, hop.Port, etherType, entryLen*len(hop.Labels)+len(pkt.data))
+	out := p.enqueue(now, hop.Port, pkt.service(), etherType, entryLen*len(hop.Labels)+len(pkt.data))
 	if out == nil {
 		return
 	}
@@ -170,18 +172,6 @@ func (p *Plane) forward(now time.Time, hop *NextHop, pkt packet) {
 	if pkt.probeLen > 0 {
 		recordLink(out[len(out)-pkt.probeLen:], p.lines[hop.Port].ID)
 	}
-}
-
-func (p *Plane) enqueue(now time.Time, port Port, etherType layers.EthernetType, size int) []byte {
-	if size > MTU {
-		p.drops[DropTooBig]++
-		return nil
-	}
-	out := p.lines[port].push(now, etherType, size)
-	if out == nil {
-		p.drops[DropQueueFull]++
-	}
-	return out
 }
 
 // receiveIP takes in the parsed IP packet, or routes it.
@@ -225,7 +215,7 @@ func (p *Plane) receiveIP(now time.Time, f Frame, labelled, hasUDP bool) (Datagr
 // Send puts a control packet, unlabelled, on a link.
 func (p *Plane) Send(now time.Time, port Port, d Datagram) {
 	p.scratch = d.appendTo(p.scratch[:0])
-	copy(p.enqueue(now, port, layers.EthernetTypeIPv4, len(p.scratch)), p.scratch)
+	copy(p.enqueue(now, port, serviceControl, layers.EthernetTypeIPv4, len(p.scratch)), p.scratch)
 }
 
 // SendLabelled puts a control packet into an LSP. Its labels start with the
@@ -236,7 +226,7 @@ func (p *Plane) SendLabelled(now time.Time, hop NextHop, d Datagram) {
 		return
 	}
 	p.scratch = d.appendTo(p.scratch[:0])
-	p.forward(now, &hop, packet{data: p.scratch, ttl: 255, trafficClass: d.DSCP >> 3})
+	p.forward(now, &hop, packet{data: p.scratch, ttl: 255, trafficClass: d.DSCP >> 3, control: true})
 }
 
 // Due sends the probes whose time has come, and returns the frames that have

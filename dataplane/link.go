@@ -81,3 +81,17 @@ func (l *delayLine) pop() []byte {
 	l.head = start + int(binary.NativeEndian.Uint16(l.buf[start-2:]))
 	return l.buf[start:l.head]
 }
+
+// enqueue is the way out for every frame. It returns room for size bytes after
+// the Ethernet header, to be filled at once, or nil if the frame is dropped.
+func (p *Plane) enqueue(now time.Time, port Port, _ service, etherType layers.EthernetType, size int) []byte {
+	if size > MTU {
+		p.drops[DropTooBig]++
+		return nil
+	}
+	out := p.lines[port].push(now, etherType, size)
+	if out == nil {
+		p.drops[DropQueueFull]++
+	}
+	return out
+}
