@@ -102,7 +102,7 @@ func (c *Controller) choose(l *lspState, working topology.Path) (err error) {
 		a.engine.Steps()
 		return err
 	}
-	l.scheme, err = c.runnable(l.choice.Scheme())
+	l.scheme, err = c.runnable(l.choice.Scheme(), r.Scheme == "")
 	return err
 }
 
@@ -118,7 +118,7 @@ func (c *Controller) hopsIfAdmitted(r *Request) int {
 	return len(path)
 }
 
-func (c *Controller) runnable(name string) (*scheme.Scheme, error) {
+func (c *Controller) runnable(name string, byRules bool) (*scheme.Scheme, error) {
 	s := scheme.Named(name)
 	if s.Plan != nil {
 		return s, nil
@@ -126,7 +126,7 @@ func (c *Controller) runnable(name string) (*scheme.Scheme, error) {
 	by := ""
 	c.adviser.engine.Steps()
 	for _, cell := range c.adviser.engine.Fired() { // a study keeps no steps
-		if cell.Use == name {
+		if byRules && cell.Use == name {
 			by = fmt.Sprintf(", chosen by table %s, row %d,", cell.Table, cell.Row)
 		}
 	}

@@ -49,7 +49,7 @@ func (c *Controller) review(l *lspState, fault rules.Fault) (changed bool, err e
 	}
 	before := l.setting
 	if advice.Scheme != "" {
-		s, err := c.runnable(advice.Scheme)
+		s, err := c.runnable(advice.Scheme, true)
 		if err != nil {
 			return false, err
 		}
