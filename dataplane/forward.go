@@ -29,6 +29,8 @@ type Config struct {
 	// Accept holds more addresses of the router's own.
 	Accept netip.Prefix
 	Links  []Link // by port
+	// Neighbours are the ports that lead to another make of router.
+	Neighbours []Neighbour
 	// OnRoute, if set, is called when a probe arrives by another route than
 	// the one before it in its flow, and for a flow's first probe.
 	OnRoute func(flow FlowID, route []uint16, at time.Time)
@@ -42,6 +44,7 @@ type Plane struct {
 	drops map[Drop]uint64
 	due   []Frame
 	prober
+	resolver
 
 	parser  *gopacket.DecodingLayerParser
 	decoded []gopacket.LayerType
@@ -57,6 +60,9 @@ func New(cfg Config, table *Table) *Plane {
 	p := &Plane{cfg: cfg, table: table, drops: map[Drop]uint64{}}
 	for _, l := range cfg.Links {
 		p.lines = append(p.lines, delayLine{Link: l})
+	}
+	for _, n := range cfg.Neighbours {
+		p.addNeighbour(n)
 	}
 	p.parser = gopacket.NewDecodingLayerParser(layers.LayerTypeEthernet)
 	p.parser.SetDecodingLayerContainer(gopacket.DecodingLayerSparse(nil))
@@ -78,7 +84,8 @@ type packet struct {
 }
 
 // Receive handles one frame. If the frame holds a control packet for this
-// router, Receive returns it; its payload shares the frame's memory.
+// router, or an LSP ping that expires here, Receive returns it. It shares the
+// frame's memory.
 func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
 	// An error in the payload of a labelled frame is none of a transit router's business.
 	err := p.parser.DecodeLayers(f.Data, &p.decoded)
@@ -87,10 +94,17 @@ func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
 	hasUDP := hasIP && p.decoded[len(p.decoded)-1] == layers.LayerTypeUDP
 
 	labelled := len(p.decoded) > 1 && p.decoded[1] == layers.LayerTypeMPLS
-	if labelled && !p.switchLabel(now, hasIP, hasUDP) {
-		return Datagram{}, false
+	if labelled {
+		switch p.switchLabel(now, hasIP, hasUDP) {
+		case passed:
+			return Datagram{}, false
+		case expired:
+			return p.receiveExpired(now, f, hasUDP)
+		}
 	}
 	switch {
+	case intact && p.eth.EthernetType == layers.EthernetTypeARP:
+		p.receiveARP(now, f.Port, p.eth.Payload)
 	case !intact:
 		p.drops[DropMalformed]++
 	case !hasIP:
@@ -101,48 +115,80 @@ func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
 	return Datagram{}, false
 }
 
-// switchLabel forwards or drops the parsed frame. It returns true instead if
-// every label ends here.
-func (p *Plane) switchLabel(now time.Time, hasIP, hasUDP bool) (local bool) {
-	data := p.eth.Payload
-	if hasIP { // leave the Ethernet padding behind
-		data = data[:len(p.stack.Contents)+len(p.ip.Contents)+len(p.ip.Payload)]
-	}
+// fate is what a packet's labels come to at this router.
+type fate uint8
+
+const (
+	passed    fate = iota // on, or dropped
+	unwrapped             // every label ends here
+	expired               // RFC 3032 section 2.4.2
+)
+
+// lookUp pops the labels that end here. If another follows, it returns the next
+// hop and the packet without that label. The hop is nil if there is none to take.
+func (p *Plane) lookUp(data []byte) (*NextHop, packet, fate) {
 	// The first label's TTL counts, however many are popped (RFC 3443 section 3.4).
 	ttl := topEntry(data).ttl()
 	for {
 		top := topEntry(data)
 		data = data[entryLen:]
 		entry := p.table.labels[top.label()]
+		local := top.label() == ExplicitNull || entry != nil && entry.Local
 		switch {
-		case top.label() == ExplicitNull || entry != nil && entry.Local:
-			if top.bottom() {
-				return true
+		case local && top.bottom():
+			return nil, packet{}, unwrapped
+		case local && entry != nil && entry.selector != nil:
+			if p.selectCopy(entry.selector, topEntry(data)) {
+				return nil, packet{}, unwrapped
 			}
-			if entry != nil && entry.selector != nil {
-				return p.selectCopy(entry.selector, topEntry(data))
-			}
+			return nil, packet{}, passed
+		case local:
 			continue
+		case entry == nil && ttl <= 1: // the ping's answer says that the label is unknown
+			return nil, packet{}, expired
 		case entry == nil:
 			p.drops[DropUnknownLabel]++
-			return false
-		case ttl <= 1: // RFC 3032 section 2.4.2
-			p.drops[DropTTL]++
-			return false
-		}
-		hop := p.table.nextHop(entry)
-		if len(hop.Labels) == 0 && top.bottom() && !hasIP {
-			p.drops[DropProtocol]++ // RFC 3032 section 2.2: every LSP here carries IPv4
-			return false
+			return nil, packet{}, passed
 		}
 		out := packet{data: data, labelled: !top.bottom(), ttl: ttl - 1, trafficClass: top.trafficClass()}
-		out.control = hasIP && p.carriesControl(top)
+		if ttl <= 1 {
+			return p.table.nextHop(entry), out, expired
+		}
+		return p.table.nextHop(entry), out, passed
+	}
+}
+
+// switchLabel forwards or drops the parsed frame, unless it is to go no further.
+func (p *Plane) switchLabel(now time.Time, hasIP, hasUDP bool) fate {
+	data := p.eth.Payload
+	if hasIP { // leave the Ethernet padding behind
+		data = data[:len(p.stack.Contents)+len(p.ip.Contents)+len(p.ip.Payload)]
+	}
+	hop, out, fate := p.lookUp(data)
+	switch {
+	case fate != passed || hop == nil:
+	case len(hop.Labels) == 0 && !out.labelled && !hasIP:
+		p.drops[DropProtocol]++ // RFC 3032 section 2.2: every LSP here carries IPv4
+	default:
+		out.control = hasIP && p.carriesControl(topEntry(data))
 		if hasUDP && p.isProbe() {
 			out.probeLen = len(p.ip.Payload)
 		}
 		p.forward(now, hop, out)
-		return false
 	}
+	return fate
+}
+
+// receiveExpired takes in an LSP ping (RFC 8029 section 4.4), and drops anything else.
+func (p *Plane) receiveExpired(now time.Time, f Frame, hasUDP bool) (Datagram, bool) {
+	const lspPingPort = 3503
+	if !hasUDP || p.udp.DstPort != lspPingPort || !p.ip.DstIP.IsLoopback() {
+		p.drops[DropTTL]++
+		return Datagram{}, false
+	}
+	d, ok := p.receiveIP(now, f, true, true)
+	d.Expired = ok
+	return d, ok
 }
 
 // forward puts a packet under its new labels and on its link.
@@ -233,6 +279,7 @@ func (p *Plane) SendLabelled(now time.Time, hop NextHop, d Datagram) {
 // crossed their links. They hold until the next call of any method.
 func (p *Plane) Due(now time.Time) []Frame {
 	p.sendProbes(now)
+	p.askNeighbours(now)
 	p.due = p.due[:0]
 	for i := range p.lines {
 		l := &p.lines[i]
@@ -246,6 +293,9 @@ func (p *Plane) Due(now time.Time) []Frame {
 // Deadline returns when Due next has work, or the zero time if it has none.
 func (p *Plane) Deadline() time.Time {
 	first := p.nextProbe()
+	if at := p.nextQuestion(); !at.IsZero() && (first.IsZero() || at.Before(first)) {
+		first = at
+	}
 	for i := range p.lines {
 		if at := p.lines[i].next(); !at.IsZero() && (first.IsZero() || at.Before(first)) {
 			first = at

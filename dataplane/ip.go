@@ -18,6 +18,8 @@ type Datagram struct {
 	RouterAlert      bool   // RFC 2113: for every router on the way
 	SrcPort, DstPort uint16 // UDP only
 	Payload          []byte
+	// Expired marks an LSP ping whose label ran out of TTL here, short of the egress.
+	Expired bool
 }
 
 const (

@@ -70,3 +70,30 @@ func (s *labelStack) NextLayerType() gopacket.LayerType {
 	}
 	return gopacket.LayerTypePayload
 }
+
+// Shim is a label stack entry.
+type Shim struct {
+	Label        Label
+	TrafficClass TrafficClass
+	TTL          uint8
+}
+
+// Stack returns the labels that a frame carries, outermost first.
+func (f Frame) Stack() (stack []Shim) {
+	var s labelStack
+	if etherTypeOf(f.Data) != layers.EthernetTypeMPLSUnicast || s.DecodeFromBytes(f.Data[ethernetLen:], gopacket.NilDecodeFeedback) != nil {
+		return nil
+	}
+	for b := s.Contents; len(b) > 0; b = b[entryLen:] {
+		e := topEntry(b)
+		stack = append(stack, Shim{e.label(), e.trafficClass(), e.ttl()})
+	}
+	return stack
+}
+
+func etherTypeOf(frame []byte) layers.EthernetType {
+	if len(frame) < ethernetLen {
+		return 0
+	}
+	return layers.EthernetType(binary.BigEndian.Uint16(frame[ethernetLen-2:]))
+}
