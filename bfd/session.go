@@ -30,6 +30,8 @@ type Session struct {
 
 	state      State
 	diagnostic Diagnostic
+	downs      int       // how often it has left state Up
+	since      time.Time // the last change of state
 	remote     Packet    // the last one accepted
 	heard      time.Time // when; zero once the detection time has passed
 
@@ -59,7 +61,7 @@ type pollSequence struct {
 // NewSession returns a session in state Down. The discriminator must be
 // nonzero and unique in the system; random supplies the jitter.
 func NewSession(now time.Time, timers Timers, discriminator uint32, random *rand.Rand) *Session {
-	s := &Session{discriminator: discriminator, random: random, state: Down}
+	s := &Session{discriminator: discriminator, random: random, state: Down, since: now}
 	s.remote = Packet{State: Down, RequiredMinRx: time.Microsecond} // section 6.8.1
 	s.SetTimers(now, timers)
 	return s
@@ -211,7 +213,10 @@ func (s *Session) Deadline() time.Time {
 }
 
 func (s *Session) enter(now time.Time, state State, why Diagnostic) {
-	s.state, s.diagnostic = state, why
+	if s.state == Up {
+		s.downs++
+	}
+	s.state, s.diagnostic, s.since = state, why, now
 	s.announceAt(now)
 	s.negotiate(now)
 }

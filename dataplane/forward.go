@@ -93,6 +93,9 @@ func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
 	hasIP := intact && slices.Contains(p.decoded, layers.LayerTypeIPv4)
 	hasUDP := hasIP && p.decoded[len(p.decoded)-1] == layers.LayerTypeUDP
 
+	if hasUDP {
+		p.noteTrail(f.Port)
+	}
 	labelled := len(p.decoded) > 1 && p.decoded[1] == layers.LayerTypeMPLS
 	if labelled {
 		switch p.switchLabel(now, hasIP, hasUDP) {
@@ -133,6 +136,7 @@ func (p *Plane) lookUp(data []byte) (*NextHop, packet, fate) {
 		top := topEntry(data)
 		data = data[entryLen:]
 		entry := p.table.labels[top.label()]
+		entry.count()
 		local := top.label() == ExplicitNull || entry != nil && entry.Local
 		switch {
 		case local && top.bottom():
@@ -181,7 +185,6 @@ func (p *Plane) switchLabel(now time.Time, hasIP, hasUDP bool) fate {
 
 // receiveExpired takes in an LSP ping (RFC 8029 section 4.4), and drops anything else.
 func (p *Plane) receiveExpired(now time.Time, f Frame, hasUDP bool) (Datagram, bool) {
-	const lspPingPort = 3503
 	if !hasUDP || p.udp.DstPort != lspPingPort || !p.ip.DstIP.IsLoopback() {
 		p.drops[DropTTL]++
 		return Datagram{}, false
@@ -267,12 +270,7 @@ func (p *Plane) Send(now time.Time, port Port, d Datagram) {
 // SendLabelled puts a control packet into an LSP. Its labels start with the
 // largest TTL, whatever the datagram's (RFC 8029 section 4.3).
 func (p *Plane) SendLabelled(now time.Time, hop NextHop, d Datagram) {
-	if len(hop.Labels) == 0 {
-		p.Send(now, hop.Port, d)
-		return
-	}
-	p.scratch = d.appendTo(p.scratch[:0])
-	p.forward(now, &hop, packet{data: p.scratch, ttl: 255, trafficClass: d.DSCP >> 3, control: true})
+	p.SendEcho(now, hop, 255, d)
 }
 
 // Due sends the probes whose time has come, and returns the frames that have

@@ -134,6 +134,7 @@ func (p *Plane) sendProbes(now time.Time) {
 
 func (p *Plane) sendProbe(now time.Time, s *source) {
 	entry := p.table.tunnels[s.Tunnel]
+	entry.count()
 	if entry == nil {
 		p.drops[DropNoRoute]++
 		return

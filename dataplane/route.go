@@ -30,32 +30,38 @@ func (t *Table) Route(dst netip.Addr) (Port, bool) {
 // maxWaysBack bounds what other routers can make this one remember.
 const maxWaysBack = 1024
 
-// waysBack holds the ports on which sources were last heard. When it is full,
-// the source that was learnt first makes room.
-type waysBack struct {
-	ports  map[netip.Addr]Port
-	order  []netip.Addr // a ring
+// recent remembers a port for each of a bounded number of keys. When it is full,
+// the key that was learnt first makes room.
+type recent[K comparable] struct {
+	ports  map[K]Port
+	order  []K // a ring
 	oldest int
 }
+
+func (r *recent[K]) set(key K, port Port, limit int) {
+	switch _, known := r.ports[key]; {
+	case known:
+	case len(r.order) < limit:
+		r.order = append(r.order, key)
+	default:
+		delete(r.ports, r.order[r.oldest])
+		r.order[r.oldest], r.oldest = key, (r.oldest+1)%limit
+	}
+	if r.ports == nil {
+		r.ports = map[K]Port{}
+	}
+	r.ports[key] = port
+}
+
+// waysBack holds the ports on which sources were last heard.
+type waysBack struct{ recent[netip.Addr] }
 
 // learn passes over UDP. BFD and echo replies are never acknowledged, and a
 // stream of them would turn the way back from under a message that is.
 func (w *waysBack) learn(d *Datagram, from Port) {
-	if d.Protocol == protocolUDP {
-		return
+	if d.Protocol != protocolUDP {
+		w.set(d.Src, from, maxWaysBack)
 	}
-	switch _, known := w.ports[d.Src]; {
-	case known:
-	case len(w.order) < maxWaysBack:
-		w.order = append(w.order, d.Src)
-	default:
-		delete(w.ports, w.order[w.oldest])
-		w.order[w.oldest], w.oldest = d.Src, (w.oldest+1)%maxWaysBack
-	}
-	if w.ports == nil {
-		w.ports = map[netip.Addr]Port{}
-	}
-	w.ports[d.Src] = from
 }
 
 // owns includes 127/8, where a packet that tests an LSP is sent so that it goes
@@ -66,7 +72,7 @@ func (p *Plane) owns(addr netip.Addr) bool {
 
 // route forwards or drops the parsed IP packet.
 func (p *Plane) route(now time.Time, from Port, d *Datagram) {
-	port, ok := p.table.Route(d.Dst)
+	port, ok := p.table.PortFor(d)
 	switch {
 	case !ok:
 		p.drops[DropNoRoute]++

@@ -39,6 +39,7 @@ type installed struct {
 	Entry
 	selector *selector // of a label
 	sequence sequencer // of a tunnel
+	packets  uint64
 }
 
 // Table is a router's forwarding state: the incoming label map and the
@@ -49,6 +50,7 @@ type Table struct {
 	selectors map[uint32]*selector
 	routes    map[netip.Addr]Port
 	back      waysBack
+	trails    trails
 	failed    []bool
 }
 
@@ -69,6 +71,9 @@ func (t *Table) SetLabel(l Label, e Entry) {
 		}
 		in.selector = t.selectors[e.Selector]
 		in.selector.labels++
+	}
+	if old := t.labels[l]; old != nil {
+		in.packets = old.packets
 	}
 	t.DeleteLabel(l) // only now, or a selector would lose its window
 	t.labels[l] = in

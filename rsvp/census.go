@@ -44,10 +44,7 @@ func (s *Speaker) Census() Census {
 	}
 	for i := range s.links {
 		l := &s.links[i]
-		var usage PortUsage
-		for w, p := range l.pools {
-			usage[w.class][w.hold] = p.total
-		}
+		usage, _ := s.PortState(dataplane.Port(i))
 		c.Reserved, c.Usage = append(c.Reserved, l.usage.Total()), append(c.Usage, usage)
 		count(&c.Unsettled, !l.alive || l.failed)
 	}

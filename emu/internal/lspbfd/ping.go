@@ -14,9 +14,6 @@ const firstPause = 50 * time.Millisecond
 
 const (
 	errEchoType    Discard = "LSP ping is neither request nor reply"
-	errEchoTTL     Discard = "LSP ping asks for a reply only if its TTL expired"
-	errNoTarget    Discard = "LSP ping request names no FEC"
-	errUnknownTLV  Discard = "LSP ping request has a mandatory TLV that is not understood"
 	errNotEgress   Discard = "LSP ping request is for an LSP that does not end here"
 	errUnsolicited Discard = "LSP ping reply matches no request"
 	errRefused     Discard = "LSP ping reply is not from the LSP's egress"
@@ -75,28 +72,10 @@ func (m *Monitor) takeReply(at time.Time, d dataplane.Datagram, reply *lspping.M
 // answer follows RFC 8029 sections 4.4 and 4.5.
 func (m *Monitor) answer(at time.Time, d dataplane.Datagram, request *lspping.Message, fault error) error {
 	if request.Flags&lspping.OnlyIfTTLExpired != 0 {
-		return errEchoTTL
+		return lspping.ErrNotExpired
 	}
-	reply := lspping.Message{Header: request.Header}
-	reply.Flags, reply.Type, reply.Subcode = 0, lspping.Reply, 0
-	reply.Received = lspping.Stamp(at.Add(m.cfg.WallLead))
-	var unknown []lspping.TLV
-	for _, t := range request.Other {
-		switch {
-		case t.Type == lspping.TypePad && t.Value[0] == lspping.CopyPad:
-			reply.Other = append(reply.Other, t)
-		case t.Type != lspping.TypePad && t.Type < lspping.FirstOptional:
-			unknown = append(unknown, t)
-		}
-	}
-	switch {
-	case fault != nil:
-		reply.Code = lspping.MalformedRequest
-	case len(request.Targets) == 0:
-		reply.Code, fault = lspping.MalformedRequest, errNoTarget
-	case len(unknown) > 0:
-		reply.Code, reply.Other, fault = lspping.NotUnderstood, append(reply.Other, lspping.Errored(unknown)), errUnknownTLV
-	default:
+	reply, fault := lspping.Begin(request, fault, lspping.Stamp(at.Add(m.cfg.WallLead)))
+	if fault == nil {
 		fault = m.validate(at, d, request, &reply)
 	}
 	if request.ReplyMode != lspping.NoReply {

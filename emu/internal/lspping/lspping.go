@@ -1,4 +1,5 @@
-// Package lspping is the wire format of the MPLS echo request and reply.
+// Package lspping is LSP ping and traceroute: the MPLS echo request and reply, what
+// a router answers, and what a trace asks next. It does no I/O and reads no clock.
 // Sections cited are those of RFC 8029.
 package lspping
 
@@ -38,28 +39,20 @@ const (
 	OnlyIfTTLExpired = 1 << 1
 )
 
-// Code is a reply's return code.
-type Code uint8
-
-// The codes that an egress gives (section 3.1).
-const (
-	MalformedRequest Code = 1
-	NotUnderstood    Code = 2
-	IsEgress         Code = 3
-	NoMapping        Code = 4
-)
-
 // TLV types (section 3, and RFC 5884 section 6.1).
 const (
 	typeTargets       = 1
 	TypePad           = 3
+	typeArrival       = 7
 	typeErrored       = 9
 	typeDiscriminator = 15
+	typeMapping       = 20
 	// FirstOptional is the least type that a receiver may pass over.
 	FirstOptional = 1 << 15
 
 	// CopyPad, as the first octet of a Pad TLV, asks for it back (section 3.5).
 	CopyPad = 2
+	dropPad = 1
 )
 
 const (
@@ -99,6 +92,7 @@ type Message struct {
 	Header
 	Targets       []TLV  // the Target FEC Stack, outermost first
 	Discriminator uint32 // the sender's, for BFD
+	Mappings      []Mapping
 	Other         []TLV
 }
 
@@ -115,6 +109,12 @@ type Timestamp uint64
 func Stamp(t time.Time) Timestamp {
 	const from1900To1970 = 2208988800
 	return Timestamp(t.Unix()+from1900To1970)<<32 | Timestamp(t.Nanosecond())<<32/1e9
+}
+
+// Sub returns the time since an earlier stamp, also across the end of an era.
+func (t Timestamp) Sub(earlier Timestamp) time.Duration {
+	d := int64(t - earlier)
+	return time.Duration(d>>32*1e9 + (d&(1<<32-1)*1e9+1<<31)>>32)
 }
 
 // RSVPTarget returns the FEC that names an RSVP IPv4 LSP (section 3.2.3).
@@ -136,6 +136,14 @@ func (t TLV) RSVP() (wire.Session, wire.Sender, bool) {
 
 // Errored returns the TLV that hands back those not understood (section 3.8).
 func Errored(tlvs []TLV) TLV { return TLV{typeErrored, appendTLVs(nil, tlvs...)} }
+
+// Pad lengthens a message to a size or, since TLVs are whole words, to just below it.
+// The reply is not padded.
+func (m *Message) Pad(size int) {
+	if room := (size - len(m.Append(nil)) - tlvHeaderLen) &^ 3; room > 0 {
+		m.Other = append(m.Other, TLV{TypePad, append([]byte{dropPad}, make([]byte, room-1)...)})
+	}
+}
 
 // Parse reads a UDP payload, and shares no memory with it. The error is a
 // [Malformed]. If only the TLVs are at fault, the header is returned with it,
@@ -168,6 +176,10 @@ func (m *Message) take(t TLV) error {
 			m.Targets = append(m.Targets, fec)
 			return nil
 		})
+	case t.Type == typeMapping:
+		mapping, err := parseMapping(t.Value)
+		m.Mappings = append(m.Mappings, mapping)
+		return err
 	case t.Type == typeDiscriminator && len(t.Value) == 4:
 		m.Discriminator = binary.BigEndian.Uint32(t.Value)
 	case t.Type == typeTargets, t.Type == typeDiscriminator, t.Type == TypePad && len(t.Value) == 0:
@@ -211,6 +223,9 @@ func (m *Message) Append(b []byte) []byte {
 	}
 	if m.Discriminator != 0 {
 		b = appendTLVs(b, TLV{typeDiscriminator, binary.BigEndian.AppendUint32(nil, m.Discriminator)})
+	}
+	for i := range m.Mappings {
+		b = appendTLVs(b, m.Mappings[i].tlv())
 	}
 	return appendTLVs(b, m.Other...)
 }

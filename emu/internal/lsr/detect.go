@@ -165,6 +165,7 @@ func (r *router) sendHellos(now time.Time, port dataplane.Port) {
 	for h, ok := l.hello.Transmit(now); ok; h, ok = l.hello.Transmit(now) {
 		m := wire.Message{Type: wire.HelloType, SendTTL: hello.TTL, Hello: new(h)}
 		r.scratch = m.Append(r.scratch[:0])
+		r.totals.MessagesSent.count(r.scratch)
 		r.plane.Send(now, port, dataplane.Datagram{
 			Src: Source(l.Arc), Dst: Source(l.Arc.Reverse()), Protocol: wire.Protocol,
 			TTL: hello.TTL, DSCP: networkControl, Payload: r.scratch,

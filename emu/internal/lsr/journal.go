@@ -48,6 +48,10 @@ func newLog() Log { return Log{Drops: map[string]uint64{}, Messages: map[int]int
 
 func (j *journal) note(e event.Event) {
 	j.pending.Events = append(j.pending.Events, e)
+	j.reportSoon()
+}
+
+func (j *journal) reportSoon() {
 	if j.reportAt.IsZero() {
 		j.reportAt = dataplane.Now().Add(reportDelay)
 	}
@@ -98,7 +102,7 @@ func (r *router) report() error {
 		}
 	}
 	ripe := !r.reportAt.IsZero() && !r.reportAt.After(dataplane.Now())
-	if ripe || r.wantCensus || r.wantLog || len(r.pending.Queries) > 0 {
+	if ripe || r.wantCensus || r.wantLog || len(r.pending.Queries) > 0 || r.pending.Finding != nil {
 		if err := r.control.post(&r.pending); err != nil {
 			return err
 		}
@@ -112,6 +116,17 @@ func (r *router) report() error {
 }
 
 func (r *router) closeLog() error {
+	if err := r.gatherDrops(); err != nil {
+		return err
+	}
+	r.totals.addLosses(&r.log)
+	r.log.Flows = r.plane.FlowLogs()
+	r.pending.Log, r.log = new(r.log), newLog()
+	return nil
+}
+
+// gatherDrops moves the counts of the router's parts into its log.
+func (r *router) gatherDrops() error {
 	overflows, err := r.socket.Overflows()
 	if err != nil {
 		return err
@@ -126,8 +141,6 @@ func (r *router) closeLog() error {
 	for reason, count := range r.speaker.Discards() {
 		r.drop(reason, count)
 	}
-	r.log.Flows = r.plane.FlowLogs()
-	r.pending.Log, r.log = new(r.log), newLog()
 	return nil
 }
 

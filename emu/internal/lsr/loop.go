@@ -69,8 +69,13 @@ func (r *router) round(ready readiness) error {
 		r.signal()
 	}
 	r.sendKeepalives()
+	if err := r.inquire(); err != nil {
+		return err
+	}
 
-	refused, overflowed, err := r.socket.Write(r.plane.Due(dataplane.Now()))
+	due := r.plane.Due(dataplane.Now())
+	r.totals.Sent.count(due)
+	refused, overflowed, err := r.socket.Write(due)
 	if err != nil {
 		return err
 	}
@@ -113,6 +118,7 @@ func earlier(a, b time.Time) time.Time {
 // in the delay, as far as it fits, and not added to it at every hop.
 func (r *router) readFrames() (drained bool, err error) {
 	frames, more, err := r.socket.Read()
+	r.totals.Received.count(frames)
 	for _, f := range frames {
 		r.owe(event.At(f.At))
 		if r.cfg.Capture {
@@ -127,6 +133,9 @@ func (r *router) readFrames() (drained bool, err error) {
 
 // dispatch hands a control packet to its protocol.
 func (r *router) dispatch(f dataplane.Frame, d dataplane.Datagram) {
+	if d.Protocol == wire.Protocol {
+		r.totals.MessagesReceived.count(d.Payload)
+	}
 	switch {
 	case d.Protocol == wire.Protocol && isHello(d.Payload):
 		r.receiveHello(f, d)
@@ -137,7 +146,7 @@ func (r *router) dispatch(f dataplane.Frame, d dataplane.Datagram) {
 	case d.DstPort == bfd.Port, d.DstPort == bfd.MultihopPort:
 		r.receiveEndToEnd((*lspbfd.Monitor).ReceiveBFD, f.At, d)
 	case d.DstPort == lspping.Port, d.SrcPort == lspping.Port:
-		r.receiveEndToEnd((*lspbfd.Monitor).ReceiveEcho, f.At, d)
+		r.receiveEcho(f, d)
 	default:
 		r.drop(string(dataplane.DropProtocol), 1)
 	}

@@ -67,6 +67,7 @@ type Command struct {
 	Probe     []dataplane.Flow
 	Silence   bool // stop sending probes
 	Pulse     *Pulse
+	Inquiry   *Inquiry
 
 	// These are answered by a Report with the field of the same name.
 	Census bool
@@ -92,6 +93,8 @@ type Report struct {
 	Queries []Query
 	Census  *Census
 	Log     *Log
+	Finding *Finding
+	Echoes  []EchoReply
 }
 
 // Query is a request for a route.

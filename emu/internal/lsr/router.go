@@ -63,6 +63,7 @@ type router struct {
 	monitor *lspbfd.Monitor // nil without end-to-end BFD
 
 	journal
+	inspector
 	scratch []byte
 	helloIn wire.Layer
 
@@ -118,6 +119,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 	}
 	table := dataplane.NewTable(len(cfg.Ports))
 	r.plane, r.speaker = dataplane.New(plane, table), rsvp.NewSpeaker(speaker, table)
+	r.inspector = r.newInspector(table)
 	if cfg.Detection.LSPBFD {
 		r.monitor = r.newMonitor(table, random)
 	}
@@ -171,6 +173,9 @@ func (r *router) obey(c *Command) {
 	}
 	if c.Pulse != nil {
 		r.pulse = c.Pulse.Every
+	}
+	if c.Inquiry != nil {
+		r.inquiry = c.Inquiry
 	}
 	r.wantCensus = r.wantCensus || c.Census
 	r.wantDetail = r.wantDetail || c.Census && c.Detail
