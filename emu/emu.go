@@ -1,5 +1,6 @@
 // Package emu runs labs. [Load] reads one, and [Run] builds it from network
-// namespaces, breaks it, measures its recovery and removes it.
+// namespaces, breaks it, measures its recovery and removes it. [Up] builds one
+// and leaves the rest to the caller.
 //
 // The controller and the routers are copies of the calling program. Importing
 // this package makes any program, a test binary too, able to play those parts:
@@ -8,12 +9,12 @@ package emu
 
 import (
 	"fmt"
-	"net"
 	"os"
 
 	"mplslab/emu/internal/campaign"
 	"mplslab/emu/internal/fabric"
 	"mplslab/emu/internal/lsr"
+	"mplslab/emu/internal/remote"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
@@ -28,7 +29,13 @@ type Result = result.Result
 // is "key.path=value".
 func Load(source string, overrides ...string) (*Lab, error) { return lab.Load(source, overrides...) }
 
-// InputError is a fault in the lab or the options. Nothing has been built.
+// Parse reads a lab from its text. The name is the lab's unless the text gives
+// one, and stands for the file in errors and for the paths that the text holds.
+func Parse(name, text string, overrides ...string) (*Lab, error) {
+	return lab.Parse(name, text, overrides...)
+}
+
+// InputError is a fault in the lab, the options or a request. Nothing has been built or changed.
 type InputError struct{ Err error }
 
 func (e *InputError) Error() string { return e.Err.Error() }
@@ -66,11 +73,9 @@ func init() {
 }
 
 func serveController() error {
-	file := os.NewFile(fabric.ControlFd, "control")
-	conn, err := net.FileConn(file)
+	conn, err := remote.FileConn(os.NewFile(fabric.ControlFd, "control"))
 	if err != nil {
 		return err
 	}
-	_ = file.Close() // or the routers would inherit it
 	return campaign.Serve(conn)
 }

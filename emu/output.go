@@ -1,15 +1,14 @@
 package emu
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 
 	"golang.org/x/sys/unix"
 
 	"mplslab/emu/internal/record"
+	"mplslab/emu/internal/remote"
 )
 
 // output is the directory that a run writes to, if it has one.
@@ -54,32 +53,24 @@ func (o *output) finish(r *Result) error {
 	if o.dir == "" {
 		return nil
 	}
-	defer o.lock.Close()
+	defer o.release(r.Setup > 0)
 	if r.Setup == 0 {
-		if o.created {
-			_ = os.Remove(o.dir)
-		}
 		return nil
 	}
-	text, err := json.MarshalIndent(r, "", "  ")
-	if err == nil {
-		err = writeWhole(filepath.Join(o.dir, record.ResultFile), append(text, '\n'))
-	}
-	if err != nil {
-		return fmt.Errorf("cannot save the result: %w", err)
-	}
-	return nil
+	return record.SaveResult(o.dir, r)
 }
 
-// writeWhole leaves the whole file or none.
-func writeWhole(path string, data []byte) error {
-	partial := path + ".partial"
-	err := os.WriteFile(partial, data, 0o666)
-	if err == nil {
-		err = os.Rename(partial, path)
+// release removes a directory that was made for nothing.
+func (o *output) release(used bool) {
+	if remote.CloseAll(o.locks()); o.created && !used {
+		_ = os.Remove(o.dir)
 	}
-	if err != nil {
-		_ = os.Remove(partial)
+}
+
+// locks returns what a controller must hold to keep other runs out of the directory.
+func (o *output) locks() []*os.File {
+	if o.lock == nil {
+		return nil
 	}
-	return err
+	return []*os.File{o.lock}
 }

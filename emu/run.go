@@ -12,6 +12,7 @@ import (
 	"mplslab/emu/internal/campaign"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
+	"mplslab/emu/internal/remote"
 	"mplslab/emu/result"
 )
 
@@ -81,6 +82,7 @@ type runner struct {
 	part
 	notify   func(Progress)
 	progress Progress
+	staysUp  bool
 }
 
 // grace is how long a cancelled controller has to write out what it holds.
@@ -90,13 +92,18 @@ func (r *runner) drive(ctx context.Context, job campaign.Job, realtime bool) err
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	controller, err := fabric.StartController(realtime)
+	controller, err := fabric.StartController(fabric.Manner{Realtime: realtime})
 	if err != nil {
 		return err
 	}
 	defer controller.Stop()
+	_ = remote.NewConn(controller.Conn).Send(job) // if the controller has died, follow says how
+	return r.follow(ctx, controller)
+}
+
+// follow applies a controller's updates until it ends, or its lab is ready to stay up.
+func (r *runner) follow(ctx context.Context, controller *fabric.Process) error {
 	conn := controller.Conn
-	_ = json.NewEncoder(conn).Encode(job) // if the controller has died, the read below says how
 	defer context.AfterFunc(ctx, func() {
 		_ = conn.CloseWrite()
 		_ = conn.SetDeadline(time.Now().Add(grace))
@@ -109,6 +116,8 @@ func (r *runner) drive(ctx context.Context, job campaign.Job, realtime bool) err
 		var u campaign.Update
 		lost := decoder.Decode(&u) != nil
 		switch {
+		case !lost && u.Ready:
+			return ctx.Err()
 		case !lost && !u.Ended:
 			silence.Store(0)
 			r.apply(u)
@@ -120,6 +129,8 @@ func (r *runner) drive(ctx context.Context, job campaign.Job, realtime bool) err
 			return fmt.Errorf("the controller has not answered for %v; its process may have been stopped", missedHeartbeats*campaign.Heartbeat)
 		case lost:
 			return fmt.Errorf("the controller ended unexpectedly (%s)", controller.Stop())
+		case u.BadInput:
+			return remote.Refusef("%s", u.Error)
 		default:
 			return errors.New(u.Error)
 		}
@@ -161,7 +172,9 @@ func (r *runner) apply(u campaign.Update) {
 		for lsp, latency := range u.Latencies {
 			r.result.LSPs[lsp].Latency, r.result.LSPs[lsp].StateBlocks = &latency, u.Blocks[lsp]
 		}
-		u.Stage = "running the faults"
+		if !r.staysUp {
+			u.Stage = "running the faults"
+		}
 	}
 	if u.Trial != nil {
 		r.result.Trials = append(r.result.Trials, *u.Trial)

@@ -69,7 +69,7 @@ func (o *output) finishStudy(r *study.Result) error {
 		record.ReplicationsFile: r.ReplicationsCSV(), record.ArcsFile: r.ArcsCSV(),
 	} {
 		if err == nil {
-			err = writeWhole(filepath.Join(o.dir, name), data)
+			err = record.WriteWhole(filepath.Join(o.dir, name), data)
 		}
 	}
 	if err != nil {

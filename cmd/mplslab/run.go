@@ -30,6 +30,7 @@ func (a *app) runCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&opts.Capture, "pcap", false, "also write a capture of each link to DIR/pcap")
 	cmd.Flags().BoolVar(&opts.Overwrite, "force", false, "replace an earlier run's files in DIR")
 	cmd.Flags().StringSliceVar(&opts.Schemes, "schemes", nil, "compare schemes: run the lab with each of `a,b,c`, or all, on every LSP")
+	completeFlag(cmd, "schemes", completeSchemes)
 	realtime := realtimeFlag(cmd)
 	quiet := cmd.Flags().BoolP("quiet", "q", false, "show no progress")
 

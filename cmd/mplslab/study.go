@@ -30,6 +30,7 @@ study section gets traffic that suits its network, and the result says which.`,
 	cmd.Flags().StringSliceVar(&opts.Only, "only", nil, "run only the rule sets `a,b,c`")
 	cmd.Flags().StringSliceVar(&opts.Schemes, "schemes", nil,
 		"compare schemes: give each of `a,b,c`, or all, to every class but those that the rules give only unreserved ones")
+	completeFlag(cmd, "schemes", completeSchemes)
 	quiet := cmd.Flags().BoolP("quiet", "q", false, "show no progress")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -39,6 +39,11 @@ func Load(source string, overrides ...string) (*Lab, error) {
 	return parse(source, data, overrides)
 }
 
+// Parse is [Load] for the text of a file, which need not exist.
+func Parse(file, text string, overrides ...string) (*Lab, error) {
+	return parse(file, []byte(text), overrides)
+}
+
 func sourceCure(source string) string {
 	if best, ok := nearestFile(source); ok {
 		return fmt.Sprintf("did you mean %q?", best)

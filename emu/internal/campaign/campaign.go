@@ -5,8 +5,8 @@ package campaign
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
-	"io"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -21,11 +21,12 @@ import (
 	"mplslab/emu/internal/fabric"
 	"mplslab/emu/internal/lsr"
 	"mplslab/emu/internal/record"
+	"mplslab/emu/internal/remote"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
 
-// Job is the one message to the controller. Closing the stream cancels it.
+// Job is the first message to the controller. Closing the stream cancels it.
 type Job struct {
 	Lab     *lab.Lab
 	Started event.Instant
@@ -34,6 +35,12 @@ type Job struct {
 	// Continues is whether earlier jobs of the same run have written to Dir, and TrialsBefore counts their trials.
 	Continues    bool
 	TrialsBefore int
+	Stay         *Stay
+}
+
+// Word is a later message from whoever started the controller. A file that comes with it is the socket of a request.
+type Word struct {
+	Detach bool // the lab is to go on when the stream closes
 }
 
 // Heartbeat is how often the controller sends an empty update, to show that it runs.
@@ -53,43 +60,68 @@ type Update struct {
 	Trial *result.Trial
 	Fault int // of the trial, as an index into the result's faults
 
-	Drops map[string]uint64 // so far
-	Ended bool
-	Error string
+	Drops    map[string]uint64 // so far
+	Ready    bool              // a lab that stays up takes requests
+	Ended    bool
+	Error    string
+	BadInput bool
 }
 
 // Serve runs the job that comes on a connection, and answers with updates.
 // The lab is removed by the kernel when the process ends.
-func Serve(conn io.ReadWriter) error {
+func Serve(conn *remote.Conn) error {
 	var job Job
-	decoder, encoder := json.NewDecoder(conn), json.NewEncoder(conn)
-	if err := decoder.Decode(&job); err != nil {
+	locks, err := conn.Receive(&job)
+	if err != nil {
 		return fmt.Errorf("read the job: %w", err)
 	}
+	defer remote.CloseAll(locks)
+	go fabric.ReapOrphans()
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
+	server, encoder := remote.Server{}, json.NewEncoder(conn)
 	go func() {
-		_, _ = io.Copy(io.Discard, conn)
-		cancel()
+		if !attend(ctx, conn, server) {
+			cancel()
+		}
 	}()
 	// If an update cannot be sent, the caller has gone, and the context ends.
 	var sending sync.Mutex
+	heartbeat := time.NewTicker(Heartbeat)
 	update := func(u Update) {
 		sending.Lock()
 		defer sending.Unlock()
-		_ = encoder.Encode(u)
+		if _ = encoder.Encode(u); u.Ready { // and nobody reads any more
+			heartbeat.Stop()
+		}
 	}
 	go func() {
-		for range time.Tick(Heartbeat) {
+		for range heartbeat.C {
 			update(Update{})
 		}
 	}()
 	end := Update{Ended: true}
-	if err := run(ctx, job, update); err != nil {
-		end.Error = err.Error()
+	if err := run(ctx, job, update, server); err != nil {
+		end.Error, end.BadInput = err.Error(), errors.As(err, new(remote.BadInput))
 	}
 	update(end)
 	return nil
+}
+
+// attend serves the caller until the stream closes, or the caller detaches the lab.
+func attend(ctx context.Context, caller *remote.Conn, server remote.Server) (detached bool) {
+	for {
+		var w Word
+		sockets, err := caller.Receive(&w)
+		if err != nil || w.Detach {
+			return w.Detach
+		}
+		for _, socket := range sockets {
+			if conn, err := remote.FileConn(socket); err == nil {
+				go server.Serve(ctx, conn)
+			}
+		}
+	}
 }
 
 type campaign struct {
@@ -107,7 +139,7 @@ type campaign struct {
 	drops    map[string]uint64
 }
 
-func run(ctx context.Context, job Job, update func(Update)) error {
+func run(ctx context.Context, job Job, update func(Update), server remote.Server) error {
 	plan, err := NewPlan(job.Lab)
 	if err != nil {
 		return err
@@ -117,12 +149,10 @@ func run(ctx context.Context, job Job, update func(Update)) error {
 		recorder: record.New(job.Dir, job.Lab, job.Started), random: rand.New(rand.NewPCG(job.Lab.Seed, math.MaxUint64)),
 		state: firstState{}, trials: job.TrialsBefore, drops: map[string]uint64{},
 	}
-	err = c.setUp()
-	for i := 0; i < len(c.faults) && err == nil; i++ {
-		err = c.runFault(i)
-	}
-	if err == nil {
-		err = c.finish()
+	if job.Stay != nil {
+		err = c.stayUp(server)
+	} else {
+		err = c.runFaults()
 	}
 	var frames []lsr.Frame
 	if err != nil && job.Capture {
@@ -132,6 +162,17 @@ func run(ctx context.Context, job Job, update func(Update)) error {
 		if err == nil {
 			err = flushed
 		}
+	}
+	return err
+}
+
+func (c *campaign) runFaults() error {
+	err := c.setUp()
+	for i := 0; i < len(c.faults) && err == nil; i++ {
+		err = c.runFault(i)
+	}
+	if err == nil {
+		err = c.finish()
 	}
 	return err
 }

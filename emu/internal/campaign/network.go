@@ -6,6 +6,7 @@ import (
 	"encoding/gob"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -44,6 +45,8 @@ type network struct {
 	signalled []controlplane.Bypass // by tunnel ID, after the LSPs; one with no path has been removed
 	down      map[topology.Arc]bool // as the routers that send on them have reported
 	orders    []order
+	// outlivesRouters is whether the lab goes on when a router ends by itself.
+	outlivesRouters atomic.Bool
 	upheaval
 }
 
@@ -59,6 +62,7 @@ type router struct {
 
 	census *lsr.Census
 	log    *lsr.Log
+	presence
 }
 
 func newNetwork(ctx context.Context, plan *Plan) *network {
@@ -149,7 +153,7 @@ func (n *network) send(r *router, c lsr.Command) {
 }
 
 func (n *network) unresponsive(r *router) error {
-	return fmt.Errorf("router %q has not answered for %v; its process may have been stopped", n.name(r), n.limit.Round(time.Second))
+	return fmt.Errorf("router %q has not answered for %v; its process may have been stopped", n.name(r), n.answerLimit().Round(time.Second))
 }
 
 // listen takes in a router's reports until its process ends.
@@ -159,7 +163,7 @@ func (n *network) listen(r *router, process *fabric.Process, killed *atomic.Bool
 		var report lsr.Report
 		if decoder.Decode(&report) != nil {
 			if !killed.Load() {
-				n.abort(fmt.Errorf("router %q ended unexpectedly (%s)", n.name(r), process.Stop()))
+				n.lose(r, fmt.Errorf("router %q ended unexpectedly (%s)", n.name(r), process.Stop()), true)
 			}
 			return
 		}
@@ -178,6 +182,9 @@ func (n *network) listen(r *router, process *fabric.Process, killed *atomic.Bool
 func (n *network) file(r *router, report *lsr.Report) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
+	if !r.died {
+		r.trouble = ""
+	}
 	for _, e := range report.Events {
 		switch {
 		case e.Kind == event.ProbeRoute:
@@ -236,25 +243,24 @@ func (n *network) pause(d time.Duration) error {
 	return context.Cause(n.ctx)
 }
 
-// ask sends every router a request, and waits for all the replies.
+// ask sends every router that is present a request, and waits for the replies. The others have none.
 func (n *network) ask(request lsr.Command) error {
 	n.mu.Lock()
 	for _, r := range n.routers {
 		r.census, r.log = nil, nil
 	}
 	n.mu.Unlock()
-	for _, r := range n.routers {
+	waiting := n.present()
+	for _, r := range waiting {
 		n.send(r, request)
 	}
-	next := 0
-	ok, err := n.await(event.Now().Add(n.limit), func() bool {
-		for next < len(n.routers) && (n.routers[next].census != nil || n.routers[next].log != nil) {
-			next++
-		}
-		return next == len(n.routers)
+	_, err := n.await(event.Now().Add(n.answerLimit()), func() bool {
+		waiting = slices.DeleteFunc(waiting, func(r *router) bool { return r.census != nil || r.log != nil || r.absent() })
+		return len(waiting) == 0
 	})
-	if err == nil && !ok {
-		return n.unresponsive(n.routers[next])
+	for i := 0; i < len(waiting) && err == nil; i++ {
+		n.lose(waiting[i], n.unresponsive(waiting[i]), false)
+		err = context.Cause(n.ctx)
 	}
 	return err
 }

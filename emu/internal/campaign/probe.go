@@ -127,7 +127,10 @@ func (c *campaign) takeLogs(p *probing) error {
 		return err
 	}
 	var frames []lsr.Frame
-	for _, r := range c.routers {
+	for _, r := range c.present() {
+		if r.log == nil { // it has only just come back
+			continue
+		}
 		c.note(r.log.Lateness...)
 		p.overflows[r.node] += r.log.Overflows
 		for reason, count := range r.log.Drops {

@@ -69,6 +69,9 @@ func (n *network) pollUntil(limit time.Duration, step func() error, find func() 
 // anyRouter returns the first flaw that a router has.
 func (n *network) anyRouter(find func(*router) string) string {
 	for _, r := range n.routers {
+		if r.census == nil { // it is absent
+			continue
+		}
 		if flaw := find(r); flaw != "" {
 			return fmt.Sprintf("router %q %s", n.name(r), flaw)
 		}

@@ -11,20 +11,25 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// Manner is how a controller runs.
+type Manner struct {
+	Realtime bool // under SCHED_RR, if the host allows
+	Detached bool // it outlives the caller, and has nothing of the caller's open
+}
+
 // StartController starts a controller in new network and PID namespaces, and a
 // new user namespace if the caller may not make those otherwise. The kernel
 // kills it when the caller dies, and everything in the lab when it dies.
-// With realtime, the lab runs under SCHED_RR if the host allows.
-func StartController(realtime bool) (*Process, error) {
+func StartController(m Manner) (*Process, error) {
 	type outcome struct {
 		process *Process
 		err     error
 	}
 	started := make(chan outcome)
 	go onOwnThread(func() { // the parent-death signal follows the thread, so it waits
-		p, err := startIsolated(false, realtime)
+		p, err := startIsolated(false, m)
 		if errors.Is(err, unix.EPERM) {
-			p, err = startIsolated(true, realtime)
+			p, err = startIsolated(true, m)
 		}
 		started <- outcome{p, err}
 		if err == nil {
@@ -38,11 +43,14 @@ func StartController(realtime bool) (*Process, error) {
 	return o.process, nil
 }
 
-func startIsolated(rootless, realtime bool) (*Process, error) {
+func startIsolated(rootless bool, m Manner) (*Process, error) {
 	cmd := child(ControllerRole)
-	cmd.Env = append(cmd.Env, fmt.Sprint(realtimeVariable, "=", realtime))
+	cmd.Env = append(cmd.Env, fmt.Sprint(realtimeVariable, "=", m.Realtime))
 	// Its own process group keeps Ctrl-C from it, so that the caller can end it in good order.
 	attr := &syscall.SysProcAttr{Cloneflags: unix.CLONE_NEWNET | unix.CLONE_NEWPID, Pdeathsig: unix.SIGKILL, Setpgid: true}
+	if m.Detached {
+		attr.Pdeathsig, attr.Setpgid, attr.Setsid, cmd.Stderr = 0, false, true, nil
+	}
 	if rootless {
 		attr.Cloneflags |= unix.CLONE_NEWUSER
 		attr.UidMappings = []syscall.SysProcIDMap{{HostID: os.Geteuid(), Size: 1}}

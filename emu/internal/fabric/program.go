@@ -61,7 +61,7 @@ func (f *Fabric) StartProgram(in string, p Program) (*Running, error) {
 		dropPriority()
 		err := netns.Set(ns.handle)
 		if err == nil {
-			err = cmd.Start()
+			err = spawn(cmd)
 		}
 		done <- err
 	})
@@ -73,7 +73,7 @@ func (f *Fabric) StartProgram(in string, p Program) (*Running, error) {
 	}
 	r := &Running{cmd: cmd, done: make(chan struct{})}
 	go func() {
-		_ = cmd.Wait() // Wait gives the outcome
+		await(cmd)
 		close(r.done)
 	}()
 	return r, nil

@@ -5,10 +5,13 @@ import (
 	"net"
 	"os"
 	"os/exec"
+	"strconv"
 	"strings"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"mplslab/emu/internal/remote"
 )
 
 // Role is the part that a process plays. Every process of a lab is the
@@ -36,7 +39,22 @@ func AssumeRole() Role {
 		_, _, _ = unix.Syscall(unix.SYS_PRCTL, unix.PR_SET_NAME, uintptr(unsafe.Pointer(&name[0])), 0)
 		raisePriority()
 	}
+	if role == ControllerRole {
+		closeInherited()
+	}
 	return role
+}
+
+// closeInherited lets go of what the caller's shell had open, such as a pipe
+// whose reader waits for its end. All that Go opens is marked close-on-exec.
+func closeInherited() {
+	open, _ := os.ReadDir("/proc/self/fd") // without /proc no lab starts
+	for _, entry := range open {
+		fd, _ := strconv.Atoi(entry.Name())
+		if flags, err := unix.FcntlInt(uintptr(fd), unix.F_GETFD, 0); fd > ControlFd && err == nil && flags&unix.FD_CLOEXEC == 0 {
+			_ = unix.Close(fd)
+		}
+	}
 }
 
 // Process is a child and the socket to it.
@@ -62,29 +80,26 @@ func child(role Role, label ...string) *exec.Cmd {
 
 // start runs a child from the calling thread. The caller must see to reap.
 func start(cmd *exec.Cmd) (*Process, error) {
-	fds, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
+	conn, theirs, err := remote.Pair()
 	if err != nil {
-		return nil, fmt.Errorf("create a control socket: %w", err)
+		return nil, err
 	}
-	ours, theirs := os.NewFile(uintptr(fds[0]), "control"), os.NewFile(uintptr(fds[1]), "control")
-	defer ours.Close()
 	defer theirs.Close()
-	conn, err := net.FileConn(ours)
-	if err != nil {
-		return nil, fmt.Errorf("create a control socket: %w", err)
-	}
 	cmd.ExtraFiles = []*os.File{theirs}
-	if err := cmd.Start(); err != nil {
+	if err := spawn(cmd); err != nil {
 		_ = conn.Close()
 		return nil, err
 	}
-	return &Process{Conn: conn.(*net.UnixConn), cmd: cmd, done: make(chan struct{})}, nil
+	return &Process{Conn: conn.UnixConn, cmd: cmd, done: make(chan struct{})}, nil
 }
 
 func (p *Process) reap() {
-	_ = p.cmd.Wait() // Stop gives the outcome
+	await(p.cmd)
 	close(p.done)
 }
+
+// Done is closed when the process has ended.
+func (p *Process) Done() <-chan struct{} { return p.done }
 
 // Signal signals the process, if it still runs.
 func (p *Process) Signal(s unix.Signal) { _ = p.cmd.Process.Signal(s) }

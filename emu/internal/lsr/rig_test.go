@@ -51,7 +51,7 @@ func TestLive(t *testing.T) {
 	for name := range scenarios {
 		t.Run(name, func(t *testing.T) {
 			t.Setenv(scenarioVariable, name)
-			controller, err := fabric.StartController(false)
+			controller, err := fabric.StartController(fabric.Manner{})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -1,9 +1,12 @@
 package record
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
+
+	"mplslab/emu/result"
 )
 
 // What a run makes in its directory.
@@ -51,4 +54,29 @@ func (r *Recorder) Begin(continues bool) error {
 	}
 	r.writing = true
 	return nil
+}
+
+// SaveResult writes a result into a directory, in place of any other.
+func SaveResult(dir string, r *result.Result) error {
+	text, err := json.MarshalIndent(r, "", "  ")
+	if err == nil {
+		err = WriteWhole(filepath.Join(dir, ResultFile), append(text, '\n'))
+	}
+	if err != nil {
+		return fmt.Errorf("cannot save the result: %w", err)
+	}
+	return nil
+}
+
+// WriteWhole leaves the whole file or none.
+func WriteWhole(path string, data []byte) error {
+	partial := path + ".partial"
+	err := os.WriteFile(partial, data, 0o666)
+	if err == nil {
+		err = os.Rename(partial, path)
+	}
+	if err != nil {
+		_ = os.Remove(partial)
+	}
+	return err
 }

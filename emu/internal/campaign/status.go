@@ -1,0 +1,50 @@
+package campaign
+
+import (
+	"context"
+	"slices"
+
+	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/remote"
+	"mplslab/emu/result"
+)
+
+// Status describes a running lab at once, even in the middle of a measurement.
+const Status remote.Method[struct{}, result.Running] = "status"
+
+// publish takes the turn's view of the lab, for those who do not wait for a turn.
+func (d *daemon) publish() {
+	g := &d.lab.Graph
+	s := &result.Running{
+		Name: d.job.Stay.Name, Lab: d.lab.Name, State: result.Ready, Since: d.since, Faults: []result.Fault{},
+	}
+	if d.job.Stay.Detached {
+		s.Log = d.job.Stay.Registry.Log(s.Name)
+	}
+	for _, node := range g.Nodes {
+		s.Nodes = append(s.Nodes, node.Name)
+	}
+	for id, link := range g.Links {
+		ends := g.Names(topology.Path{topology.LinkID(id).Forward()})
+		s.Links = append(s.Links, result.Link{Ends: [2]string(ends), Name: link.Name})
+		s.SRLGs = append(s.SRLGs, link.SRLGs...)
+	}
+	slices.Sort(s.SRLGs)
+	s.SRLGs = slices.Compact(s.SRLGs)
+	for _, request := range d.lab.LSPs {
+		s.LSPs = append(s.LSPs, request.Name)
+	}
+	d.status.Store(s)
+}
+
+func (d *daemon) describe(context.Context, struct{}) (result.Running, error) {
+	s := *d.status.Load()
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for _, r := range d.routers {
+		if r.trouble != "" {
+			s.Trouble = append(s.Trouble, r.trouble)
+		}
+	}
+	return s, nil
+}
