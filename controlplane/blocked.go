@@ -50,6 +50,8 @@ func (c *Controller) whyNoPath(r *Request) string {
 	switch {
 	case seen[r.To]:
 		return fmt.Sprintf("no path from %s to %s is within the limit of %d hops", c.name(r.From), c.name(r.To), route.MaxHops)
+	case len(c.down) == 0 && len(c.external) > 0:
+		return fmt.Sprintf("no path from %s to %s keeps off the external nodes; pin a path to go through one", c.name(r.From), c.name(r.To))
 	case len(c.down) > 0:
 		return fmt.Sprintf("no path from %s to %s: the links that are up do not connect them", c.name(r.From), c.name(r.To))
 	}

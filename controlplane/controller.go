@@ -29,6 +29,7 @@ type Controller struct {
 	mode       mode
 	firstReach bandwidth.Reach
 	oneWay     []topology.Arc // the directions that no LSP may take
+	external   []topology.Arc // to and from external nodes
 	down       []topology.Arc // an arc stands here once for each fault that has it down
 
 	adviser adviser
@@ -74,6 +75,9 @@ func newController(g *topology.Graph, tables []rules.Table, policy Policy, m mod
 	}
 	c.survey = survey{ledger: &c.ledger, marks: make([]arcMark, arcs), rooms: make([]bandwidth.Rate, arcs), active: make([]bandwidth.Rate, arcs)}
 	c.demand = scheme.Demand{Finder: c.finder, HasRoom: c.survey.hasRoom, IsOpen: c.survey.isOpen, Pool: c.pool}
+	if m == forRouters {
+		c.external = externalArcs(g)
+	}
 	if policy.LoanCSPF {
 		c.firstReach = bandwidth.Idle
 	}

@@ -38,6 +38,7 @@ func (c *Controller) look(l *lspState, avoid []topology.LinkID, down bool) {
 		s.marks[a] = markHeld
 	}
 	s.close(c.oneWay)
+	c.closeExternal(&l.request)
 	if down {
 		s.close(c.down)
 	}

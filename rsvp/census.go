@@ -18,6 +18,9 @@ type Census struct {
 	Unsettled int
 	Reserved  []bandwidth.Rate // by port, in all
 	Usage     []PortUsage      // by port
+	// Carrying lists the tunnels that are kept apart, start here and are on their working paths.
+	// But for this and Reserved, the census leaves out all that [Config.Apart] picks.
+	Carrying []dataplane.Tunnel
 }
 
 // PortUsage is what is reserved on a port, by class type and holding priority.
@@ -46,9 +49,13 @@ func (s *Speaker) Census() Census {
 		l := &s.links[i]
 		usage, _ := s.PortState(dataplane.Port(i))
 		c.Reserved, c.Usage = append(c.Reserved, l.usage.Total()), append(c.Usage, usage)
-		count(&c.Unsettled, !l.alive || l.failed)
+		count(&c.Unsettled, !l.External && (!l.alive || l.failed))
 	}
 	for _, ss := range s.agenda {
+		if s.cfg.Apart != nil && s.cfg.Apart(ss.key) {
+			s.setApart(&c, ss)
+			continue
+		}
 		c.Paths += len(ss.paths)
 		for _, p := range ss.paths {
 			count(&c.Unsettled, len(p.faults) > 0 || p.dropped != nil || p.former != nil || p.stale || p.orphaned || len(p.backups) > 0 || p.health != health{})

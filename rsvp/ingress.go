@@ -29,6 +29,7 @@ type tunnel struct {
 	next      Tunnel     // what successor was signalled for
 	successor *pathState // takes over from working once it is up
 	retired   []retiredLSP
+	retryAt   time.Time // of a persistent tunnel whose successor was refused
 
 	change      change
 	request     // for a restoration
@@ -60,7 +61,7 @@ func (s *Speaker) Signal(cfg Tunnel) {
 	}
 	t := ss.tunnel
 	s.retire(t, &t.successor)
-	t.next, t.successor = cfg, s.startLSP(ss, cfg.workingPath(), cfg.Route)
+	t.next, t.successor, t.retryAt = cfg, s.startLSP(ss, cfg.workingPath(), cfg.Route), time.Time{}
 	s.reconcile(ss)
 }
 
@@ -136,7 +137,7 @@ func (s *Speaker) steer(ss *session) bool {
 	if t == nil {
 		return false
 	}
-	if s.succeed(ss, t) {
+	if s.succeed(ss, t) || s.persist(ss, t) {
 		return true
 	}
 	if t.working != nil && !t.successor.usable() {
@@ -187,7 +188,9 @@ func (s *Speaker) succeed(ss *session, t *tunnel) bool {
 	for _, f := range t.successor.faults {
 		if f.cause != locallyFailed {
 			s.removePath(ss, t.successor)
-			t.successor = nil
+			if t.successor = nil; t.next.Persistent {
+				t.retryAt = s.now.Add(retryPause)
+			}
 			return true
 		}
 	}

@@ -29,7 +29,8 @@ type link struct {
 	usage  bandwidth.Usage
 	pools  map[weight]*pool
 
-	acks []wire.MessageID
+	acks      []wire.MessageID
+	numbering numbering // of an external neighbour
 }
 
 // LinkDown reports that a fault has been detected on a port. State stays as it
@@ -57,7 +58,7 @@ func (s *Speaker) LinkUp(port dataplane.Port) {
 		s.emitLink(port, FaultCleared)
 	}
 	l.alive, l.timer = true, time.Time{}
-	l.ups++
+	l.ups, l.numbering = l.ups+1, numberingUnknown
 	if l.failed {
 		l.timer = s.now.Add(s.cfg.WaitToRestore)
 	}

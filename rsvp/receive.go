@@ -71,6 +71,8 @@ func (s *Speaker) handle(port dataplane.Port, m *wire.Message) {
 		return
 	}
 	switch {
+	case s.rejectsNumbers(port, m):
+		return
 	case s.cameThroughBypass(port, m):
 		receive = s.receiveBackup
 	case s.cameFromMergePoint(m):
@@ -172,6 +174,8 @@ func (s *Speaker) receivePath(ss *session, port dataplane.Port, m *wire.Message)
 		ss.paths = append(ss.paths, p)
 	}
 	// After a repair the previous hop signals afresh, and waits for a fresh Resv.
+	// Without a MESSAGE_ID, nothing tells that Path from a refresh.
+	trigger = trigger || m.ID == nil && s.links[port].External
 	if r := find(ss.resvs, func(r *resvState) bool { return r.port == port }); r != nil && trigger {
 		r.advert.image = nil
 	}

@@ -70,6 +70,7 @@ type posted struct {
 	next, expires time.Time
 	wait          time.Duration
 	ups           int // the link's count when it was last sent
+	sent          int // how often, since then
 }
 
 // post queues a trigger, which flush sends, and returns its number.
@@ -96,6 +97,9 @@ func (s *Speaker) withdraw(ss *session, match func(*posted) bool) {
 // flush sends the triggers that are new or overdue, backing off exponentially.
 func (s *Speaker) flush(ss *session) {
 	s.withdraw(ss, func(p *posted) bool {
+		if p.port != throughBypass && s.links[p.port].mayNeverAck() {
+			return s.triedEnough(ss, p)
+		}
 		return p.port == throughBypass && !s.reachable(p.sender.Addr) || ss.due(s.now, p.expires)
 	})
 	for _, p := range ss.outbox {
@@ -109,14 +113,21 @@ func (s *Speaker) flush(ss *session) {
 		}
 		l := &s.links[p.port]
 		if p.ups != l.ups {
-			p.ups, p.next, p.wait = l.ups, s.now, s.cfg.Retransmit
+			p.ups, p.next, p.wait, p.sent = l.ups, s.now, s.cfg.Retransmit, 0
 		}
 		if l.alive && ss.due(s.now, p.next) {
 			s.transmit(p.port, p.msg)
-			p.next, p.wait = s.now.Add(p.wait), min(2*p.wait, s.cfg.Refresh)
+			p.next, p.wait, p.sent = s.now.Add(p.wait), s.backOff(l, p.wait), p.sent+1
 			ss.wake(p.next)
 		}
 	}
+}
+
+func (s *Speaker) backOff(l *link, wait time.Duration) time.Duration {
+	if l.External { // nothing need say when its RSVP has started
+		return s.distantBackOff(wait)
+	}
+	return min(2*wait, s.cfg.Refresh)
 }
 
 // distantBackOff is the back-off toward a router that is no neighbour. It stays
@@ -168,6 +179,10 @@ func (s *Speaker) transmit(port dataplane.Port, m *wire.Message) {
 
 // send completes a packet that has its port and addresses.
 func (s *Speaker) send(p Packet, m *wire.Message) {
+	if m.ID != nil && s.links[p.Port].numbering == numberingRejected {
+		m = new(*m)
+		m.ID = nil
+	}
 	m.SendTTL = sendTTL
 	p.Protocol, p.TTL, p.DSCP, p.Payload = wire.Protocol, sendTTL, networkControl, m.Append(make([]byte, 0, 256))
 	if m.Type != wire.Notify {
@@ -185,6 +200,7 @@ func (s *Speaker) exchangeAcks(port dataplane.Port, m *wire.Message) {
 		if ack.Epoch != s.epoch {
 			continue
 		}
+		s.links[port].numbering = numberingAcknowledged
 		if ss := s.unacked[ack.Number]; ss != nil {
 			// The session's deadline may now be early, which does no harm.
 			s.withdraw(ss, func(p *posted) bool {

@@ -41,6 +41,9 @@ type Config struct {
 	// ReturnAddresses is this router's pool. Each LSP that starts here takes an
 	// address from it, to which the routers on the LSP keep a route back along it.
 	ReturnAddresses netip.Prefix
+	// Apart, if set, picks the sessions that the census leaves out, because
+	// someone else's router decides when they come and go.
+	Apart func(wire.Session) bool
 
 	Now    func() time.Time
 	Random *rand.Rand
@@ -64,6 +67,8 @@ type Timers struct {
 type Interface struct {
 	Local, Remote netip.Addr
 	Capacity      bandwidth.Rate // what may be reserved, outward
+	// External says that the neighbour is of another make, and may start at any time.
+	External bool
 }
 
 // Speaker is a router's RSVP-TE. Its links start down. It is not safe for concurrent use.

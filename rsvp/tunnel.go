@@ -45,6 +45,8 @@ type Tunnel struct {
 	NonRevertive bool // traffic stays on a recovery path while that works
 	Notify       bool // faults are reported straight to the ingress (RFC 3473 section 4.3)
 	Reoptimise   bool // after a fault and hold-down, ask for a replacement
+	// Persistent has a tunnel that is refused signalled again, until it comes up.
+	Persistent bool
 
 	// Protects makes the tunnel a bypass (RFC 4090 section 3.2) for the LSPs that
 	// leave by these ports, and whose next or next-next hop is its egress.

@@ -22,6 +22,9 @@ type Graph struct {
 // Node is a router.
 type Node struct {
 	Name string
+	// External marks someone else's router. A controller of routers takes an LSP
+	// there only if it ends there or is pinned through it.
+	External bool
 }
 
 // Link joins two routers. It is the same in both directions.

@@ -95,7 +95,7 @@ func (r *reader) failure(o object, subject field) Failure {
 	case Link:
 		f.Arc = r.faultArc(subject)
 	case Node:
-		f.Node, _ = r.node(subject)
+		f.Node = r.failingNode(subject)
 	case SRLG:
 		r.lookUp(&r.srlgs, "SRLG", "topology.links, by giving links srlg: NAME", subject)
 		f.SRLG = subject.text

@@ -30,6 +30,8 @@ type Lab struct {
 	Repeat      int // valid trials for each fault
 	Expect      []Expectation
 	Study       *Study // nil if the lab has none
+	// WithoutBFD lists the external nodes of Graph on whose links only carrier is watched.
+	WithoutBFD []topology.NodeID
 	// Tolerance is how late a process may run before its trial counts as disturbed.
 	Tolerance time.Duration
 	Seed      uint64

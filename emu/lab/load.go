@@ -115,7 +115,7 @@ var labShape = shape{
 	what: "the lab",
 	keys: []string{
 		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "recovery", "router", "bandwidth", "sharing",
-		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance", "study",
+		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance", "study", "external",
 	},
 	unsupported: map[string]string{"hosts": "Linux hosts", "plan": "offline plans"},
 }
@@ -154,6 +154,7 @@ func (r *reader) open(root *value) (object, bool) {
 
 // sections reads all but the topology, each after those that it refers to.
 func (r *reader) sections(top object) {
+	r.readExternal(top.field("external"))
 	r.controlSections(top)
 	r.readStudy(top)
 	r.readLSPs(top.field("lsps"))

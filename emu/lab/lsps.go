@@ -63,6 +63,9 @@ func (r *reader) lsp(o object) controlplane.Request {
 	lsp.To, hasTo = r.node(r.required(o, "to"))
 	switch path := o.field("path"); {
 	case !hasFrom || !hasTo:
+	case r.isExternal(lsp.From):
+		r.report(o.field("from").error("configure it in the router that you run there, and leave it out of the lab",
+			"the LSP %q starts at the external node %q", lsp.Name, r.nodeName(lsp.From)))
 	case lsp.From == lsp.To:
 		r.report(blame(o.field("to"), o.field("from")).error("give it two different ends", "the LSP %q starts and ends at %q", lsp.Name, r.nodeName(lsp.To)))
 	case path.given():

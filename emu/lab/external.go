@@ -1,0 +1,56 @@
+package lab
+
+import (
+	"slices"
+
+	"mplslab/controlplane/topology"
+)
+
+var externalShape = shape{what: "an external node", keys: []string{"name", "bfd"}}
+
+// readExternal marks nodes of the graph. An item is a name, or a map that has one.
+func (r *reader) readExternal(f field) {
+	for _, v := range r.list(f) {
+		name, bfd := field{"an external node", v}, true
+		if v.kind == mapping {
+			o := r.object(v, externalShape)
+			name, bfd = r.required(o, "name"), r.boolean(o.field("bfd"), true)
+		}
+		node, ok := r.node(name)
+		if !ok {
+			continue
+		}
+		if r.isExternal(node) {
+			r.report(name.error("keep one of them", "the external node %q is listed twice", r.nodeName(node)))
+			continue
+		}
+		r.checkNeighbours(node, name.place)
+		if r.lab.Graph.Nodes[node].External = true; !bfd {
+			r.lab.WithoutBFD = append(r.lab.WithoutBFD, node)
+		}
+	}
+}
+
+// checkNeighbours refuses a link that has no router of ours to delay it and to report on it.
+func (r *reader) checkNeighbours(node topology.NodeID, at place) {
+	g := &r.lab.Graph
+	i := slices.IndexFunc(g.Links, func(l topology.Link) bool {
+		return l.A == node && r.isExternal(l.B) || l.B == node && r.isExternal(l.A)
+	})
+	if i >= 0 {
+		r.report(at.error("put one of the lab's own routers between them",
+			"a link joins the external nodes %q and %q", r.nodeName(g.Links[i].A), r.nodeName(g.Links[i].B)))
+	}
+}
+
+func (r *reader) isExternal(node topology.NodeID) bool { return r.lab.Graph.Nodes[node].External }
+
+// failingNode reads the subject of a node fault.
+func (r *reader) failingNode(f field) topology.NodeID {
+	node, ok := r.node(f)
+	if ok && r.isExternal(node) {
+		r.report(f.error("fail its links: give them one srlg, and fail that",
+			"%q is external, so the lab cannot crash or freeze it", r.nodeName(node)))
+	}
+	return node
+}
