@@ -41,7 +41,7 @@ func graph(links string) *topology.Graph {
 }
 
 func node(g *topology.Graph, name string) topology.NodeID {
-	return topology.NodeID(slices.Index(g.Nodes, topology.Node{Name: name}))
+	return topology.NodeID(slices.IndexFunc(g.Nodes, func(n topology.Node) bool { return n.Name == name }))
 }
 
 func start(tb testing.TB, g *topology.Graph, tables ...rules.Table) network {

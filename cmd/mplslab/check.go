@@ -18,6 +18,7 @@ type checked struct {
 	LSPs    []result.LSP   `json:"lsps"`
 	Faults  []result.Fault `json:"faults"`
 
+	External []result.External `json:"external,omitempty"`
 	Warnings []lab.RuleWarning `json:"warnings"`
 }
 
@@ -37,7 +38,7 @@ func (a *app) checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		document := checked{r.Format, r.Lab, r.Routers, r.Links, r.Notes, r.LSPs, []result.Fault{}, warnings}
+		document := checked{r.Format, r.Lab, r.Routers, r.Links, r.Notes, r.LSPs, []result.Fault{}, r.External, warnings}
 		for _, t := range r.Faults {
 			document.Faults = append(document.Faults, t.Fault)
 		}

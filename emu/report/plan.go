@@ -15,7 +15,7 @@ func Plan(r *result.Result) string {
 	if len(r.LSPs) > 0 {
 		p.WriteString("\n" + lspTable(r))
 	}
-	p.WriteString(reservationTable(r))
+	p.WriteString(externalTable(r.External) + reservationTable(r))
 	p.paragraph(warnings(r))
 	return p.String()
 }
@@ -24,7 +24,7 @@ func lspTable(r *result.Result) string {
 	rows := [][]string{{"LSP", "class", "scheme", "path", ""}}
 	for _, l := range r.LSPs {
 		row := []string{Name(l.Name), class(l.Class), l.Scheme, path(l.Path), ""}
-		if l.State != result.Up {
+		if l.State != result.Up && l.State != result.Signalled {
 			row[3] = string(l.State)
 		}
 		if l.Latency != nil {

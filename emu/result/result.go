@@ -52,6 +52,7 @@ type Result struct {
 	Setup Millis `json:"setup_ms"`
 
 	LSPs         []LSP         `json:"lsps"`
+	External     []External    `json:"external,omitempty"`
 	Reservations []Reservation `json:"reservations"`
 	Faults       []Tally       `json:"faults"`
 	Summary      []Group       `json:"summary"`

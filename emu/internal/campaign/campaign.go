@@ -226,7 +226,9 @@ func (c *campaign) finish() error {
 	last, _, err := c.holdings()
 	u := Update{Drops: c.drops}
 	for i := range last {
-		u.Holdings = append(u.Holdings, result.Holding{Router: c.name(c.routers[i]), First: c.held[i], Last: last[i]})
+		if !c.isExternal(c.routers[i].node) {
+			u.Holdings = append(u.Holdings, result.Holding{Router: c.name(c.routers[i]), First: c.held[i], Last: last[i]})
+		}
 	}
 	c.update(u)
 	return err

@@ -43,7 +43,7 @@ func each(g *topology.Graph, like lab.Failure, used, transit []bool) (failures [
 	}
 	if like.Target == lab.Node {
 		for like.Node = range topology.NodeID(len(transit)) {
-			add(transit[like.Node])
+			add(transit[like.Node] && !g.Nodes[like.Node].External)
 		}
 		return failures
 	}

@@ -28,9 +28,10 @@ type network struct {
 	routers []*router
 	config  lsr.Config // what all routers share
 	// ctx ends, with the cause, when the run is cancelled or a router fails.
-	ctx   context.Context
-	abort context.CancelCauseFunc
-	limit time.Duration // the plan's patience
+	ctx     context.Context
+	abort   context.CancelCauseFunc
+	limit   time.Duration // the plan's patience
+	staysUp bool          // the lab runs no campaign, and waits for its user
 
 	mu      sync.Mutex // for what follows, for the routers' replies, and for the plan's controller
 	changed chan struct{}
@@ -89,8 +90,15 @@ func (n *network) start(f *fabric.Fabric, capture bool) error {
 	for a := range topology.Arc(2 * len(l.Graph.Links)) {
 		n.config.Senders = append(n.config.Senders, l.Graph.From(a))
 	}
+	if err := n.equip(f); err != nil {
+		return err
+	}
 	for node, arcs := range l.Graph.Outgoing() {
 		r := &router{node: topology.NodeID(node), arcs: arcs}
+		if n.isExternal(r.node) {
+			n.routers = append(n.routers, &router{node: r.node})
+			continue
+		}
 		if err := cmp.Or(context.Cause(n.ctx), n.launch(f, r)); err != nil {
 			return err
 		}
@@ -143,6 +151,10 @@ func (n *network) name(r *router) string { return n.lab.Graph.Nodes[r.node].Name
 
 // send gives a router a command. A failure ends the network's context.
 func (n *network) send(r *router, c lsr.Command) {
+	if n.isExternal(r.node) {
+		n.file(r, nothingHeld(c))
+		return
+	}
 	r.writing.Lock()
 	defer r.writing.Unlock()
 	_ = r.process.Conn.SetWriteDeadline(time.Now().Add(n.limit)) // if the socket is closed, listen says why

@@ -42,7 +42,7 @@ func NewPlan(l *lab.Lab) (*Plan, error) {
 	for _, f := range Expand(p) {
 		p.faults = append(p.faults, resolve(l, f))
 	}
-	return p, p.previewScheduled()
+	return p, cmp.Or(p.checkCrossings(), p.previewScheduled())
 }
 
 // Outline returns a result with everything that is known before the run.
@@ -83,6 +83,7 @@ func (p *Plan) Outline() *result.Result {
 	for i := range p.placements {
 		r.LSPs = append(r.LSPs, p.describe(i))
 	}
+	p.outlineExternal(r)
 	r.Reservations, r.Notes = p.reservations(nil), append(r.Notes, p.bandwidthNotes()...)
 	for i, e := range p.faults {
 		r.Faults = append(r.Faults, result.Tally{Fault: measure.Describe(&l.Graph, e.fault, e.changes)})

@@ -203,7 +203,7 @@ const (
 // survey proves that every LSP carries packets along its planned path, and returns their latencies.
 func (c *campaign) survey() (map[int]time.Duration, error) {
 	latencies := map[int]time.Duration{}
-	unproved := c.up()
+	unproved := c.awaited(c.up())
 	for range surveyAttempts {
 		for batch := range slices.Chunk(unproved, surveyBatch) {
 			if err := c.surveyBatch(batch, latencies); err != nil {

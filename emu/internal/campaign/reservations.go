@@ -14,7 +14,7 @@ func (n *network) reservationFlaw(r *router) string {
 	for port, a := range r.arcs {
 		held, booked := r.census.Usage[port].Ledger(), n.controller.Usage(a)
 		for ct := range bandwidth.MaxClassType + 1 {
-			if held.Of(ct) != booked.Of(ct) {
+			if held.Of(ct) != booked.Of(ct) && !n.inDoubt(a) {
 				return fmt.Sprintf("reserves %v of CT%d toward %q, where the controller has %v", held.Of(ct), ct, n.neighbour(a), booked.Of(ct))
 			}
 		}
@@ -26,30 +26,33 @@ func (n *network) reservationFlaw(r *router) string {
 func (n *network) reservationsNow() []result.Reservation {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	held := make([]bandwidth.Usage, 2*len(n.lab.Graph.Links))
+	held := map[topology.Arc]bandwidth.Usage{}
 	for _, r := range n.routers {
 		for port, a := range r.arcs {
-			held[a] = r.census.Usage[port].Ledger()
+			if !n.inDoubt(a) {
+				held[a] = r.census.Usage[port].Ledger()
+			}
 		}
 	}
 	return n.reservations(held)
 }
 
 // reservations lists the ledger, and beside it what routers hold by arc, if that is known.
-func (p *Plan) reservations(held []bandwidth.Usage) []result.Reservation {
+func (p *Plan) reservations(held map[topology.Arc]bandwidth.Usage) []result.Reservation {
 	g, list := &p.lab.Graph, []result.Reservation{}
 	for a := range topology.Arc(2 * len(g.Links)) {
 		booked := p.controller.Usage(a)
+		usage, known := held[a]
 		for ct := range bandwidth.MaxClassType + 1 {
-			if booked.Of(ct) == 0 && (held == nil || held[a].Of(ct) == 0) {
+			if booked.Of(ct) == 0 && usage.Of(ct) == 0 {
 				continue
 			}
 			r := result.Reservation{
 				Link: [2]string(g.Names(topology.Path{a})), Name: g.Links[a.Link()].Name, ClassType: int(ct),
 				Ledger: booked.Of(ct).Megabits(), Lent: p.lent(a, ct).Megabits(),
 			}
-			if held != nil {
-				r.Router = new(held[a].Of(ct).Megabits())
+			if known {
+				r.Router = new(usage.Of(ct).Megabits())
 			}
 			list = append(list, r)
 		}

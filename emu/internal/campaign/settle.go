@@ -98,7 +98,7 @@ func (n *network) firstFlaw(want firstState) string {
 		// No ingress has a recovery route now, though a release and a query may have crossed.
 		n.controller.Release(i)
 		for hop, a := range p.Working {
-			if p.localBackupAt(&n.lab.Graph, hop) != nil {
+			if p.localBackupAt(&n.lab.Graph, hop) != nil && n.awaits(i) {
 				detours[n.lab.Graph.From(a)]++
 			}
 		}
@@ -113,9 +113,12 @@ func (n *network) linkFlaw(r *router, want firstState) string {
 		a := r.arcs[port]
 		interval := n.intervalOn(a.Link(), want.fast)
 		agreed := lsr.Session{State: bfd.Up, Transmit: interval, DetectionTime: time.Duration(n.lab.BFD.Multiplier) * interval}
-		if s != agreed {
+		if s != agreed && !n.entersExternal(a) {
 			return fmt.Sprintf("has BFD %v at %v with %q", s.State, s.Transmit, n.neighbour(a))
 		}
+	}
+	if flaw := n.peerFlaw(r, want); flaw != "" {
+		return flaw
 	}
 	if r.census.Unsettled > 0 {
 		return "still has signalling under way, or an LSP off its working path"

@@ -196,7 +196,7 @@ func (n *network) signalInOrder(links firstState, since event.Instant) error {
 // admit by the same sums as the controller, so none should refuse one.
 func (n *network) awaitTunnels(lsps []int, since event.Instant) error {
 	waiting, read := map[int]bool{}, 0
-	for _, i := range lsps {
+	for _, i := range n.awaited(lsps) {
 		waiting[i] = true
 	}
 	var refusal *event.Event
@@ -206,7 +206,7 @@ func (n *network) awaitTunnels(lsps []int, since event.Instant) error {
 			case e.At < since:
 			case e.Kind == event.TunnelUp:
 				delete(waiting, e.LSP)
-			case e.Kind == event.Refused && waiting[e.LSP]:
+			case e.Kind == event.Refused && waiting[e.LSP] && !n.crosses(e.LSP):
 				refusal = &e
 			}
 		}
@@ -220,6 +220,9 @@ func (n *network) awaitTunnels(lsps []int, since event.Instant) error {
 		return fmt.Errorf("the routers refused LSP %q%s: %s", n.lab.LSPs[refusal.LSP].Name, n.where(refusal.Route...), refusal.Detail)
 	case !ok:
 		first := lsps[slices.IndexFunc(lsps, func(i int) bool { return waiting[i] })]
+		if n.crosses(first) {
+			return fmt.Errorf("LSP %q did not come up; have commands start RSVP-TE in the external node that it passes", n.lab.LSPs[first].Name)
+		}
 		return fmt.Errorf("LSP %q did not come up; if the host is busy, lengthen bfd.interval", n.lab.LSPs[first].Name)
 	}
 	return nil

@@ -32,7 +32,7 @@ func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 	bystanders := c.up()
 	c.random.Shuffle(len(bystanders), func(i, j int) { bystanders[i], bystanders[j] = bystanders[j], bystanders[i] })
 	lsps, interval := c.probed(e.fault, concerned, bystanders)
-	t := &trial{campaign: c, interval: interval, probedLSPs: lsps, started: map[int]placement{}, Trial: &measure.Trial{
+	t := &trial{campaign: c, interval: interval, started: map[int]placement{}, Trial: &measure.Trial{
 		Graph: &c.lab.Graph, Fault: slices.Clone(e.fault), Changes: slices.Clone(e.changes),
 		GiveUp: c.lab.Timers.GiveUp, Tolerance: c.lab.Tolerance,
 	}}
@@ -47,7 +47,8 @@ func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 	t.Whole.From = event.Now()
 	c.takeUpheaval()
 	longest := e.length() + 4*t.GiveUp + 4*c.limit
-	t.probes = c.startProbes(lsps, interval, int(longest/interval))
+	t.probedLSPs = c.probeable(lsps)
+	t.probes = c.startProbes(t.probedLSPs, interval, int(longest/interval))
 	for _, step := range []func() error{t.begin, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.mend, t.awaitReversion, t.end} {
 		if err := step(); err != nil {
 			return nil, err
@@ -249,7 +250,7 @@ func (t *trial) end() error {
 func (t *trial) watchers() (arcs []topology.Arc) {
 	for i := range t.Fault {
 		if t.sees(&t.Fault[i]) {
-			arcs = append(arcs, t.Fault[i:i+1].Ends(t.Graph)...)
+			arcs = append(arcs, slices.DeleteFunc(t.Fault[i:i+1].Ends(t.Graph), func(a topology.Arc) bool { return !t.watches(a, &t.Fault[i]) })...)
 		}
 	}
 	return slices.DeleteFunc(arcs, func(a topology.Arc) bool { return t.Fault.Kills(t.Graph.From(a)) })

@@ -29,6 +29,7 @@ type namespace struct {
 	netlink *netlink.Handle
 	// raw carries the requests that the library has no call for.
 	raw map[int]*nl.SocketHandle
+	env []string // for the programs that run in it
 }
 
 // Build makes the namespaces and links, and brings the links up.

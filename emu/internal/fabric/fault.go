@@ -54,6 +54,9 @@ func (f *Fabric) set(a topology.Arc, kind lab.FaultKind, broken bool) error {
 
 // setCarrier takes one end of a veth down or up, and the other end follows.
 func (f *Fabric) setCarrier(a topology.Arc, present bool) error {
+	if f.graph.Nodes[f.graph.From(a)].External { // to take its interface down would delete its routes
+		a = a.Reverse()
+	}
 	set := f.sender(a).netlink.LinkSetDown
 	if present {
 		set = f.sender(a).netlink.LinkSetUp

@@ -55,6 +55,7 @@ func (f *Fabric) StartProgram(in string, p Program) (*Running, error) {
 	if err != nil {
 		return nil, err
 	}
+	cmd.Env = append(cmd.Env, ns.env...)
 	keepDescriptors()
 	done := make(chan error)
 	go onOwnThread(func() {

@@ -22,6 +22,7 @@ type link struct {
 	session   *bfd.Session
 	hello     *hello.Session
 	noCarrier bool
+	peer      *peer // nil unless the neighbour is external
 
 	usable bool   // as RSVP was last told
 	cause  string // how its last fault was detected
@@ -131,6 +132,9 @@ func (l *link) deadline() time.Time {
 	}
 	if l.hello != nil {
 		first = earlier(first, l.hello.Deadline())
+	}
+	if l.peer != nil {
+		first = earlier(first, l.peer.inlet.Deadline())
 	}
 	return first
 }

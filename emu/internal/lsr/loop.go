@@ -120,15 +120,24 @@ func (r *router) readFrames() (drained bool, err error) {
 	frames, more, err := r.socket.Read()
 	r.totals.Received.count(frames)
 	for _, f := range frames {
-		r.owe(event.At(f.At))
-		if r.cfg.Capture {
-			r.log.Frames = append(r.log.Frames, Frame{r.links[f.Port].Arc.Reverse(), event.At(f.At), bytes.Clone(f.Data)})
-		}
-		if d, local := r.plane.Receive(f.At, f); local {
-			r.dispatch(f, d)
+		if p := r.peerOn(f.Port); p != nil {
+			r.plane.Hold(p.inlet, f)
+		} else {
+			r.receive(f)
 		}
 	}
+	r.admitFromPeers()
 	return !more, err
+}
+
+func (r *router) receive(f dataplane.Frame) {
+	r.owe(event.At(f.At))
+	if r.cfg.Capture {
+		r.log.Frames = append(r.log.Frames, Frame{r.links[f.Port].Arc.Reverse(), event.At(f.At), bytes.Clone(f.Data)})
+	}
+	if d, local := r.plane.Receive(f.At, f); local {
+		r.dispatch(f, d)
+	}
 }
 
 // dispatch hands a control packet to its protocol.

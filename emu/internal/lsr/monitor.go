@@ -42,7 +42,7 @@ func (r *router) newMonitor(table *dataplane.Table, random *rand.Rand) *lspbfd.M
 // track gives each LSP of the tunnels a session.
 func (r *router) track(tunnels []dataplane.Tunnel) {
 	for _, id := range tunnels {
-		if r.monitor != nil && !r.isBypass(uint16(id)) {
+		if r.monitor != nil && !r.isBypass(uint16(id)) && !r.crosses(id) {
 			r.monitor.Track(dataplane.Now(), id, r.speaker.LSPs(id))
 		}
 	}

@@ -36,6 +36,8 @@ type Config struct {
 	Routers int
 	// LSPs is how many the lab has. Tunnel IDs above it are bypasses.
 	LSPs int
+	// Outside is empty in a lab with no external node.
+	Outside Outside
 
 	Detection     Detection
 	HelloInterval time.Duration
@@ -106,7 +108,8 @@ type Query struct {
 // Census is a router's state in figures.
 type Census struct {
 	rsvp.Census
-	Sessions []Session // by port; nil without link BFD
+	Sessions []Session      // by port; nil without link BFD
+	Peers    []topology.Arc // the links to external nodes that are ready
 
 	// Only with Command.Detail:
 	Blocks    map[int]int // RSVP state blocks by LSPOf(tunnel ID), bypasses included

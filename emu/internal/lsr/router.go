@@ -96,7 +96,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 	speaker := rsvp.Config{
 		RouterID: RouterID(cfg.Node), RouterOf: r.routerOf, Timers: cfg.RSVP, Model: cfg.Model, PopAtEgress: cfg.PopAtEgress,
 		FirstLabel: firstLabel(cfg), Now: dataplane.Now, Random: random,
-		ReturnAddresses: pool,
+		ReturnAddresses: pool, Apart: r.apart,
 	}
 	var ifindex []int
 	for _, p := range cfg.Ports {
@@ -115,6 +115,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 		if cfg.Detection.Hello {
 			l.hello = hello.NewSession(dataplane.Now(), cfg.HelloInterval, random)
 		}
+		r.facePeer(&l, &plane, &speaker)
 		r.links = append(r.links, l)
 	}
 	table := dataplane.NewTable(len(cfg.Ports))
@@ -183,21 +184,21 @@ func (r *router) obey(c *Command) {
 }
 
 func (r *router) census() *Census {
-	c := &Census{Census: r.speaker.Census()}
+	c := &Census{Census: r.speaker.Census(), Peers: r.readyPeers()}
 	c.Unsettled += len(r.tasks)
 	if r.monitor != nil {
 		_, unsettled := r.monitor.Census()
 		c.Unsettled += unsettled
 	}
 	for _, l := range r.links {
-		if l.session != nil {
-			c.Sessions = append(c.Sessions, Session{l.session.State(), l.session.TransmitInterval(), l.session.DetectionTime()})
+		if r.cfg.Detection.BFD {
+			c.Sessions = append(c.Sessions, l.sessionState())
 		}
 	}
 	if r.wantDetail {
 		c.HeapBytes, c.Blocks = liveHeap(), map[int]int{}
 		for session, blocks := range r.speaker.StateBlocks() {
-			c.Blocks[LSPOf(session.TunnelID)] += blocks
+			c.Blocks[r.lspOf(session)] += blocks
 		}
 	}
 	return c

@@ -46,7 +46,7 @@ func (r *router) signal() {
 		case t.answer != nil:
 			r.speaker.Answer(t.answer.Query, t.answer.Answer)
 		case t.tunnel != nil:
-			r.speaker.Signal(*t.tunnel)
+			r.speaker.Signal(r.adapt(*t.tunnel))
 		case t.remove != nil:
 			r.speaker.Remove(*t.remove)
 		case t.health != nil:
@@ -70,7 +70,7 @@ func (r *router) drainSpeaker() {
 	for _, p := range out.Packets {
 		r.plane.SendLabelled(r.lastCause, dataplane.NextHop{Port: p.Port, Labels: p.Labels}, p.Datagram)
 		r.totals.MessagesSent.count(p.Payload)
-		r.log.Messages[LSPOf(p.Session.TunnelID)]++ // with no session, that is event.NoLSP
+		r.log.Messages[r.lspOf(p.Session)]++ // with no session, that is event.NoLSP
 	}
 	for _, happened := range out.Events {
 		if r.note(r.eventOf(happened)); r.cfg.Prompt && happened.Kind == rsvp.RecoveryStarted {
@@ -78,6 +78,10 @@ func (r *router) drainSpeaker() {
 		}
 	}
 	for _, q := range out.Queries {
+		if r.foreign(q.Session) {
+			r.refuse(q)
+			continue
+		}
 		r.pending.Queries = append(r.pending.Queries, Query{q, event.Now()})
 	}
 	r.track(out.Changed)
@@ -92,13 +96,13 @@ func (r *router) eventOf(happened rsvp.Event) event.Event {
 	case !happened.Session.Egress.IsValid():
 		e.Arc, cause = r.links[happened.Port].Arc, r.links[happened.Port].cause
 	case !r.isBypass(happened.Session.TunnelID):
-		e.LSP = LSPOf(happened.Session.TunnelID)
+		e.LSP = r.lspOf(happened.Session)
 	}
 	switch e.Local = happened.Local; {
 	case evictions[happened.Kind] != "":
 		e.Kind, e.Detail, e.Backup = event.Evicted, string(evictions[happened.Kind]), !happened.Working
 		if e.Route = (topology.Path{r.links[happened.Port].Arc}); !r.isBypass(happened.By.TunnelID) {
-			e.By = LSPOf(happened.By.TunnelID)
+			e.By = r.lspOf(happened.By)
 		}
 	case happened.Error != nil:
 		e.Detail = happened.Error.String()

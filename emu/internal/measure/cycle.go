@@ -217,6 +217,12 @@ func (t *Trial) last(in Span, match func(*event.Event) bool) *event.Event {
 // identityApplies reports whether the LSP lost its traffic once, at one place, and was moved once.
 func (t *Trial) identityApplies(s story) bool {
 	h := s.hits[0]
+	// An external node reports neither what it detects nor how late it runs.
+	for _, a := range h.route[:slices.IndexFunc(h.route, h.failure.Has)+1] {
+		if t.Graph.Nodes[t.Graph.From(a)].External {
+			return false
+		}
+	}
 	places := 0
 	if h.failure.eviction != nil {
 		places++
