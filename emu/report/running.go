@@ -20,7 +20,7 @@ func Up(name string, r *result.Result) string {
 	if len(r.LSPs) > 0 {
 		p.WriteString("\n" + lspTable(r))
 	}
-	p.WriteString(reservationTable(r))
+	p.WriteString(externalTable(r.External) + reservationTable(r))
 	p.paragraph(warnings(r))
 	next := []string{"Try:", command("show", name)}
 	if i := slices.IndexFunc(r.LSPs, func(l result.LSP) bool { return l.State == result.Up }); i >= 0 {

@@ -26,6 +26,8 @@ type Running struct {
 	Links []Link   `json:"links,omitempty"`
 	SRLGs []string `json:"srlgs,omitempty"`
 	LSPs  []string `json:"lsps,omitempty"`
+	// External gives the addresses of the nodes that have no router of the lab's own.
+	External []External `json:"external,omitempty"`
 	// Faults were made by hand and have not been repaired.
 	Faults []Fault `json:"faults"`
 	// Trouble has a sentence for each router that has died by itself, or does not answer.

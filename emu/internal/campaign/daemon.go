@@ -56,6 +56,7 @@ var errDown = errors.New("the lab was taken down")
 // stayUp sets the lab up, and serves until it is taken down or breaks.
 func (c *campaign) stayUp(server remote.Server) error {
 	d := &daemon{campaign: c, server: server, since: time.Now(), turn: make(chan struct{}, 1)}
+	d.staysUp = true
 	d.addHandlers()
 	down := make(chan os.Signal, 1)
 	signal.Notify(down, unix.SIGTERM)

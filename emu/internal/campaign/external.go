@@ -129,6 +129,9 @@ func nothingHeld(c lsr.Command) *lsr.Report {
 	if c.Log {
 		report.Log = &lsr.Log{}
 	}
+	if c.Inquiry != nil {
+		report.Finding = &lsr.Finding{}
+	}
 	return &report
 }
 

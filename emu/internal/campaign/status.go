@@ -16,7 +16,7 @@ const Status remote.Method[struct{}, result.Running] = "status"
 func (d *daemon) publish() {
 	g := &d.lab.Graph
 	s := &result.Running{
-		Name: d.job.Stay.Name, Lab: d.lab.Name, State: result.Ready, Since: d.since, Faults: []result.Fault{},
+		Name: d.job.Stay.Name, Lab: d.lab.Name, State: result.Ready, Since: d.since, Faults: []result.Fault{}, External: d.externals(),
 	}
 	if d.job.Stay.Detached {
 		s.Log = d.job.Stay.Registry.Log(s.Name)
