@@ -13,6 +13,8 @@ const (
 	DropProtocol     Drop = "unknown protocol"
 	DropTooBig       Drop = "larger than the MTU"
 	DropQueueFull    Drop = "link queue full"
+	DropCongestion   Drop = "congestion"
+	DropChance       Drop = "random loss"
 	DropDuplicate    Drop = "later copy of a 1+1 packet"
 )
 

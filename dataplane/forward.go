@@ -45,6 +45,8 @@ type Plane struct {
 	due   []Frame
 	prober
 	resolver
+	loads    []generator
+	lastDrop Drop // why enqueue last returned nil
 
 	parser  *gopacket.DecodingLayerParser
 	decoded []gopacket.LayerType
@@ -59,7 +61,7 @@ type Plane struct {
 func New(cfg Config, table *Table) *Plane {
 	p := &Plane{cfg: cfg, table: table, drops: map[Drop]uint64{}}
 	for _, l := range cfg.Links {
-		p.lines = append(p.lines, delayLine{Link: l})
+		p.lines = append(p.lines, newDelayLine(l))
 	}
 	for _, n := range cfg.Neighbours {
 		p.addNeighbour(n)
@@ -87,6 +89,9 @@ type packet struct {
 // router, or an LSP ping that expires here, Receive returns it. It shares the
 // frame's memory.
 func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
+	if p.loads != nil { // what fell due before the frame came is ahead of it in the queues
+		p.sendLoad(now)
+	}
 	// An error in the payload of a labelled frame is none of a transit router's business.
 	err := p.parser.DecodeLayers(f.Data, &p.decoded)
 	intact := err == nil && !p.parser.Truncated
@@ -202,6 +207,7 @@ func (p *Plane) forward(now time.Time, hop *NextHop, pkt packet) {
 	}
 	out := p.enqueue(now, hop.Port, pkt.service(), etherType, entryLen*len(hop.Labels)+len(pkt.data))
 	if out == nil {
+		p.noteShed(hop.Port, &pkt)
 		return
 	}
 	for i, l := range hop.Labels {
@@ -273,14 +279,16 @@ func (p *Plane) SendLabelled(now time.Time, hop NextHop, d Datagram) {
 	p.SendEcho(now, hop, 255, d)
 }
 
-// Due sends the probes whose time has come, and returns the frames that have
+// Due sends the load and the probes whose time has come, and returns the frames that have
 // crossed their links. They hold until the next call of any method.
 func (p *Plane) Due(now time.Time) []Frame {
+	p.sendLoad(now)
 	p.sendProbes(now)
 	p.askNeighbours(now)
 	p.due = p.due[:0]
 	for i := range p.lines {
 		l := &p.lines[i]
+		l.advance(now)
 		for at := l.next(); !at.IsZero() && !at.After(now); at = l.next() {
 			p.due = append(p.due, Frame{Port: Port(i), At: at, Data: l.pop()})
 		}
@@ -295,7 +303,7 @@ func (p *Plane) Deadline() time.Time {
 		first = at
 	}
 	for i := range p.lines {
-		if at := p.lines[i].next(); !at.IsZero() && (first.IsZero() || at.Before(first)) {
+		if at := p.lines[i].deadline(); !at.IsZero() && (first.IsZero() || at.Before(first)) {
 			first = at
 		}
 	}

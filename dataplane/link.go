@@ -12,8 +12,9 @@ import (
 const MTU = 9000
 
 const (
-	ethernetLen = 14
-	// maxInFlight bounds the memory of one delay line, in bytes.
+	ethernetLen     = 14
+	etherTypeOffset = 12
+	// maxInFlight bounds the memory of one delay line or queue, in bytes.
 	maxInFlight = 32 << 20
 )
 
@@ -23,6 +24,7 @@ type Link struct {
 	ID                  uint16
 	Delay               time.Duration
 	LocalMAC, RemoteMAC [6]byte
+	Wire                Wire
 }
 
 // Frame is an Ethernet frame on a port. At is when it arrived or fell due.
@@ -34,64 +36,65 @@ type Frame struct {
 
 // delayLine holds the frames that are on their way along a link. The sender
 // applies the delay, so a cut lies just in front of the receiver and loses all
-// that is in flight. The delay is constant, so the line is a queue.
-//
-// Frames lie end to end in one buffer, each behind its due time and length.
+// that is in flight. No frame overtakes another, so the line is a queue.
 type delayLine struct {
 	Link
-	buf  []byte
-	head int
+	fifo
+	sender *transmitter // nil if the link has nothing but its delay
 }
 
-const slotHeaderLen = 8 + 2
-
-// push queues a frame with room for size bytes after the Ethernet header, and
-// returns that room, or nil if the line is full.
-func (l *delayLine) push(now time.Time, etherType layers.EthernetType, size int) []byte {
-	need := slotHeaderLen + ethernetLen + size
-	if len(l.buf)-l.head+need > maxInFlight {
-		return nil
+func newDelayLine(l Link) delayLine {
+	line := delayLine{Link: l}
+	if l.Wire.Rate > 0 || l.Wire.Loss > 0 || l.Wire.Jitter > 0 {
+		line.sender = newTransmitter(l)
 	}
-	if len(l.buf)+need > cap(l.buf) {
-		live := l.buf[l.head:]
-		if 2*(len(live)+need) > cap(l.buf) {
-			l.buf = make([]byte, 0, max(4096, 4*(len(live)+need)))
-		}
-		l.buf, l.head = append(l.buf[:0], live...), 0
-	}
-	b := binary.NativeEndian.AppendUint64(l.buf, uint64(now.UnixNano()+int64(l.Delay)))
-	b = binary.NativeEndian.AppendUint16(b, uint16(ethernetLen+size))
-	b = append(append(b, l.RemoteMAC[:]...), l.LocalMAC[:]...)
-	b = binary.BigEndian.AppendUint16(b, uint16(etherType))
-	l.buf = b[:len(b)+size]
-	return l.buf[len(b):]
-}
-
-// next returns when the first frame is due, or the zero time if there is none.
-func (l *delayLine) next() time.Time {
-	if l.head == len(l.buf) {
-		return time.Time{}
-	}
-	return time.Unix(0, int64(binary.NativeEndian.Uint64(l.buf[l.head:])))
-}
-
-// pop removes the first frame. Its bytes hold until the next push.
-func (l *delayLine) pop() []byte {
-	start := l.head + slotHeaderLen
-	l.head = start + int(binary.NativeEndian.Uint16(l.buf[start-2:]))
-	return l.buf[start:l.head]
+	return line
 }
 
 // enqueue is the way out for every frame. It returns room for size bytes after
 // the Ethernet header, to be filled at once, or nil if the frame is dropped.
-func (p *Plane) enqueue(now time.Time, port Port, _ service, etherType layers.EthernetType, size int) []byte {
-	if size > MTU {
-		p.drops[DropTooBig]++
+func (p *Plane) enqueue(now time.Time, port Port, s service, etherType layers.EthernetType, size int) []byte {
+	l := &p.lines[port]
+	var frame []byte
+	switch {
+	case size > MTU:
+		p.lastDrop = DropTooBig
+	case l.sender != nil:
+		frame, p.lastDrop = l.sender.accept(&l.fifo, now.UnixNano(), s, ethernetLen+size)
+	default:
+		frame, p.lastDrop = l.push(now.UnixNano()+int64(l.Delay), ethernetLen+size), DropQueueFull
+	}
+	if frame == nil {
+		p.drops[p.lastDrop]++
 		return nil
 	}
-	out := p.lines[port].push(now, etherType, size)
-	if out == nil {
-		p.drops[DropQueueFull]++
+	*(*[6]byte)(frame), *(*[6]byte)(frame[6:]) = l.RemoteMAC, l.LocalMAC
+	binary.BigEndian.PutUint16(frame[etherTypeOffset:], uint16(etherType))
+	return frame[ethernetLen:]
+}
+
+// advance puts on the line every queued frame that could have crossed it by
+// now. The rest stay queued, since a frame that arrived before their turn may
+// yet be read from the socket.
+func (l *delayLine) advance(now time.Time) {
+	if l.sender != nil {
+		l.sender.run(&l.fifo, now.UnixNano()-int64(l.Delay))
 	}
-	return out
+}
+
+// next returns when the first frame on the line is due, or the zero time if there is none.
+func (l *delayLine) next() time.Time {
+	if l.held() == 0 {
+		return time.Time{}
+	}
+	at, _ := l.first()
+	return time.Unix(0, at)
+}
+
+// deadline is next, but for an empty line it looks at the queues.
+func (l *delayLine) deadline() time.Time {
+	if l.held() == 0 && l.sender != nil && l.sender.waiting > 0 {
+		return time.Unix(0, l.sender.nextEnd()+int64(l.Delay))
+	}
+	return l.next()
 }

@@ -34,14 +34,15 @@ type FlowID uint32
 
 // Flow is a stream of evenly spaced probes into a tunnel.
 type Flow struct {
-	ID       FlowID
-	Tunnel   Tunnel
-	Egress   netip.Addr
-	DSCP     uint8
-	Interval time.Duration
-	Offset   time.Duration // before the first probe
-	Count    int           // the flow ends after so many probes
-	MaxLinks int           // how many links a probe has room to record
+	ID           FlowID
+	Tunnel       Tunnel
+	Egress       netip.Addr
+	DSCP         uint8
+	TrafficClass TrafficClass
+	Interval     time.Duration
+	Offset       time.Duration // before the first probe
+	Count        int           // the flow ends after so many probes
+	MaxLinks     int           // how many links a probe has room to record
 }
 
 // Arrival is one probe at its egress.
@@ -58,6 +59,9 @@ type FlowLog struct {
 	Sent     []time.Duration // by sequence number, since the zero of the clock
 	Arrivals []Arrival       // in order of arrival
 	Routes   [][]uint16      // link IDs
+
+	Shed                    []Shed      // at any router
+	LoadSent, LoadDelivered []LoadCount // of the same tunnel
 }
 
 type source struct {
@@ -104,13 +108,18 @@ func (p *Plane) SetFlows(now time.Time, flows []Flow) {
 
 // FlowLogs stops this router's flows, and returns and forgets its logs.
 func (p *Plane) FlowLogs() map[FlowID]*FlowLog {
+	p.noteHeld()
 	logs := p.logs
 	p.prober = prober{}
 	return logs
 }
 
-func (p *prober) nextProbe() time.Time {
+// nextProbe includes the load.
+func (p *Plane) nextProbe() time.Time {
 	var first time.Time
+	if g := p.nextLoad(); g != nil {
+		first = time.Unix(0, g.next)
+	}
 	for i := range p.sources {
 		if s := &p.sources[i]; len(s.log.Sent) < s.Count && (first.IsZero() || s.next.Before(first)) {
 			first = s.next
@@ -139,22 +148,30 @@ func (p *Plane) sendProbe(now time.Time, s *source) {
 		p.drops[DropNoRoute]++
 		return
 	}
-	b := p.payload[:0]
-	b = append(b, probeMagic...)
-	b = binary.BigEndian.AppendUint32(b, uint32(s.ID))
-	b = binary.BigEndian.AppendUint32(b, uint32(len(s.log.Sent)))
-	b = binary.BigEndian.AppendUint64(b, uint64(now.UnixNano()))
-	for range 1 + s.MaxLinks {
-		b = append(b, 0, 0)
+	p.payload = appendProbeHeader(p.payload[:0], s.ID, uint32(len(s.log.Sent)), now)
+	for range s.MaxLinks {
+		p.payload = append(p.payload, 0, 0)
 	}
-	p.payload = b
+	p.sendDiscard(now, entry, s.Egress, s.DSCP, p.payload, packet{trafficClass: s.TrafficClass, probeLen: udpHeaderLen + len(p.payload)})
+}
+
+func appendProbeHeader(b []byte, flow FlowID, seq uint32, sent time.Time) []byte {
+	b = append(b, probeMagic...)
+	b = binary.BigEndian.AppendUint32(b, uint32(flow))
+	b = binary.BigEndian.AppendUint32(b, seq)
+	b = binary.BigEndian.AppendUint64(b, uint64(sent.UnixNano()))
+	return append(b, 0, 0)
+}
+
+// sendDiscard sends a probe or a packet of load into a tunnel. It fills in the packet's data and TTL.
+func (p *Plane) sendDiscard(now time.Time, entry *installed, egress netip.Addr, dscp uint8, payload []byte, pkt packet) {
 	d := Datagram{
-		Src: p.cfg.Addresses[0], Dst: s.Egress, Protocol: protocolUDP, TTL: 255, DSCP: s.DSCP,
-		SrcPort: probeSrcPort, DstPort: probePort, Payload: b,
+		Src: p.cfg.Addresses[0], Dst: egress, Protocol: protocolUDP, TTL: 255, DSCP: dscp,
+		SrcPort: probeSrcPort, DstPort: probePort, Payload: payload,
 	}
 	p.scratch = d.appendTo(append(p.scratch[:0], make([]byte, entryLen)...)) // with room for a sequence word
-	// The first label takes the IP TTL (RFC 3032 section 2.4.3), and the class selector bits.
-	pkt := packet{data: p.scratch[entryLen:], ttl: d.TTL, trafficClass: s.DSCP >> 3, probeLen: udpHeaderLen + len(b)}
+	// The first label takes the IP TTL (RFC 3032 section 2.4.3).
+	pkt.data, pkt.ttl = p.scratch[entryLen:], d.TTL
 	if !entry.Duplicate {
 		p.forward(now, p.table.nextHop(entry), pkt)
 		return
@@ -196,7 +213,11 @@ func recordLink(udp []byte, link uint16) {
 }
 
 func (p *Plane) recordArrival(at time.Time, probe []byte) {
-	id := FlowID(binary.BigEndian.Uint32(probe[probeFlowOffset:]))
+	id, seq := probeNumbers(probe)
+	if seq&loadMark != 0 {
+		p.recordLoad(probe)
+		return
+	}
 	slots := probe[probeHeaderLen:][:2*int(binary.BigEndian.Uint16(probe[probeCountOffset:]))]
 	s := p.sinks[id]
 	if s == nil {
@@ -212,7 +233,7 @@ func (p *Plane) recordArrival(at time.Time, probe []byte) {
 	}
 	received := time.Duration(at.UnixNano())
 	s.log.Arrivals = append(s.log.Arrivals, Arrival{
-		Seq:      int(binary.BigEndian.Uint32(probe[probeSeqOffset:])),
+		Seq:      int(seq),
 		Received: received,
 		Latency:  received - time.Duration(binary.BigEndian.Uint64(probe[probeSentOffset:])),
 		Route:    s.route,

@@ -20,7 +20,7 @@ func probeDatagram(seq uint32, sent time.Time, slots int, links ...uint16) Datag
 }
 
 func flow(count int) []Flow {
-	return []Flow{{ID: 7, Tunnel: 1, Egress: here, DSCP: 46, Interval: ms, Count: count, MaxLinks: 3}}
+	return []Flow{{ID: 7, Tunnel: 1, Egress: here, DSCP: 46, TrafficClass: 5, Interval: ms, Count: count, MaxLinks: 3}}
 }
 
 func sinceZero(d time.Duration) time.Duration { return time.Duration(epoch.UnixNano()) + d }

@@ -8,7 +8,7 @@ import (
 var (
 	expectShape = shape{what: "an expectation", keys: []string{"class", "lsp", "metric", "p50", "p95", "p99", "max"}}
 
-	metrics    = []Metric{Outage, Gap, Lost, Total, Detection, HoldOff, Notification, Operation, Traffic}
+	metrics    = []Metric{Outage, Gap, Lost, Total, Detection, HoldOff, Notification, Operation, Traffic, LossAfter}
 	statistics = []Statistic{P50, P95, P99, Max}
 )
 
@@ -46,10 +46,14 @@ func (r *reader) expectation(o object) {
 		}
 		e := base
 		e.Statistic, bounded = statistic, true
-		if e.Metric == Lost {
+		switch e.Metric {
+		case LossAfter:
+			bound.key += " of loss_after"
+			e.Share = r.chance(bound)
+		case Lost:
 			bound.key += " of lost packets"
 			e.Packets = whole(r, bound, 0, 0, math.MaxInt32)
-		} else {
+		default:
 			e.Time = r.duration(bound, 0, waitSpan)
 		}
 		r.lab.Expect = append(r.lab.Expect, e)

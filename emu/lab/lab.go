@@ -26,6 +26,7 @@ type Lab struct {
 	Rules       []rules.Table
 	LSPs        []controlplane.Request
 	Probes      Probes
+	Queueing    Queueing
 	Faults      []Fault
 	Repeat      int // valid trials for each fault
 	Expect      []Expectation
@@ -168,6 +169,8 @@ const (
 	Notification Metric = "notification"
 	Operation    Metric = "operation"
 	Traffic      Metric = "traffic"
+	// LossAfter is the share of an LSP's packets that it loses from the switchover to the repair.
+	LossAfter Metric = "loss_after"
 )
 
 // Statistic sums up a metric over the affected LSPs of the valid trials.
@@ -187,6 +190,7 @@ type Expectation struct {
 	LSP       string
 	Metric    Metric
 	Statistic Statistic
-	Time      time.Duration // the bound, for every metric but Lost
+	Time      time.Duration // the bound, for every metric but Lost and LossAfter
 	Packets   int           // the bound for Lost
+	Share     float64       // the bound for LossAfter
 }

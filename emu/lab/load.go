@@ -115,7 +115,7 @@ var labShape = shape{
 	what: "the lab",
 	keys: []string{
 		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "recovery", "router", "bandwidth", "sharing",
-		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance", "study", "external",
+		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance", "dwell", "study", "external",
 	},
 	unsupported: map[string]string{"hosts": "Linux hosts", "plan": "offline plans"},
 }
@@ -160,6 +160,7 @@ func (r *reader) sections(top object) {
 	r.readLSPs(top.field("lsps"))
 	r.readFaults(top.field("faults"))
 	r.readExpectations(top.field("expect"))
+	r.finishQueueing(top)
 }
 
 // controlSections reads those that a study's rule set may have its own of, and what they depend on.

@@ -107,7 +107,7 @@ expect:
 func TestEveryKey(t *testing.T) {
 	l := mustParse(t, everyKey)
 	weakest := controlplane.Priorities{Setup: 7, Hold: 7}
-	ef := controlplane.Class{Name: "EF", Type: 2, DSCP: 46, Guaranteed: true, Priority: weakest}
+	ef := controlplane.Class{Name: "EF", Type: 2, DSCP: 46, TrafficClass: 5, Guaranteed: true, Priority: weakest}
 	same(t, "the lab", *l, Lab{
 		Name: "every key", Description: "One line", Seed: 1<<64 - 1, Tolerance: 3 * ms, Repeat: 20,
 		Graph: topology.Graph{

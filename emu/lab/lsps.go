@@ -14,7 +14,7 @@ const maxLSPs = 65535
 
 var lspShape = shape{
 	what:        "an LSP",
-	keys:        []string{"name", "from", "to", "class", "bandwidth", "path", "scheme", "require_protection", "priority", "setup_priority", "hold_priority"},
+	keys:        []string{"name", "from", "to", "class", "bandwidth", "load", "path", "scheme", "require_protection", "priority", "setup_priority", "hold_priority"},
 	unsupported: map[string]string{"max_delay": "offline plans"},
 }
 
@@ -31,6 +31,7 @@ func (r *reader) readLSPs(f field) {
 		if scheme := o.field("scheme"); scheme.given() {
 			at = scheme.place
 		}
+		r.readLoad(o)
 		r.lab.LSPs, r.lab.lspPlaces = append(r.lab.LSPs, r.lsp(o)), append(r.lab.lspPlaces, at)
 	}
 }

@@ -21,10 +21,10 @@ const (
 
 var (
 	topologyShape = shape{what: "topology", keys: []string{"file", "lab", "defaults", "links"}}
-	defaultsShape = shape{what: "topology.defaults", keys: []string{"capacity", "delay"}}
-	linkShape     = shape{what: "a link", keys: []string{
+	defaultsShape = shape{what: "topology.defaults", keys: append([]string{"capacity", "delay"}, wireKeys...)}
+	linkShape     = shape{what: "a link", keys: append([]string{
 		"a", "b", "name", "delay", "length", "capacity", "metric", "srlg", "failure_probability", "one_way",
-	}}
+	}, wireKeys...)}
 
 	// The limit catches 2m for 2ms.
 	delaySpan = span{most: 10 * time.Second}
@@ -56,13 +56,16 @@ func (r *reader) network(f field, file *topologyFile) {
 	if file != nil {
 		r.importFile(file, defaults)
 	}
+	for id, l := range r.lab.Graph.Links {
+		r.setWire(topology.LinkID(id), object{}, d, l.Capacity)
+	}
 	for _, v := range borrowed {
-		r.inlineLink(r.object(v, linkShape), defaults)
+		r.inlineLink(r.object(v, linkShape), d, defaults)
 	}
 	g := &r.lab.Graph
 	importedNodes, importedLinks := len(g.Nodes), len(g.Links)
 	for _, v := range r.list(o.field("links")) {
-		r.inlineLink(r.object(v, linkShape), defaults)
+		r.inlineLink(r.object(v, linkShape), d, defaults)
 	}
 
 	switch {
@@ -147,7 +150,7 @@ func (r *reader) end(f field) (topology.NodeID, bool) {
 	return topology.NodeID(r.nodes.index[name]), ok
 }
 
-func (r *reader) inlineLink(o object, defaults topology.Defaults) {
+func (r *reader) inlineLink(o, stated object, defaults topology.Defaults) {
 	a, hasA := r.end(r.required(o, "a"))
 	b, hasB := r.end(r.required(o, "b"))
 	if hasA && hasB && a == b {
@@ -182,6 +185,7 @@ func (r *reader) inlineLink(o object, defaults topology.Defaults) {
 			l.SRLGs = append(l.SRLGs, name)
 		}
 	}
+	r.setWire(topology.LinkID(len(r.lab.Graph.Links)), o, stated, l.Capacity)
 	r.lab.Graph.Links = append(r.lab.Graph.Links, l)
 }
 

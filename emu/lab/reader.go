@@ -27,6 +27,7 @@ type reader struct {
 	arcs          map[[2]topology.NodeID][]topology.Arc
 	teClasses     []teClass
 	demands       []topology.Demand
+	queueing      queueingPlaces
 }
 
 func (r *reader) full() bool { return len(r.errors) >= maxErrors }

@@ -209,6 +209,7 @@ func (r *reader) ruleSets(top object, f field) (sets []RuleSet) {
 
 		again := *r
 		again.lab, again.classes, again.teClasses = Lab{Graph: r.lab.Graph}, names{}, nil
+		again.queueing = queueingPlaces{}
 		again.controlSections(changed)
 		r.errors = again.errors
 		sets = append(sets, again.lab.ruleSet(name))
