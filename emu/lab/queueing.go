@@ -2,6 +2,7 @@ package lab
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"mplslab/controlplane/bandwidth"
@@ -123,7 +124,7 @@ func (r *reader) readLoad(lsp object) {
 func (r *reader) finishQueueing(top object) {
 	q := &r.lab.Queueing
 	var dwell time.Duration
-	if len(q.Loads) > 0 {
+	if len(q.Loads) > 0 || slices.ContainsFunc(r.lab.Expect, func(e Expectation) bool { return e.Metric == LossAfter }) {
 		dwell = defaultDwell
 		for _, w := range q.Wires { // the time that a queue takes to fill must be a small part
 			dwell = min(max(dwell, 10*w.SendingTime(w.Queue).Round(time.Millisecond)), maxDwell)
@@ -131,11 +132,6 @@ func (r *reader) finishQueueing(top object) {
 	}
 	if q.Dwell = r.duration(top.field("dwell"), dwell, span{most: maxDwell}); len(r.errors) > 0 {
 		return
-	}
-	for _, e := range r.lab.Expect {
-		if e.Metric == LossAfter && !q.Used() && !top.field("dwell").given() {
-			q.Dwell = defaultDwell
-		}
 	}
 	r.checkPacketRate()
 	r.checkDetection(top.field("hosts").given())

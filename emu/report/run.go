@@ -25,8 +25,8 @@ func Run(r *result.Result) string {
 			p.WriteString("Where the time went (ms, median of each phase, from the routers' events)\n" + phaseTable(r))
 			p.WriteString(reroutingTable(r) + costTable(r))
 		}
-		p.WriteString(startTable(r) + evictionTable(r))
-		p.paragraph(slices.Concat(stageLegend(r), findings(r), changeFindings(r)))
+		p.WriteString(deliveryTable(r) + linkDropTable(r) + startTable(r) + evictionTable(r))
+		p.paragraph(slices.Concat(stageLegend(r), findings(r), marginFinding(r), changeFindings(r)))
 	}
 	p.WriteString(reservationTable(r))
 	p.paragraph(warnings(r))
@@ -189,16 +189,19 @@ func expectations(r *result.Result) []string {
 		}
 		seen := v.Reason
 		if seen == "" {
-			seen = fmt.Sprintf("measured %s in %s", amount(v.Measured, v.MeasuredPackets), count(v.Samples, "sample"))
+			seen = fmt.Sprintf("measured %s in %s", amount(v.Measured, v.MeasuredPackets, v.MeasuredShare), count(v.Samples, "sample"))
 		}
 		rows = append(rows, []string{
-			outcome, fmt.Sprintf("%s: %s %s <= %s", strings.Join(subject, ", "), v.Statistic, v.Metric, amount(v.Limit, v.LimitPackets)), seen,
+			outcome, fmt.Sprintf("%s: %s %s <= %s", strings.Join(subject, ", "), v.Statistic, v.Metric, amount(v.Limit, v.LimitPackets, v.LimitShare)), seen,
 		})
 	}
 	return []string{"Expectations", strings.TrimSuffix(table(3, rows), "\n")}
 }
 
-func amount(time *result.Millis, packets *int) string {
+func amount(time *result.Millis, packets *int, share *float64) string {
+	if share != nil {
+		return percent(*share)
+	}
 	if packets != nil {
 		return count(*packets, "probe")
 	}

@@ -86,6 +86,7 @@ type Settings struct {
 	PathComputation Millis `json:"path_computation_ms"`
 	TableUpdate     Millis `json:"table_update_ms"`
 	Tolerance       Millis `json:"tolerance_ms"`
+	Dwell           Millis `json:"dwell_ms"`
 	Repeat          int    `json:"repeat"`
 
 	BandwidthModel string   `json:"bandwidth_model"`
@@ -270,7 +271,7 @@ const (
 )
 
 // Verdict is an expectation and its outcome. The metric "lost" is bounded in
-// packets, and every other in time.
+// packets, "loss_after" as a share of 1, and every other in time.
 type Verdict struct {
 	Class     string  `json:"class,omitempty"`
 	LSP       string  `json:"lsp,omitempty"`
@@ -281,8 +282,10 @@ type Verdict struct {
 	Reason    string  `json:"reason,omitempty"` // if the figures do not tell
 	Samples   int     `json:"samples"`
 
-	Limit           *Millis `json:"limit_ms,omitempty"`
-	Measured        *Millis `json:"measured_ms,omitempty"`
-	LimitPackets    *int    `json:"limit_packets,omitempty"`
-	MeasuredPackets *int    `json:"measured_packets,omitempty"`
+	Limit           *Millis  `json:"limit_ms,omitempty"`
+	Measured        *Millis  `json:"measured_ms,omitempty"`
+	LimitPackets    *int     `json:"limit_packets,omitempty"`
+	MeasuredPackets *int     `json:"measured_packets,omitempty"`
+	LimitShare      *float64 `json:"limit_share,omitempty"`
+	MeasuredShare   *float64 `json:"measured_share,omitempty"`
 }

@@ -30,6 +30,8 @@ type Trial struct {
 	Devolutions int        `json:"devolutions"`
 	// Reservations are those after LSPs have started and ended, in a trial where nothing fails.
 	Reservations []Reservation `json:"reservations,omitempty"`
+	// LinkDrops counts from the end of the trial before to the end of this one.
+	LinkDrops []LinkDrops `json:"link_drops,omitempty"`
 	// Notes say where the routers did not do as the controller foresaw.
 	Notes []string `json:"notes,omitempty"`
 }
@@ -103,6 +105,10 @@ type Measurement struct {
 	Packets   Packets    `json:"packets"`
 	Reversion *Reversion `json:"reversion"`
 	Rerouting *Rerouting `json:"rerouting"`
+	// Before is up to the fault, and After from the switchover to the repair. Only a
+	// lab with a rate, loss, jitter, load or dwell has them.
+	Before *Delivery `json:"before,omitempty"`
+	After  *Delivery `json:"after,omitempty"`
 	// Later holds the recoveries after the first, from failures on the recovery path.
 	Later []LaterRecovery `json:"later,omitempty"`
 	// PutBack marks an LSP that did not revert by itself, and was put back unmeasured.
@@ -157,7 +163,8 @@ type Recovery struct {
 // Packets is what became of the probes that were sent before the repair.
 type Packets struct {
 	Sent       int    `json:"sent"`
-	Lost       int    `json:"lost"`
+	Lost       int    `json:"lost"`    // to the fault
+	Dropped    int    `json:"dropped"` // by queues or random loss, outside the outage
 	Duplicated int    `json:"duplicated"`
 	Reordered  int    `json:"reordered"`
 	Interval   Millis `json:"interval_ms"`
@@ -165,6 +172,8 @@ type Packets struct {
 	// Both are nil for an LSP that did not recover.
 	Outage *Millis `json:"outage_ms"`
 	Gap    *Millis `json:"gap_ms"`
+	// OutageMargin is how much longer the outage may have been, where probes at its ends were dropped.
+	OutageMargin Millis `json:"outage_margin_ms,omitempty"`
 }
 
 // Reversion is the reversion cycle of RFC 3469 section 2.2.2, and what became

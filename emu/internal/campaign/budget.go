@@ -54,9 +54,11 @@ func (p *Plan) probeCost(lsps []int) float64 {
 }
 
 // probed chooses the LSPs to probe for a fault, and the interval: all that it
-// meets or concerns, and a few others if there is room. Those come from the first candidates.
+// meets or concerns or that have load, and a few others if there is room. Those come from the first candidates.
 func (p *Plan) probed(fault measure.Fault, concerned map[int]bool, candidates []int) (lsps []int, interval time.Duration) {
-	crosses := func(i int) bool { return concerned[i] || p.placements[i].meets(fault) }
+	crosses := func(i int) bool {
+		return concerned[i] || p.placements[i].meets(fault) || p.loaded(i) && slices.Contains(candidates, i)
+	}
 	for i := range p.placements {
 		if crosses(i) && !p.endsIn(fault, i) {
 			lsps = append(lsps, i)

@@ -217,6 +217,7 @@ func (c *campaign) setUp() (err error) {
 		return err
 	}
 	ready.Reservations = c.reservationsNow()
+	c.startLoads()
 	c.update(ready)
 	return c.recorder.Begin(c.job.Continues)
 }

@@ -32,6 +32,7 @@ type network struct {
 	abort   context.CancelCauseFunc
 	limit   time.Duration // the plan's patience
 	staysUp bool          // the lab runs no campaign, and waits for its user
+	loading bool          // the ingresses send their load
 
 	mu      sync.Mutex // for what follows, for the routers' replies, and for the plan's controller
 	changed chan struct{}
@@ -137,10 +138,11 @@ func (n *network) configure(r *router, fast map[topology.LinkID]bool) {
 	for _, a := range r.arcs {
 		link := n.lab.Graph.Links[a.Link()]
 		cfg.Ports = append(cfg.Ports, lsr.Port{
-			Arc: a, Ifindex: fabric.Ifindex(a), Delay: link.Delay, Capacity: link.Capacity, BFD: n.bfdTimers(n.intervalOn(a.Link(), fast)),
+			Arc: a, Ifindex: fabric.Ifindex(a), Delay: link.Delay, Wire: n.wire(a), Capacity: link.Capacity, BFD: n.bfdTimers(n.intervalOn(a.Link(), fast)),
 		})
 	}
 	n.send(r, lsr.Command{Configure: &cfg})
+	n.sendLoads(r)
 }
 
 func (n *network) bfdTimers(interval time.Duration) bfd.Timers {

@@ -52,6 +52,7 @@ func (p *Plan) Outline() *result.Result {
 		Format: result.Format, Lab: l.Name, Seed: l.Seed, Notes: append([]string{}, l.Notes...),
 		Routers: len(l.Graph.Nodes), Links: len(l.Graph.Links),
 		Settings: result.Settings{
+			Dwell:       result.MillisOf(l.Queueing.Dwell),
 			BFDInterval: ms(l.BFD.Interval), BFDMultiplier: int(l.BFD.Multiplier), BFDIdleInterval: ms(l.BFD.IdleInterval),
 			BFDElsewhere: ms(p.restingInterval()),
 			HoldOff:      ms(l.Timers.HoldOff), WaitToRestore: ms(l.Timers.WaitToRestore), GiveUp: ms(l.Timers.GiveUp),
@@ -138,8 +139,8 @@ func (p *Plan) up() []int {
 func (p *Plan) patience() time.Duration {
 	l := p.lab
 	var everyLink time.Duration
-	for _, link := range l.Graph.Links {
-		everyLink += link.Delay + l.Router.Signalling
+	for id := range l.Graph.Links {
+		everyLink += p.transit(topology.Path{topology.LinkID(id).Forward()}) + l.Router.Signalling
 	}
 	var softState time.Duration
 	if p.blindToRestarts() {

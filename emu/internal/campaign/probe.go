@@ -18,6 +18,7 @@ type probing struct {
 	flows     []measure.Flow
 	firstID   dataplane.FlowID
 	overflows map[topology.NodeID]int
+	discards  []lsr.Discards
 }
 
 // noProbes starts an empty set. No ID is used twice, so a straggler cannot pass for a later trial's probe.
@@ -36,7 +37,7 @@ func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *p
 		placement.inform(&f)
 		p.flows = append(p.flows, f)
 		byIngress[request.From] = append(byIngress[request.From], dataplane.Flow{
-			ID: c.nextFlow, Tunnel: lsr.TunnelOf(i), Egress: lsr.RouterID(request.To), DSCP: request.Class.DSCP,
+			ID: c.nextFlow, Tunnel: lsr.TunnelOf(i), Egress: lsr.RouterID(request.To), DSCP: request.Class.DSCP, TrafficClass: request.Class.TrafficClass,
 			// A detour may lead back through routers that the probe has crossed.
 			Interval: interval, Count: count, MaxLinks: min(2*len(placement.likelyPath())+2*len(c.routers), 255),
 		})
@@ -101,7 +102,7 @@ func (c *campaign) collect(p *probing, stopped event.Instant) error {
 	var longest time.Duration
 	c.mu.Lock()
 	for _, e := range c.events {
-		longest = max(longest, c.lab.Graph.Delay(e.Route))
+		longest = max(longest, c.transit(e.Route))
 	}
 	c.flows = nil
 	c.mu.Unlock()
@@ -133,6 +134,7 @@ func (c *campaign) takeLogs(p *probing) error {
 		}
 		c.note(r.log.Lateness...)
 		p.overflows[r.node] += r.log.Overflows
+		p.discards = append(p.discards, r.log.Discards...)
 		for reason, count := range r.log.Drops {
 			c.drops[reason] += count
 		}
@@ -172,6 +174,7 @@ func (c *campaign) salvageFrames() (frames []lsr.Frame) {
 }
 
 func addLog(f *measure.Flow, log *dataplane.FlowLog) {
+	addQueueing(f, log)
 	for _, at := range log.Sent {
 		f.Sent = append(f.Sent, event.Instant(at))
 	}

@@ -34,7 +34,7 @@ func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 	lsps, interval := c.probed(e.fault, concerned, bystanders)
 	t := &trial{campaign: c, interval: interval, started: map[int]placement{}, Trial: &measure.Trial{
 		Graph: &c.lab.Graph, Fault: slices.Clone(e.fault), Changes: slices.Clone(e.changes),
-		GiveUp: c.lab.Timers.GiveUp, Tolerance: c.lab.Tolerance,
+		Queueing: c.lab.Queueing, GiveUp: c.lab.Timers.GiveUp, Tolerance: c.lab.Tolerance,
 	}}
 
 	runtime.GC() // now, so that none falls due while a router waits for a route
@@ -46,10 +46,10 @@ func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 	}
 	t.Whole.From = event.Now()
 	c.takeUpheaval()
-	longest := e.length() + 4*t.GiveUp + 4*c.limit
+	longest := e.length() + 2*c.lab.Queueing.Dwell + 4*t.GiveUp + 4*c.limit
 	t.probedLSPs = c.probeable(lsps)
 	t.probes = c.startProbes(t.probedLSPs, interval, int(longest/interval))
-	for _, step := range []func() error{t.begin, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.mend, t.awaitReversion, t.end} {
+	for _, step := range []func() error{t.begin, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.linger, t.mend, t.awaitReversion, t.end} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -67,7 +67,7 @@ func (t *trial) begin() error {
 	if t.detects(lab.DetectHello) {
 		phase += t.random.Int64N(int64(t.lab.RSVP.HelloInterval))
 	}
-	return t.act(event.Now().Add(2*t.interval + time.Duration(phase)))
+	return t.act(event.Now().Add(t.lab.Queueing.Dwell + 2*t.interval + time.Duration(phase)))
 }
 
 // act makes the failures, starts and ends happen, each at its time after the first.
@@ -144,10 +144,10 @@ func (t *trial) longestRoute() (longest time.Duration) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for _, e := range t.events {
-		longest = max(longest, t.Graph.Delay(e.Route))
+		longest = max(longest, t.transit(e.Route))
 	}
 	for _, f := range t.probes.flows {
-		longest = max(longest, t.Graph.Delay(f.Working), t.Graph.Delay(f.Twin))
+		longest = max(longest, t.transit(f.Working), t.transit(f.Twin))
 	}
 	return longest
 }

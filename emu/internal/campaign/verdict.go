@@ -30,6 +30,7 @@ func (t *trial) result() result.Trial {
 			})
 		}
 	}
+	out.LinkDrops = t.linkDrops(t.probes.discards)
 	t.addStarts(&out)
 	t.addEvictions(&out)
 	out.Reservations, out.Notes = t.reserved, t.outcome.notes
@@ -122,6 +123,8 @@ func (t *trial) whyDown(lsp int, m *result.Measurement) string {
 		return "the fault also cuts its backup"
 	case len(m.RecoveryPath) > 0 && len(t.Fault) > 1:
 		return "a later failure cut its recovery path, and it had no other"
+	case t.whyStarved(lsp, m) != "":
+		return t.whyStarved(lsp, m)
 	case slices.ContainsFunc(t.Events, func(e event.Event) bool { return e.LSP == lsp && e.Detail == noRoute }):
 		return "no route that its scheme may take has room"
 	}

@@ -120,7 +120,7 @@ func (r *router) closeLog() error {
 		return err
 	}
 	r.totals.addLosses(&r.log)
-	r.log.Flows = r.plane.FlowLogs()
+	r.log.Flows, r.log.Discards = r.plane.FlowLogs(), r.newDiscards()
 	r.pending.Log, r.log = new(r.log), newLog()
 	return nil
 }

@@ -53,6 +53,7 @@ type Port struct {
 	Ifindex  int
 	Delay    time.Duration
 	Capacity bandwidth.Rate
+	Wire     dataplane.Wire
 	BFD      bfd.Timers
 }
 
@@ -67,6 +68,7 @@ type Command struct {
 	Answer    *Answer
 	BFD       map[topology.Arc]bfd.Timers
 	Probe     []dataplane.Flow
+	Load      []dataplane.Load
 	Silence   bool // stop sending probes
 	Pulse     *Pulse
 	Inquiry   *Inquiry
@@ -128,6 +130,7 @@ type Log struct {
 	Lateness  []event.Event
 	Overflows int // frames lost for want of room in the host
 	Drops     map[string]uint64
+	Discards  []Discards
 	Frames    []Frame
 	// Messages counts the RSVP messages sent, but for Hellos, by LSPOf(tunnel
 	// ID). Those of no one session are under event.NoLSP.

@@ -64,8 +64,9 @@ type router struct {
 
 	journal
 	inspector
-	scratch []byte
-	helloIn wire.Layer
+	scratch   []byte
+	helloIn   wire.Layer
+	discarded discardLog
 
 	tasks []task
 	// lastCause is the latest input that RSVP has acted on. What it sends starts its link's delay then.
@@ -103,7 +104,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 		ifindex = append(ifindex, p.Ifindex)
 		plane.Addresses = append(plane.Addresses, Source(p.Arc))
 		plane.Links = append(plane.Links, dataplane.Link{
-			ID: uint16(p.Arc), Delay: p.Delay, LocalMAC: sourceMAC(p.Arc), RemoteMAC: sourceMAC(p.Arc.Reverse()),
+			ID: uint16(p.Arc), Delay: p.Delay, Wire: p.Wire, LocalMAC: sourceMAC(p.Arc), RemoteMAC: sourceMAC(p.Arc.Reverse()),
 		})
 		speaker.Interfaces = append(speaker.Interfaces, rsvp.Interface{
 			Local: Source(p.Arc), Remote: Source(p.Arc.Reverse()), Capacity: p.Capacity,
@@ -171,6 +172,9 @@ func (r *router) obey(c *Command) {
 	}
 	if len(c.Probe) > 0 || c.Silence {
 		r.plane.SetFlows(now, c.Probe)
+	}
+	if c.Load != nil {
+		r.plane.SetLoads(now, c.Load)
 	}
 	if c.Pulse != nil {
 		r.pulse = c.Pulse.Every

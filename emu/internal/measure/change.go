@@ -56,7 +56,7 @@ func (t *Trial) trimFlows() {
 		if f.life != (Span{1, math.MaxInt64}) {
 			var longest time.Duration // an LSP's PathTear may overtake what is on its way
 			for _, a := range f.Arrivals {
-				longest = max(longest, t.Graph.Delay(a.Route))
+				longest = max(longest, t.Graph.Delay(a.Route)+t.Queueing.Slack(a.Route))
 			}
 			f.keep(Span{f.life.From, f.life.To.Add(-longest - t.Tolerance)})
 		}
@@ -69,6 +69,7 @@ func (f *Flow) keep(in Span) {
 	from, _ := slices.BinarySearch(f.Sent, in.From)
 	to, _ := slices.BinarySearch(f.Sent, max(in.From, in.To))
 	f.Sent = f.Sent[from:to]
+	f.renumber(from)
 	f.Arrivals = slices.DeleteFunc(f.Arrivals, func(a Arrival) bool { return a.Seq < from || a.Seq >= to })
 	for i := range f.Arrivals {
 		f.Arrivals[i].Seq -= from

@@ -244,10 +244,7 @@ const hopNoise = 200 * time.Microsecond
 // cut. The allowance is one probe interval and the noise that the trial recorded.
 func (t *Trial) outageByEvents(s story) (outage, allowance time.Duration) {
 	h := s.hits[0]
-	upstream := h.route // to the end of the last failed link: a dead router loses what it had in flight
-	for !h.failure.Has(upstream[len(upstream)-1]) {
-		upstream = upstream[:len(upstream)-1]
-	}
+	upstream := h.upstream()
 	from := slices.IndexFunc(upstream, func(a topology.Arc) bool { return t.Graph.From(a) == h.cycle.by })
 	outage = h.cycle.done.Sub(h.cycle.cause) + t.Graph.Delay(upstream[max(from, 0):])
 	if h.failure.eviction != nil { // the cut is in the router, and what it has sent goes on
@@ -255,7 +252,8 @@ func (t *Trial) outageByEvents(s story) (outage, allowance time.Duration) {
 	}
 
 	cut := h.failure.Cuts[0]
-	allowance = s.Interval + cut.Length()
+	waited, jitter := t.queueing(s)
+	allowance = s.Interval + cut.Length() + max(waited, jitter)
 	// Only the probes that meet the cut, and those that meet the switch, can change the count.
 	lead := t.Graph.Delay(upstream) + s.Interval
 	atCut, atSwitch := Span{cut.From.Add(-lead), cut.To}, Span{h.cycle.done.Add(-lead), h.cycle.done}

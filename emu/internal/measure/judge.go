@@ -22,6 +22,9 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 	}
 	members = withoutSpared(members)
 	values := sampleOf(members, e.Metric)
+	if e.Metric == lab.LossAfter {
+		values = lossesAfter(trials, covers)
+	}
 	v := result.Verdict{
 		Class: e.Class, LSP: e.LSP, Metric: string(e.Metric), Statistic: string(e.Statistic),
 		Outcome: result.NotMet, Samples: len(values),
@@ -47,6 +50,8 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 		v.Reason = fmt.Sprintf("LSP %q was blocked when a trial started it", unstarted)
 	case len(down) > 0:
 		v.Reason = fmt.Sprintf("LSP %q did not recover", down[0].Name)
+	case e.Metric == lab.LossAfter && slices.ContainsFunc(members, func(m *result.Measurement) bool { return m.After == nil }):
+		v.Reason = "a recovery has no stretch from a switchover to the repair, as when a link flaps"
 	case len(values) < len(members):
 		v.Reason = fmt.Sprintf("%d recoveries have no phases: no router moved the traffic, or its events do not account for it", len(members)-len(values))
 	case exceeded:
@@ -64,6 +69,12 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 
 // compare writes the bound and the measured value into a verdict.
 func compare(v *result.Verdict, e lab.Expectation, values sample) (exceeded bool) {
+	if e.Metric == lab.LossAfter {
+		if v.LimitShare = new(e.Share); len(values) > 0 {
+			v.MeasuredShare = new(values.at(e.Statistic))
+		}
+		return len(values) > 0 && *v.MeasuredShare > e.Share
+	}
 	if e.Metric == lab.Lost {
 		if v.LimitPackets = new(e.Packets); len(values) > 0 {
 			v.MeasuredPackets = new(int(values.at(e.Statistic)))

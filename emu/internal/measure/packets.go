@@ -9,14 +9,22 @@ import (
 )
 
 // tally is what became of some of a flow's probes.
-type tally struct{ sent, lost, duplicated, reordered int }
+type tally struct{ sent, lost, shed, duplicated, reordered int }
+
+func tallyOf(fates []fate) tally {
+	var counts [arrived + 1]int
+	for _, fate := range fates {
+		counts[fate]++
+	}
+	return tally{sent: len(fates), lost: counts[cutOff], shed: counts[shed]}
+}
 
 // count splits a flow's probes by whether they were sent before the repair.
 // A probe is reordered if one sent after it arrived first (RFC 4737 section 3).
 // If only probes that arrived after the repair overtook it, that is the reversion's doing.
 func (f *Flow) count(repair event.Instant) (before, after tally) {
-	split, _ := slices.BinarySearch(f.Sent, repair)
-	before, after = tally{sent: split, lost: split}, tally{sent: len(f.Sent) - split, lost: len(f.Sent) - split}
+	split, fates := f.seqAt(repair), f.fates()
+	before, after = tallyOf(fates[:split]), tallyOf(fates[split:])
 	seen := make([]bool, len(f.Sent))
 	highest, highestBefore := -1, -1
 	for _, a := range f.Arrivals {
@@ -32,7 +40,6 @@ func (f *Flow) count(repair event.Instant) (before, after tally) {
 			continue
 		}
 		seen[a.Seq] = true
-		part.lost--
 		switch {
 		case a.Seq < highestBefore:
 			before.reordered++

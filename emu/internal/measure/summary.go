@@ -43,7 +43,7 @@ func valueOf(m *result.Measurement, metric lab.Metric) (float64, bool) {
 		return float64(*m.Packets.Outage), true
 	case metric == lab.Gap:
 		return float64(*m.Packets.Gap), true
-	case m.Recovery == nil:
+	case m.Recovery == nil, metric == lab.LossAfter:
 		return 0, false
 	}
 	return float64(*phasesOf(m.Recovery)[metric]), true

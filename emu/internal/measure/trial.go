@@ -10,6 +10,7 @@ import (
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
+	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
 
@@ -23,9 +24,10 @@ func (s Span) overlaps(e event.Event) bool { return e.At <= s.To && e.End() >= s
 
 // Trial is the record of one fault and its repair.
 type Trial struct {
-	Graph   *topology.Graph
-	Fault   Fault
-	Changes []Change
+	Graph    *topology.Graph
+	Fault    Fault
+	Changes  []Change
+	Queueing lab.Queueing
 	// Whole runs from the first probe sent to the last one's arrival. Repair is
 	// the calls to the kernel; as with the cuts, times are counted from their start.
 	Whole, Repair     Span
@@ -57,18 +59,20 @@ func (t *Trial) LastAction() (last event.Instant) {
 
 // Flow is the probes of one LSP.
 type Flow struct {
-	LSP                 int
-	Name, Class, Scheme string
-	Added               []string // by hop of Working, the scheme that stage C added; may be nil
-	Working             topology.Path
-	Standby             topology.Path
-	Twin                topology.Path // that carries a copy of every probe, if one does
-	Protected           bool          // every hop of its last working path is to have a backup
-	Removed             bool          // it was evicted, and given no other place
-	Messages            int           // that RSVP sent for it
-	Interval            time.Duration
-	Sent                []event.Instant // by sequence number
-	Arrivals            []Arrival       // in order of arrival
+	LSP                     int
+	Name, Class, Scheme     string
+	Added                   []string // by hop of Working, the scheme that stage C added; may be nil
+	Working                 topology.Path
+	Standby                 topology.Path
+	Twin                    topology.Path // that carries a copy of every probe, if one does
+	Protected               bool          // every hop of its last working path is to have a backup
+	Removed                 bool          // it was evicted, and given no other place
+	Messages                int           // that RSVP sent for it
+	Interval                time.Duration
+	Sent                    []event.Instant // by sequence number
+	Arrivals                []Arrival       // in order of arrival
+	Shed                    []Shed
+	LoadSent, LoadDelivered []LoadCount
 
 	life Span // from when its LSP was up until it ended
 }
@@ -90,11 +94,12 @@ func Measure(t *Trial) result.Trial {
 	}
 	stories := make([]story, len(t.Flows))
 	for i := range t.Flows {
+		t.inferShed(&t.Flows[i])
 		stories[i] = t.follow(&t.Flows[i])
 	}
-	windows := t.windows(stories)
+	windows, switched := t.windows(stories), t.lastSwitchover(stories)
 	for _, s := range stories {
-		out.LSPs = append(out.LSPs, t.measure(s, windows[0]))
+		out.LSPs = append(out.LSPs, t.measure(s, windows[0], switched))
 	}
 	if out.Disturbances = t.disturbances(windows); len(out.Disturbances) > 0 {
 		out.Status = result.Disturbed
@@ -103,7 +108,7 @@ func Measure(t *Trial) result.Trial {
 }
 
 // measure gives one LSP's figures. recovery is the window of the recovery cycles.
-func (t *Trial) measure(s story, recovery Span) result.Measurement {
+func (t *Trial) measure(s story, recovery Span, lastSwitchover event.Instant) result.Measurement {
 	before, after := s.count(t.Repair.From)
 	m := result.Measurement{
 		Name: s.Name, Class: s.Class, Acting: t.acting(s), Identity: result.NotApplicable, Messages: s.Messages,
@@ -112,7 +117,7 @@ func (t *Trial) measure(s story, recovery Span) result.Measurement {
 		Recovered: !slices.ContainsFunc(s.hits, func(h hit) bool { return h.stopped && h.moved == nil }),
 		Switches:  len(t.all(t.Whole, s.did(event.Switched))),
 		Packets: result.Packets{
-			Sent: before.sent, Lost: before.lost, Duplicated: before.duplicated, Reordered: before.reordered,
+			Sent: before.sent, Lost: before.lost, Dropped: before.shed, Duplicated: before.duplicated, Reordered: before.reordered,
 			Interval: result.MillisOf(s.Interval),
 		},
 	}
@@ -128,12 +133,15 @@ func (t *Trial) measure(s story, recovery Span) result.Measurement {
 		m.Packets.Outage = new(result.MillisOf(time.Duration(before.lost) * s.Interval))
 		m.Packets.Gap = new(result.MillisOf(s.gap(recovery.To)))
 	}
+	if t.Queueing.Used() {
+		t.addDelivery(&m, s, lastSwitchover)
+	}
 	if len(s.hits) == 0 || s.hits[0].moved == nil {
 		return m
 	}
 	t.addRecoveries(&m, s)
 	t.addCriteria(&m, s)
-	if m.Recovered && t.identityApplies(s) {
+	if m.Recovered && t.identityApplies(s) && !t.touched(&m, s) {
 		t.checkIdentity(&m, s)
 	}
 	if s.reversion != nil && m.Recovered {

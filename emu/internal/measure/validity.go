@@ -57,6 +57,9 @@ func (t *Trial) windows(stories []story) []Span {
 			}
 		}
 	}
+	if t.Queueing.Used() { // a router that pauses sends a burst, which a queue further on may drop
+		windows = append(windows, Span{t.Whole.From, t.Repair.From})
+	}
 	windows[0] = recovery
 	return windows
 }
@@ -139,6 +142,7 @@ func (t *Trial) falseAlarms() (found []result.Disturbance) {
 		if e.Arc != event.NoArc {
 			d.Text = fmt.Sprintf("router %q lost its healthy link to %q (%s)", d.Router, t.Graph.Nodes[t.Graph.To(e.Arc)].Name, e.Detail)
 		}
+		d.Text += t.lossyDetail(e)
 		found = append(found, d)
 	}
 	return found

@@ -1,0 +1,20 @@
+package measure
+
+import (
+	"slices"
+
+	"mplslab/emu/result"
+)
+
+// lossesAfter takes in the LSPs that a fault did not touch, since those that it moves may crowd them out.
+func lossesAfter(trials []result.Trial, covers func(name, class string) bool) (s sample) {
+	for _, t := range trials {
+		for _, m := range t.LSPs {
+			if t.Status == result.Valid && m.After != nil && covers(m.Name, m.Class) {
+				s = append(s, m.After.Loss)
+			}
+		}
+	}
+	slices.Sort(s)
+	return s
+}

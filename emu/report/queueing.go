@@ -1,0 +1,136 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"mplslab/emu/result"
+)
+
+func percent(share float64) string {
+	if share > 0 && share < 0.001 {
+		return fmt.Sprintf("%.2g%%", 100*share)
+	}
+	return fmt.Sprintf("%.1f%%", 100*share)
+}
+
+// stretch sums up the same part of several trials.
+type stretch struct {
+	sent, lost int
+	latencies  []result.Millis
+}
+
+func (s *stretch) add(d *result.Delivery) {
+	if d == nil {
+		return
+	}
+	c := cmp.Or(d.Load, &d.Probes)
+	s.sent, s.lost = s.sent+c.Sent, s.lost+c.Lost
+	if d.Latency != nil {
+		s.latencies = append(s.latencies, *d.Latency)
+	}
+}
+
+func (s *stretch) cells() []string {
+	if s.sent == 0 {
+		return []string{none, none, none, none}
+	}
+	latency := none
+	if slices.Sort(s.latencies); len(s.latencies) > 0 {
+		latency = fixed(s.latencies[(len(s.latencies)-1)/2])
+	}
+	return []string{strconv.Itoa(s.sent), strconv.Itoa(s.lost), percent(float64(s.lost) / float64(s.sent)), latency}
+}
+
+// deliveryTable is empty for a lab of ideal links with no load.
+func deliveryTable(r *result.Result) string {
+	type key struct{ class, scheme, packets string }
+	var keys []key
+	sums := map[key]*[2]stretch{}
+	for _, t := range r.Trials {
+		for _, m := range t.LSPs {
+			if t.Status != result.Valid || m.Before == nil && m.After == nil {
+				continue
+			}
+			k := key{class(m.Class), scheme(m.Acting), "probes"}
+			if m.Before != nil && m.Before.Load != nil || m.After != nil && m.After.Load != nil {
+				k.packets = "load"
+			}
+			if !m.Affected {
+				k.scheme += " (not moved)"
+			}
+			if sums[k] == nil {
+				keys, sums[k] = append(keys, k), &[2]stretch{}
+			}
+			sums[k][0].add(m.Before)
+			sums[k][1].add(m.After)
+		}
+	}
+	if keys == nil {
+		return ""
+	}
+	rows := [][]string{{"class", "scheme", "packets", "before", "lost", "loss", "latency", "after", "lost", "loss", "latency"}}
+	for _, k := range keys {
+		rows = append(rows, slices.Concat([]string{k.class, k.scheme, k.packets}, sums[k][0].cells(), sums[k][1].cells()))
+	}
+	return "\nPackets sent before the fault, and after the switchover (outage apart; median latency in ms)\n" + table(3, rows)
+}
+
+// linkDropTable lists the queues that lost most in the valid trials.
+func linkDropTable(r *result.Result) string {
+	const most = 10
+	type key struct{ link, tc string }
+	var keys []key
+	sums := map[key]result.LinkDrops{}
+	for _, t := range r.Trials {
+		for _, d := range t.LinkDrops {
+			if t.Status != result.Valid {
+				continue
+			}
+			k := key{path(d.Link[:]), "control"}
+			if d.Name != "" {
+				k.link += " (" + Name(d.Name) + ")"
+			}
+			if d.TrafficClass != nil {
+				k.tc = strconv.Itoa(*d.TrafficClass)
+			}
+			if _, seen := sums[k]; !seen {
+				keys = append(keys, k)
+			}
+			sums[k] = result.LinkDrops{Congestion: sums[k].Congestion + d.Congestion, Random: sums[k].Random + d.Random}
+		}
+	}
+	if keys == nil {
+		return ""
+	}
+	slices.SortStableFunc(keys, func(a, b key) int {
+		return cmp.Compare(sums[b].Congestion+sums[b].Random, sums[a].Congestion+sums[a].Random)
+	})
+	rows := [][]string{{"link", "tc", "congestion", "random"}}
+	for _, k := range keys[:min(len(keys), most)] {
+		rows = append(rows, []string{k.link, k.tc, strconv.FormatUint(sums[k].Congestion, 10), strconv.FormatUint(sums[k].Random, 10)})
+	}
+	text := "\nFrames that links dropped, faults apart\n" + table(2, rows)
+	if len(keys) > most {
+		text += fmt.Sprintf("  and %d more in the JSON\n", len(keys)-most)
+	}
+	return text
+}
+
+// marginFinding says how much longer an outage may have been than is reported.
+func marginFinding(r *result.Result) []string {
+	var most result.Millis
+	for _, t := range r.Trials {
+		for _, m := range t.LSPs {
+			if t.Status == result.Valid {
+				most = max(most, m.Packets.OutageMargin)
+			}
+		}
+	}
+	if most == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("An outage may be up to %s ms longer: queues or random loss took the probes at its ends.", plain(most))}
+}
