@@ -66,7 +66,7 @@ func (p *Plane) receiveARP(now time.Time, port Port, b []byte) {
 			p.unresolved = slices.Delete(p.unresolved, i, i+1)
 		}
 	}
-	if binary.BigEndian.Uint16(b[len(arpPrefix):]) == layers.ARPRequest && target == n.Local {
+	if binary.BigEndian.Uint16(b[len(arpPrefix):]) == layers.ARPRequest && (target == n.Local || p.cfg.Edge.proxies(port, target)) {
 		p.sendARP(now, port, layers.ARPReply, target, mac, sender)
 	}
 }

@@ -16,6 +16,15 @@ const (
 	DropCongestion   Drop = "congestion"
 	DropChance       Drop = "random loss"
 	DropDuplicate    Drop = "later copy of a 1+1 packet"
+
+	DropFragmented    Drop = "larger than the MTU, and sent on in fragments"
+	DropNoLSP         Drop = "no LSP to the destination"
+	DropNoHost        Drop = "no such host"
+	DropForeignSource Drop = "source outside the host's subnet"
+	DropBroadcast     Drop = "broadcast or multicast from a host"
+	DropGateway       Drop = "not a ping, and for a gateway"
+	DropUsersOverflow Drop = "no room in the socket for users' frames"
+	DropICMPLimit     Drop = "ICMP message over the rate limit"
 )
 
 // Drops returns the counts of discarded frames since the last call.

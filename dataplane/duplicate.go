@@ -1,6 +1,9 @@
 package dataplane
 
-import "time"
+import (
+	"encoding/binary"
+	"time"
+)
 
 // Packet 1+1 protection: the ingress numbers each packet and sends it twice, and
 // the egress keeps the copy that comes first.
@@ -96,4 +99,25 @@ func (p *Plane) selectCopy(s *selector, word stackEntry) bool {
 		return true
 	}
 	return false
+}
+
+// enterTunnel sends a packet by a tunnel's next hop, or numbered by both of
+// them. The packet's data is roomy's, after room for a sequence word.
+func (p *Plane) enterTunnel(now time.Time, entry *installed, roomy []byte, pkt packet) {
+	if !entry.Duplicate {
+		p.forward(now, p.table.nextHop(entry), pkt)
+		return
+	}
+	binary.BigEndian.PutUint32(roomy, uint32(sequenceWord(entry.sequence.take(now))))
+	numbered := pkt
+	numbered.data, numbered.labelled = roomy, true
+	for _, hop := range [...]*NextHop{&entry.Primary, entry.Backup} {
+		switch {
+		case hop == nil:
+		case len(hop.Labels) == 0: // the word would be taken for a label
+			p.forward(now, hop, pkt)
+		default:
+			p.forward(now, hop, numbered)
+		}
+	}
 }

@@ -5,7 +5,8 @@
 // labelled frame is looked up in the [Table] and copied, with its new labels,
 // into the delay line of the outgoing port. An IP packet for another router
 // follows a host route. Otherwise it ends here: a probe is recorded, and anything
-// else is handed to the caller. [Plane.Due] takes frames off the delay lines
+// else is handed to the caller. A host's packets take a way of their own, which
+// [Edge] describes. [Plane.Due] takes frames off the delay lines
 // when their time has come, for the Socket to send.
 //
 // Only Socket does I/O. Nothing on a frame's way allocates, except that a log,
@@ -31,6 +32,7 @@ type Config struct {
 	Links  []Link // by port
 	// Neighbours are the ports that lead to another make of router.
 	Neighbours []Neighbour
+	Edge       Edge
 	// OnRoute, if set, is called when a probe arrives by another route than
 	// the one before it in its flow, and for a flow's first probe.
 	OnRoute func(flow FlowID, route []uint16, at time.Time)
@@ -45,6 +47,7 @@ type Plane struct {
 	due   []Frame
 	prober
 	resolver
+	edge
 	loads    []generator
 	lastDrop Drop // why enqueue last returned nil
 
@@ -65,6 +68,9 @@ func New(cfg Config, table *Table) *Plane {
 	}
 	for _, n := range cfg.Neighbours {
 		p.addNeighbour(n)
+	}
+	for _, h := range cfg.Edge.Hosts {
+		p.addNeighbour(Neighbour{Port: h.Port, Local: Gateway(h.Address), Remote: h.Address.Addr()})
 	}
 	p.parser = gopacket.NewDecodingLayerParser(layers.LayerTypeEthernet)
 	p.parser.SetDecodingLayerContainer(gopacket.DecodingLayerSparse(nil))
@@ -91,6 +97,9 @@ type packet struct {
 func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
 	if p.loads != nil { // what fell due before the frame came is ahead of it in the queues
 		p.sendLoad(now)
+	}
+	if p.receiveUser(now, f) {
+		return Datagram{}, false
 	}
 	// An error in the payload of a labelled frame is none of a transit router's business.
 	err := p.parser.DecodeLayers(f.Data, &p.decoded)
@@ -134,7 +143,8 @@ const (
 
 // lookUp pops the labels that end here. If another follows, it returns the next
 // hop and the packet without that label. The hop is nil if there is none to take.
-func (p *Plane) lookUp(data []byte) (*NextHop, packet, fate) {
+// With everyCopy, a 1+1 egress does not look at the sequence number.
+func (p *Plane) lookUp(data []byte, everyCopy bool) (*NextHop, packet, fate) {
 	// The first label's TTL counts, however many are popped (RFC 3443 section 3.4).
 	ttl := topEntry(data).ttl()
 	for {
@@ -147,7 +157,7 @@ func (p *Plane) lookUp(data []byte) (*NextHop, packet, fate) {
 		case local && top.bottom():
 			return nil, packet{}, unwrapped
 		case local && entry != nil && entry.selector != nil:
-			if p.selectCopy(entry.selector, topEntry(data)) {
+			if everyCopy || p.selectCopy(entry.selector, topEntry(data)) {
 				return nil, packet{}, unwrapped
 			}
 			return nil, packet{}, passed
@@ -173,7 +183,7 @@ func (p *Plane) switchLabel(now time.Time, hasIP, hasUDP bool) fate {
 	if hasIP { // leave the Ethernet padding behind
 		data = data[:len(p.stack.Contents)+len(p.ip.Contents)+len(p.ip.Payload)]
 	}
-	hop, out, fate := p.lookUp(data)
+	hop, out, fate := p.lookUp(data, false)
 	switch {
 	case fate != passed || hop == nil:
 	case len(hop.Labels) == 0 && !out.labelled && !hasIP:

@@ -51,14 +51,22 @@ var errNoBottom = errors.New("label stack has no bottom entry")
 func topEntry(stack []byte) stackEntry { return stackEntry(binary.BigEndian.Uint32(stack)) }
 
 func (s *labelStack) DecodeFromBytes(data []byte, df gopacket.DecodeFeedback) error {
+	if !s.split(data) {
+		df.SetTruncated()
+		return errNoBottom
+	}
+	return nil
+}
+
+// split reports whether data has a bottom entry.
+func (s *labelStack) split(data []byte) bool {
 	for end := entryLen; end <= len(data); end += entryLen {
 		if topEntry(data[end-entryLen:]).bottom() {
 			s.Contents, s.Payload = data[:end], data[end:]
-			return nil
+			return true
 		}
 	}
-	df.SetTruncated()
-	return errNoBottom
+	return false
 }
 
 func (s *labelStack) CanDecode() gopacket.LayerClass { return layers.LayerTypeMPLS }
@@ -81,7 +89,7 @@ type Shim struct {
 // Stack returns the labels that a frame carries, outermost first.
 func (f Frame) Stack() (stack []Shim) {
 	var s labelStack
-	if etherTypeOf(f.Data) != layers.EthernetTypeMPLSUnicast || s.DecodeFromBytes(f.Data[ethernetLen:], gopacket.NilDecodeFeedback) != nil {
+	if etherTypeOf(f.Data) != layers.EthernetTypeMPLSUnicast || !s.split(f.Data[ethernetLen:]) {
 		return nil
 	}
 	for b := s.Contents; len(b) > 0; b = b[entryLen:] {

@@ -25,6 +25,8 @@ type Link struct {
 	Delay               time.Duration
 	LocalMAC, RemoteMAC [6]byte
 	Wire                Wire
+	// MTU, if not zero, bounds a user's packet with its labels.
+	MTU int
 }
 
 // Frame is an Ethernet frame on a port. At is when it arrived or fell due.

@@ -172,22 +172,7 @@ func (p *Plane) sendDiscard(now time.Time, entry *installed, egress netip.Addr, 
 	p.scratch = d.appendTo(append(p.scratch[:0], make([]byte, entryLen)...)) // with room for a sequence word
 	// The first label takes the IP TTL (RFC 3032 section 2.4.3).
 	pkt.data, pkt.ttl = p.scratch[entryLen:], d.TTL
-	if !entry.Duplicate {
-		p.forward(now, p.table.nextHop(entry), pkt)
-		return
-	}
-	binary.BigEndian.PutUint32(p.scratch, uint32(sequenceWord(entry.sequence.take(now))))
-	numbered := pkt
-	numbered.data, numbered.labelled = p.scratch, true
-	for _, hop := range [...]*NextHop{&entry.Primary, entry.Backup} {
-		switch {
-		case hop == nil:
-		case len(hop.Labels) == 0: // the word would be taken for a label
-			p.forward(now, hop, pkt)
-		default:
-			p.forward(now, hop, numbered)
-		}
-	}
+	p.enterTunnel(now, entry, p.scratch, pkt)
 }
 
 // isProbe examines the parsed UDP datagram.

@@ -47,6 +47,7 @@ type installed struct {
 type Table struct {
 	labels    map[Label]*installed
 	tunnels   map[Tunnel]*installed
+	served    map[Tunnel]bool // those that have had an entry, and have not been removed
 	selectors map[uint32]*selector
 	routes    map[netip.Addr]Port
 	back      waysBack
@@ -58,7 +59,7 @@ type Table struct {
 func NewTable(ports int) *Table {
 	return &Table{
 		labels: map[Label]*installed{}, tunnels: map[Tunnel]*installed{}, selectors: map[uint32]*selector{},
-		routes: map[netip.Addr]Port{}, failed: make([]bool, ports),
+		served: map[Tunnel]bool{}, routes: map[netip.Addr]Port{}, failed: make([]bool, ports),
 	}
 }
 
@@ -95,13 +96,19 @@ func (t *Table) HasLabel(l Label) bool { return t.labels[l] != nil }
 // SetTunnel installs or replaces the entry of a tunnel.
 func (t *Table) SetTunnel(id Tunnel, e Entry) {
 	if t.tunnels[id] == nil {
-		t.tunnels[id] = &installed{}
+		t.tunnels[id], t.served[id] = &installed{}, true
 	}
 	t.tunnels[id].Entry = e
 }
 
-// DeleteTunnel removes the entry of a tunnel.
+// DeleteTunnel removes the entry of a tunnel that is down. Its traffic is lost meanwhile.
 func (t *Table) DeleteTunnel(id Tunnel) { delete(t.tunnels, id) }
+
+// EndTunnel removes a tunnel for good, so that others may take its traffic.
+func (t *Table) EndTunnel(id Tunnel) {
+	delete(t.tunnels, id)
+	delete(t.served, id)
+}
 
 // SetFailed marks a port, which moves every entry that leaves by it and has a
 // backup in one step, however many there are.

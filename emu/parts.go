@@ -116,6 +116,9 @@ func join(parts []part) *Result {
 		r.LSPs, r.Faults, r.Trials = append(r.LSPs, more.LSPs...), append(r.Faults, more.Faults...), append(r.Trials, more.Trials...)
 		r.Summary, r.Expectations = append(r.Summary, more.Summary...), append(r.Expectations, more.Expectations...)
 		r.Holdings, r.Reservations = append(r.Holdings, more.Holdings...), append(r.Reservations, more.Reservations...)
+		for i, c := range more.Commands {
+			r.Commands[i].Runs = append(r.Commands[i].Runs, c.Runs...)
+		}
 		for reason, count := range more.Drops {
 			r.Drops[reason] += count
 		}

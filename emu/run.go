@@ -48,6 +48,9 @@ type Progress struct {
 func Run(ctx context.Context, l *Lab, opts Options) (*Result, error) {
 	started := event.Now()
 	parts, err := split(l, opts.Schemes)
+	if err == nil {
+		err = campaign.FindPrograms(l)
+	}
 	if err != nil {
 		return nil, &InputError{err}
 	}
@@ -166,6 +169,10 @@ func (r *runner) apply(u campaign.Update) {
 	if u.Drops != nil {
 		r.result.Drops = u.Drops
 	}
+	for _, ran := range u.Ran {
+		ran.Scheme = r.scheme
+		r.result.Commands[ran.Command].Runs = append(r.result.Commands[ran.Command].Runs, ran.CommandRun)
+	}
 	r.result.Holdings = append(r.result.Holdings, u.Holdings...)
 	if u.Setup > 0 {
 		r.result.Setup, r.result.Reservations = u.Setup, append([]result.Reservation{}, u.Reservations...)
@@ -202,7 +209,8 @@ func statusOf(r *Result, err error) result.Status {
 	switch {
 	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
 		return result.Interrupted
-	case slices.ContainsFunc(r.Expectations, func(v result.Verdict) bool { return v.Outcome == result.NotMet }):
+	case slices.ContainsFunc(r.Expectations, func(v result.Verdict) bool { return v.Outcome == result.NotMet }),
+		slices.ContainsFunc(r.Commands, result.Command.FailsRun):
 		return result.Failed
 	case err != nil:
 		return result.Aborted

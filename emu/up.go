@@ -35,6 +35,9 @@ func Up(ctx context.Context, l *Lab, opts UpOptions) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := campaign.FindPrograms(l); err != nil {
+		return nil, &InputError{err}
+	}
 	if job.Stay.Registry, err = registryFor(opts); err != nil {
 		return nil, &InputError{err}
 	}

@@ -83,7 +83,7 @@ func (s *Speaker) Remove(id dataplane.Tunnel) {
 	s.publish(t, nil)
 	ss.tunnel = nil
 	delete(s.tunnels, id)
-	s.table.DeleteTunnel(id)
+	s.table.EndTunnel(id)
 	s.reconcile(ss)
 }
 

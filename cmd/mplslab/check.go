@@ -19,6 +19,9 @@ type checked struct {
 	Faults  []result.Fault `json:"faults"`
 
 	External []result.External `json:"external,omitempty"`
+	Hosts    []result.EdgeHost `json:"hosts,omitempty"`
+	Commands []result.Command  `json:"commands,omitempty"`
+
 	Warnings []lab.RuleWarning `json:"warnings"`
 }
 
@@ -38,7 +41,7 @@ func (a *app) checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		document := checked{r.Format, r.Lab, r.Routers, r.Links, r.Notes, r.LSPs, []result.Fault{}, r.External, warnings}
+		document := checked{r.Format, r.Lab, r.Routers, r.Links, r.Notes, r.LSPs, []result.Fault{}, r.External, r.Hosts, r.Commands, warnings}
 		for _, t := range r.Faults {
 			document.Faults = append(document.Faults, t.Fault)
 		}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -39,6 +40,7 @@ func (a *app) runCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		a.announceCommands(l)
 		progress := newProgress(a.log)
 		if !*quiet {
 			opts.Progress = progress.show
@@ -62,6 +64,16 @@ func (a *app) runCommand() *cobra.Command {
 		return errors.Join(err, show(a, text, r))
 	}
 	return cmd
+}
+
+// announceCommands shows what a lab is about to run, however quiet the rest is.
+func (a *app) announceCommands(l *emu.Lab) {
+	if len(l.Commands) == 0 {
+		return
+	}
+	if r, err := emu.Check(l); err == nil { // or else the run gives the error
+		fmt.Fprint(a.log, report.Commands(r))
+	}
 }
 
 func realtimeFlag(cmd *cobra.Command) *bool {

@@ -37,6 +37,7 @@ type Link struct {
 	SRLGs              []string
 	FailureProbability float64
 	OneWay             bool // LSPs may use it only from A to B
+	MTU                int  // for users' packets with their labels; 0 for the largest
 }
 
 // Arc is one direction of a link. The arcs of a graph are numbered from zero.

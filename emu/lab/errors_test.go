@@ -182,7 +182,7 @@ var errorCases = []struct {
 	{withLSP("from: Oslo, to: Rome") + "expect: [{lsp: voce, max: 5ms}]", 8, `did you mean "voice"?`},
 	{withLSP("from: Oslo, to: Rome") + "classes: [{name: EF}]\nexpect: [{lsp: voice, class: EF, max: 5ms}]", 9, "both"},
 
-	{base + "hosts: []", 6, "not supported"},
+	{base + "plan: {}", 6, "not supported"},
 	{base + "plan: {}", 6, "not supported"},
 	{withLSP("from: Oslo, to: Rome, max_delay: 1ms"), 7, "not supported"},
 }

@@ -25,6 +25,9 @@ type Lab struct {
 	Classes     []controlplane.Class
 	Rules       []rules.Table
 	LSPs        []controlplane.Request
+	Hosts       []Host
+	Carries     map[string]Carried // by the name of an LSP
+	Commands    []Command
 	Probes      Probes
 	Queueing    Queueing
 	Faults      []Fault
@@ -39,9 +42,10 @@ type Lab struct {
 	// Notes say what was assumed or made up, a sentence each.
 	Notes []string
 
-	lspPlaces   []place // by LSP
-	rulePlaces  rulePlaces
-	sharedNotes []string // the Notes that hold for a study too
+	lspPlaces     []place // by LSP
+	commandPlaces []place
+	rulePlaces    rulePlaces
+	sharedNotes   []string // the Notes that hold for a study too
 }
 
 // BFD holds the timers of every link's session.

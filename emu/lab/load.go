@@ -116,8 +116,9 @@ var labShape = shape{
 	keys: []string{
 		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "recovery", "router", "bandwidth", "sharing",
 		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance", "dwell", "study", "external",
+		"hosts", "commands",
 	},
-	unsupported: map[string]string{"hosts": "Linux hosts", "plan": "offline plans"},
+	unsupported: map[string]string{"plan": "offline plans"},
 }
 
 func (r *reader) labFile(file, text string, overrides []override) error {
@@ -155,6 +156,8 @@ func (r *reader) open(root *value) (object, bool) {
 // sections reads all but the topology, each after those that it refers to.
 func (r *reader) sections(top object) {
 	r.readExternal(top.field("external"))
+	r.readHosts(top.field("hosts"))
+	r.readCommands(top.field("commands"))
 	r.controlSections(top)
 	r.readStudy(top)
 	r.readLSPs(top.field("lsps"))

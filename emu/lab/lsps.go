@@ -14,7 +14,7 @@ const maxLSPs = 65535
 
 var lspShape = shape{
 	what:        "an LSP",
-	keys:        []string{"name", "from", "to", "class", "bandwidth", "load", "path", "scheme", "require_protection", "priority", "setup_priority", "hold_priority"},
+	keys:        []string{"name", "from", "to", "class", "bandwidth", "load", "path", "scheme", "require_protection", "priority", "setup_priority", "hold_priority", "carries"},
 	unsupported: map[string]string{"max_delay": "offline plans"},
 }
 
@@ -61,7 +61,9 @@ func (r *reader) lsp(o object) controlplane.Request {
 	}
 	var hasFrom, hasTo bool
 	lsp.From, hasFrom = r.node(r.required(o, "from"))
-	lsp.To, hasTo = r.node(r.required(o, "to"))
+	if lsp.To, hasTo = r.node(r.required(o, "to")); hasTo {
+		r.readCarries(o.field("carries"), lsp.Name, lsp.To)
+	}
 	switch path := o.field("path"); {
 	case !hasFrom || !hasTo:
 	case r.isExternal(lsp.From):

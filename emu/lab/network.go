@@ -21,9 +21,9 @@ const (
 
 var (
 	topologyShape = shape{what: "topology", keys: []string{"file", "lab", "defaults", "links"}}
-	defaultsShape = shape{what: "topology.defaults", keys: append([]string{"capacity", "delay"}, wireKeys...)}
+	defaultsShape = shape{what: "topology.defaults", keys: append([]string{"capacity", "delay", "mtu"}, wireKeys...)}
 	linkShape     = shape{what: "a link", keys: append([]string{
-		"a", "b", "name", "delay", "length", "capacity", "metric", "srlg", "failure_probability", "one_way",
+		"a", "b", "name", "delay", "length", "capacity", "metric", "srlg", "failure_probability", "one_way", "mtu",
 	}, wireKeys...)}
 
 	// The limit catches 2m for 2ms.
@@ -56,6 +56,7 @@ func (r *reader) network(f field, file *topologyFile) {
 	if file != nil {
 		r.importFile(file, defaults)
 	}
+	r.readDefaultMTU(d.field("mtu"))
 	for id, l := range r.lab.Graph.Links {
 		r.setWire(topology.LinkID(id), object{}, d, l.Capacity)
 	}
@@ -161,6 +162,7 @@ func (r *reader) inlineLink(o, stated object, defaults topology.Defaults) {
 		Capacity:           r.rate(o.field("capacity"), defaults.Capacity, 1),
 		Metric:             whole(r, o.field("metric"), 1, 1, math.MaxInt32),
 		FailureProbability: r.amount(o.field("failure_probability"), 1, ""),
+		MTU:                r.mtu(o.field("mtu"), r.linkMTU),
 		OneWay:             r.boolean(o.field("one_way"), false),
 	}
 	if name := o.field("name"); name.given() {

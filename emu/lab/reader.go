@@ -22,9 +22,11 @@ type reader struct {
 
 	graphRead     bool // whether nodes and links can be looked up
 	nodes, links  names
+	hosts         names
 	srlgs         names
 	classes, lsps names
 	arcs          map[[2]topology.NodeID][]topology.Arc
+	linkMTU       int // for the links that state none
 	teClasses     []teClass
 	demands       []topology.Demand
 	queueing      queueingPlaces

@@ -15,7 +15,10 @@ func Plan(r *result.Result) string {
 	if len(r.LSPs) > 0 {
 		p.WriteString("\n" + lspTable(r))
 	}
-	p.WriteString(externalTable(r.External) + reservationTable(r))
+	p.WriteString(hostTable(r) + externalTable(r.External) + reservationTable(r))
+	if len(r.Commands) > 0 {
+		p.WriteString("\n" + Commands(r))
+	}
 	p.paragraph(warnings(r))
 	return p.String()
 }

@@ -30,6 +30,8 @@ func Run(r *result.Result) string {
 	}
 	p.WriteString(reservationTable(r))
 	p.paragraph(warnings(r))
+	p.paragraph(hostDrops(r))
+	p.paragraph(commandFindings(r))
 	p.paragraph(expectations(r))
 	p.paragraph(ending(r))
 	return p.String()

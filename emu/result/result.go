@@ -30,7 +30,7 @@ type Status string
 // The ends of a run. A failed expectation outranks all but an interruption.
 const (
 	Passed      Status = "passed"      // every fault has its valid trials, and every expectation is met
-	Failed      Status = "failed"      // an expectation is not met
+	Failed      Status = "failed"      // an expectation is not met, or a command failed
 	Noisy       Status = "noisy"       // the host was too noisy to give every fault its valid trials
 	Aborted     Status = "aborted"     // the lab broke; Result.Error says how
 	Interrupted Status = "interrupted" // the caller cancelled the run
@@ -50,6 +50,9 @@ type Result struct {
 	Settings Settings `json:"settings"`
 	// Setup is the time to build the lab, signal its LSPs and probe each once.
 	Setup Millis `json:"setup_ms"`
+
+	Hosts    []EdgeHost `json:"hosts,omitempty"`
+	Commands []Command  `json:"commands,omitempty"`
 
 	LSPs         []LSP         `json:"lsps"`
 	External     []External    `json:"external,omitempty"`

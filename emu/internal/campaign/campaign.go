@@ -59,6 +59,7 @@ type Update struct {
 
 	Trial *result.Trial
 	Fault int // of the trial, as an index into the result's faults
+	Ran   []Ran
 
 	Drops    map[string]uint64 // so far
 	Ready    bool              // a lab that stays up takes requests
@@ -137,6 +138,7 @@ type campaign struct {
 	nextFlow dataplane.FlowID
 	trials   int
 	drops    map[string]uint64
+	commands
 }
 
 func run(ctx context.Context, job Job, update func(Update), server remote.Server) error {
@@ -158,6 +160,7 @@ func run(ctx context.Context, job Job, update func(Update), server remote.Server
 	if err != nil && job.Capture {
 		frames = c.salvageFrames()
 	}
+	err = c.endAllCommands(err)
 	for _, flushed := range []error{c.recorder.Events(0, c.takeEvents()), c.recorder.Frames(frames, math.MaxInt64)} {
 		if err == nil {
 			err = flushed
@@ -170,6 +173,9 @@ func (c *campaign) runFaults() error {
 	err := c.setUp()
 	for i := 0; i < len(c.faults) && err == nil; i++ {
 		err = c.runFault(i)
+	}
+	if err == nil {
+		err = c.endClients()
 	}
 	if err == nil {
 		err = c.finish()
@@ -191,7 +197,13 @@ func (c *campaign) setUp() (err error) {
 	if c.fabric, err = fabric.Build(&c.lab.Graph); err != nil {
 		return err
 	}
+	if err := c.fabric.AddHosts(c.lab.Hosts); err != nil {
+		return err
+	}
 	if err := c.start(c.fabric, c.job.Capture); err != nil {
+		return err
+	}
+	if err := c.startCommands(c.isPeer); err != nil {
 		return err
 	}
 	if err := c.settle(c.state); err != nil {
@@ -219,7 +231,10 @@ func (c *campaign) setUp() (err error) {
 	ready.Reservations = c.reservationsNow()
 	c.startLoads()
 	c.update(ready)
-	return c.recorder.Begin(c.job.Continues)
+	if err := c.recorder.Begin(c.job.Continues); err != nil {
+		return err
+	}
+	return c.startHostCommands()
 }
 
 // finish reports what the routers hold now, beside what they held at first.
@@ -265,6 +280,9 @@ func (c *campaign) runFault(fault int) error {
 			disturbed++
 		}
 		c.update(Update{Trial: &trial, Fault: fault, Drops: c.drops})
+		if err := c.endCommands(lab.DuringTrial, &trial); err != nil {
+			return err
+		}
 		if err := c.recorder.Events(trial.Number, recorded.Events); err != nil {
 			return err
 		}

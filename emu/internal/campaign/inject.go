@@ -70,6 +70,9 @@ func (c *campaign) cutAt(f *measure.Failure, at event.Instant) error {
 	}
 	span, err := c.setLinks(f, event.FaultInjected, from, c.fabric.Break)
 	f.Cuts = append(f.Cuts, span)
+	if err == nil && f.Kind == lab.Freeze {
+		err = c.fabric.MuteHosts(f.Node, true)
+	}
 	return err
 }
 
@@ -112,6 +115,9 @@ func (c *campaign) repair(fault measure.Fault) (measure.Span, error) {
 func (c *campaign) revive(r *router, kind lab.FaultKind) error {
 	if kind == lab.Freeze {
 		r.process.Signal(unix.SIGCONT)
+		if err := c.fabric.MuteHosts(r.node, false); err != nil {
+			return err
+		}
 	} else {
 		c.kill(r)
 		if err := c.launch(c.fabric, r); err != nil {

@@ -134,11 +134,12 @@ func (n *network) kill(r *router) {
 
 func (n *network) configure(r *router, fast map[topology.LinkID]bool) {
 	cfg := n.config
-	cfg.Node, cfg.Incarnation = r.node, r.lives-1
+	cfg.Node, cfg.Incarnation, cfg.Edge = r.node, r.lives-1, n.edgeAt(r.node)
 	for _, a := range r.arcs {
 		link := n.lab.Graph.Links[a.Link()]
 		cfg.Ports = append(cfg.Ports, lsr.Port{
-			Arc: a, Ifindex: fabric.Ifindex(a), Delay: link.Delay, Wire: n.wire(a), Capacity: link.Capacity, BFD: n.bfdTimers(n.intervalOn(a.Link(), fast)),
+			Arc: a, Ifindex: fabric.Ifindex(a), Delay: link.Delay, MTU: link.MTU, Wire: n.wire(a),
+			Capacity: link.Capacity, BFD: n.bfdTimers(n.intervalOn(a.Link(), fast)),
 		})
 	}
 	n.send(r, lsr.Command{Configure: &cfg})

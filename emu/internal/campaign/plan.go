@@ -85,6 +85,8 @@ func (p *Plan) Outline() *result.Result {
 		r.LSPs = append(r.LSPs, p.describe(i))
 	}
 	p.outlineExternal(r)
+	p.outlineHosts(r)
+	p.outlineCommands(r)
 	r.Reservations, r.Notes = p.reservations(nil), append(r.Notes, p.bandwidthNotes()...)
 	for i, e := range p.faults {
 		r.Faults = append(r.Faults, result.Tally{Fault: measure.Describe(&l.Graph, e.fault, e.changes)})

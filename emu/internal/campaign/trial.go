@@ -41,6 +41,9 @@ func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 	if err := c.settle(c.state); err != nil {
 		return nil, err
 	}
+	if err := c.startCommands(during(lab.DuringTrial)); err != nil {
+		return nil, err
+	}
 	if err := c.recorder.Events(0, c.takeEvents()); err != nil {
 		return nil, err
 	}
@@ -203,6 +206,7 @@ func (t *trial) restored() bool {
 func (t *trial) end() error {
 	t.stopProbes(t.probes)
 	t.pulse(0)
+	t.signalCommands(lab.DuringTrial)
 	stopped := event.Now()
 	t.mu.Lock()
 	for i, f := range t.probes.flows {

@@ -5,11 +5,9 @@ import (
 	"net"
 	"net/netip"
 	"os"
-	"unsafe"
 
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netns"
-	"golang.org/x/sys/unix"
 
 	"mplslab/controlplane/topology"
 )
@@ -57,7 +55,7 @@ func (f *Fabric) Equip(e External) error {
 		applyExternalSettings("all")
 		for _, i := range e.Interfaces {
 			applyExternalSettings(i.Name)
-			err = errors.Join(err, checksumInSoftware(i.Name))
+			err = errors.Join(err, ns.offloadsOff(i.Name))
 		}
 		done <- err
 	})
@@ -67,31 +65,9 @@ func (f *Fabric) Equip(e External) error {
 	return nil
 }
 
-func kernelAddress(p netip.Prefix) *netlink.Addr {
-	return &netlink.Addr{IPNet: &net.IPNet{IP: p.Addr().AsSlice(), Mask: net.CIDRMask(p.Bits(), 32)}}
-}
-
 // applyExternalSettings leaves them as they are where a container has made /proc/sys read-only.
 func applyExternalSettings(device string) {
 	for _, s := range externalSettings {
 		_ = os.WriteFile("/proc/sys/net/ipv4/conf/"+device+"/"+s[0], []byte(s[1]), 0)
 	}
-}
-
-func checksumInSoftware(name string) error {
-	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
-	if err != nil {
-		return err
-	}
-	defer unix.Close(fd)
-	request := struct {
-		name  [unix.IFNAMSIZ]byte
-		value *[2]uint32
-		_     [16]byte
-	}{value: &[2]uint32{unix.ETHTOOL_STXCSUM, 0}}
-	copy(request.name[:], name)
-	if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(fd), unix.SIOCETHTOOL, uintptr(unsafe.Pointer(&request))); errno != 0 {
-		return errno
-	}
-	return nil
 }

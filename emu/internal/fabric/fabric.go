@@ -21,6 +21,7 @@ import (
 type Fabric struct {
 	graph      *topology.Graph
 	namespaces []namespace
+	hosts      []host
 	queued     map[topology.Arc]bool
 }
 
@@ -34,24 +35,32 @@ type namespace struct {
 
 // Build makes the namespaces and links, and brings the links up.
 func Build(g *topology.Graph) (*Fabric, error) {
-	f := &Fabric{graph: g, namespaces: make([]namespace, len(g.Nodes)), queued: map[topology.Arc]bool{}}
-	done := make(chan error)
-	go onOwnThread(func() {
-		var err error
-		for i := 0; i < len(f.namespaces) && err == nil; i++ {
-			f.namespaces[i], err = enterNewNamespace()
-		}
-		done <- err
-	})
-	if err := <-done; err != nil {
-		return nil, explain("create a network namespace", err)
+	namespaces, err := newNamespaces(len(g.Nodes))
+	if err != nil {
+		return nil, err
 	}
+	f := &Fabric{graph: g, namespaces: namespaces, queued: map[topology.Arc]bool{}}
 	for link := range topology.LinkID(len(g.Links)) {
 		if err := f.addLink(link); err != nil {
 			return nil, explain("create a link", err)
 		}
 	}
 	return f, nil
+}
+
+func newNamespaces(count int) ([]namespace, error) {
+	namespaces, done := make([]namespace, count), make(chan error)
+	go onOwnThread(func() {
+		var err error
+		for i := 0; i < count && err == nil; i++ {
+			namespaces[i], err = enterNewNamespace()
+		}
+		done <- err
+	})
+	if err := <-done; err != nil {
+		return nil, explain("create a network namespace", err)
+	}
+	return namespaces, nil
 }
 
 // enterNewNamespace moves the calling thread. The libraries' shortcuts find a

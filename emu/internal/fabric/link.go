@@ -16,15 +16,18 @@ import (
 // the two ends of a veth have the same.
 func Ifindex(a topology.Arc) int { return 1000 + int(a) }
 
-func device(a topology.Arc) netlink.Link {
-	return &netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: Ifindex(a)}}
+func device(a topology.Arc) netlink.Link { return deviceAt(Ifindex(a)) }
+
+func deviceAt(ifindex int) netlink.Link {
+	return &netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: ifindex}}
 }
 
 func (f *Fabric) sender(a topology.Arc) *namespace { return &f.namespaces[f.graph.From(a)] }
 
 func (f *Fabric) addLink(link topology.LinkID) error {
 	out, back := link.Forward(), link.Forward().Reverse()
-	if err := f.addVeth(out, back); err != nil {
+	name := fmt.Sprintf("link%d", link)
+	if err := addVeth(vethEnd{f.sender(out), Ifindex(out), name}, vethEnd{f.sender(back), Ifindex(back), name}, dataplane.MTU); err != nil {
 		return err
 	}
 	for _, a := range []topology.Arc{out, back} {
@@ -35,16 +38,22 @@ func (f *Fabric) addLink(link topology.LinkID) error {
 	return nil
 }
 
+type vethEnd struct {
+	in      *namespace
+	ifindex int
+	name    string
+}
+
 // addVeth creates both ends directly in their namespaces. netlink.LinkAdd
 // cannot give the peer its index.
-func (f *Fabric) addVeth(out, back topology.Arc) error {
-	end := func(a topology.Arc) []nl.NetlinkRequestData {
+func addVeth(out, back vethEnd, mtu int) error {
+	end := func(e vethEnd) []nl.NetlinkRequestData {
 		info := nl.NewIfInfomsg(unix.AF_UNSPEC)
-		info.Index = int32(Ifindex(a))
+		info.Index = int32(e.ifindex)
 		return []nl.NetlinkRequestData{
 			info,
-			nl.NewRtAttr(unix.IFLA_IFNAME, nl.ZeroTerminated(fmt.Sprintf("link%d", a.Link()))),
-			nl.NewRtAttr(unix.IFLA_MTU, nl.Uint32Attr(dataplane.MTU)),
+			nl.NewRtAttr(unix.IFLA_IFNAME, nl.ZeroTerminated(e.name)),
+			nl.NewRtAttr(unix.IFLA_MTU, nl.Uint32Attr(uint32(mtu))),
 			nl.NewRtAttr(unix.IFLA_NUM_TX_QUEUES, nl.Uint32Attr(1)),
 			nl.NewRtAttr(unix.IFLA_NUM_RX_QUEUES, nl.Uint32Attr(1)),
 		}
@@ -55,20 +64,24 @@ func (f *Fabric) addVeth(out, back topology.Arc) error {
 	for _, part := range end(back) {
 		peer.AddChild(part)
 	}
-	peer.AddRtAttr(unix.IFLA_NET_NS_FD, nl.Uint32Attr(uint32(f.sender(back).handle)))
-	return f.sender(out).request(unix.RTM_NEWLINK, unix.NLM_F_CREATE|unix.NLM_F_EXCL, append(end(out), kind)...)
+	peer.AddRtAttr(unix.IFLA_NET_NS_FD, nl.Uint32Attr(uint32(back.in.handle)))
+	return out.in.request(unix.RTM_NEWLINK, unix.NLM_F_CREATE|unix.NLM_F_EXCL, append(end(out), kind)...)
 }
 
 const queueLimit = 1000
 
-func rootQueue(a topology.Arc) *nl.TcMsg {
-	return &nl.TcMsg{Ifindex: int32(Ifindex(a)), Handle: netlink.MakeHandle(1, 0), Parent: netlink.HANDLE_ROOT}
+func rootQueue(ifindex int) *nl.TcMsg {
+	return &nl.TcMsg{Ifindex: int32(ifindex), Handle: netlink.MakeHandle(1, 0), Parent: netlink.HANDLE_ROOT}
 }
 
-// setQueue makes or changes an arc's root pfifo, which the library has no type for.
 func (f *Fabric) setQueue(a topology.Arc, limit uint32) error {
 	f.queued[a] = true
-	return f.sender(a).request(unix.RTM_NEWQDISC, unix.NLM_F_CREATE|unix.NLM_F_REPLACE, rootQueue(a),
+	return f.sender(a).setQueue(Ifindex(a), limit)
+}
+
+// setQueue makes or changes an interface's root pfifo, which the library has no type for.
+func (ns *namespace) setQueue(ifindex int, limit uint32) error {
+	return ns.request(unix.RTM_NEWQDISC, unix.NLM_F_CREATE|unix.NLM_F_REPLACE, rootQueue(ifindex),
 		nl.NewRtAttr(nl.TCA_KIND, nl.ZeroTerminated("pfifo")),
 		nl.NewRtAttr(nl.TCA_OPTIONS, nl.Uint32Attr(limit)))
 }
@@ -78,7 +91,7 @@ func (f *Fabric) removeQueue(a topology.Arc) error {
 		return nil
 	}
 	delete(f.queued, a)
-	return f.sender(a).request(unix.RTM_DELQDISC, 0, rootQueue(a))
+	return f.sender(a).request(unix.RTM_DELQDISC, 0, rootQueue(Ifindex(a)))
 }
 
 func (ns *namespace) request(kind, flags int, parts ...nl.NetlinkRequestData) error {

@@ -86,6 +86,11 @@ func (f *Fabric) namespaceOf(name string) *namespace {
 			return &f.namespaces[i]
 		}
 	}
+	for i := range f.hosts {
+		if f.hosts[i].name == name {
+			return &f.hosts[i].namespace
+		}
+	}
 	return nil
 }
 

@@ -35,9 +35,10 @@ func ArcFrom(addr netip.Addr) (topology.Arc, bool) {
 	return arc, Source(arc) == addr
 }
 
-// Return addresses come from 10.0.0.0/8, in equal pools of the largest size that gives every router one.
+// Return addresses come from 240.0.0.0/8, which is reserved and so no host's, in
+// equal pools of the largest size that gives every router one.
 const (
-	returnNet  = 10
+	returnNet  = 240
 	returnBits = 24
 )
 

@@ -12,7 +12,7 @@ func TestEveryReturnAddressHasOneOwner(t *testing.T) {
 		r := router{cfg: Config{Routers: routers}}
 		for n := range topology.NodeID(routers) {
 			pool := returnPool(n, routers)
-			if pool != pool.Masked() || !netip.MustParsePrefix("10.0.0.0/8").Contains(pool.Addr()) || pool.Bits() > 18 ||
+			if pool != pool.Masked() || !netip.MustParsePrefix("240.0.0.0/8").Contains(pool.Addr()) || pool.Bits() > 18 ||
 				r.routerOf(pool.Addr()) != RouterID(n) || r.routerOf(pool.Addr().Prev()) == RouterID(n) || r.routerOf(RouterID(n)) != RouterID(n) {
 				t.Fatalf("router %d of %d has %v", n, routers, pool)
 			}

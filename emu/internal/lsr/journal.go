@@ -121,6 +121,7 @@ func (r *router) closeLog() error {
 	}
 	r.totals.addLosses(&r.log)
 	r.log.Flows, r.log.Discards = r.plane.FlowLogs(), r.newDiscards()
+	r.users.captured = 0
 	r.pending.Log, r.log = new(r.log), newLog()
 	return nil
 }
@@ -132,6 +133,9 @@ func (r *router) gatherDrops() error {
 		return err
 	}
 	r.log.Overflows += overflows
+	if err := r.gatherUsersDrops(); err != nil {
+		return err
+	}
 	for reason, count := range r.plane.Drops() {
 		r.drop(string(reason), count)
 		if reason == dataplane.DropQueueFull {

@@ -26,12 +26,12 @@ func (r *router) run() error {
 		if err := r.round(ready); err != nil {
 			return err
 		}
-		if r.behind() && !r.flooded {
+		if (r.behind() || r.users.waiting) && !r.flooded {
 			Yield()
 		}
 		due := r.deadline()
 		var err error
-		if ready, err = r.waiter.wait(due, r.socket.Fd(), carrierFd, r.control.pollFd()); err != nil {
+		if ready, err = r.waiter.wait(due, r.socket.Fd(), r.users.fd(), carrierFd, r.control.pollFd()); err != nil {
 			return err
 		}
 		if !due.IsZero() {
@@ -69,6 +69,9 @@ func (r *router) round(ready readiness) error {
 		r.signal()
 	}
 	r.sendKeepalives()
+	if err := r.readUsers(); err != nil {
+		return err
+	}
 	if err := r.inquire(); err != nil {
 		return err
 	}
@@ -132,7 +135,11 @@ func (r *router) readFrames() (drained bool, err error) {
 
 func (r *router) receive(f dataplane.Frame) {
 	r.owe(event.At(f.At))
-	if r.cfg.Capture {
+	r.take(f)
+}
+
+func (r *router) take(f dataplane.Frame) {
+	if r.cfg.Capture && int(f.Port) < len(r.links) {
 		r.log.Frames = append(r.log.Frames, Frame{r.links[f.Port].Arc.Reverse(), event.At(f.At), bytes.Clone(f.Data)})
 	}
 	if d, local := r.plane.Receive(f.At, f); local {

@@ -19,6 +19,7 @@ import (
 type Config struct {
 	Node  topology.NodeID
 	Ports []Port
+	Edge  Edge
 	// Senders gives, for every arc of the lab, the router that sends on it.
 	Senders     []topology.NodeID
 	RSVP        rsvp.Timers
@@ -52,6 +53,7 @@ type Port struct {
 	Arc      topology.Arc // outward
 	Ifindex  int
 	Delay    time.Duration
+	MTU      int
 	Capacity bandwidth.Rate
 	Wire     dataplane.Wire
 	BFD      bfd.Timers

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"runtime/debug"
+	"slices"
 	"time"
 
 	"mplslab/bfd"
@@ -54,6 +55,7 @@ type router struct {
 	cfg     Config
 	control *control
 	socket  *dataplane.Socket
+	users   users
 	carrier *carrierWatch // nil if carrier is ignored
 	waiter  *waiter
 
@@ -104,7 +106,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 		ifindex = append(ifindex, p.Ifindex)
 		plane.Addresses = append(plane.Addresses, Source(p.Arc))
 		plane.Links = append(plane.Links, dataplane.Link{
-			ID: uint16(p.Arc), Delay: p.Delay, Wire: p.Wire, LocalMAC: sourceMAC(p.Arc), RemoteMAC: sourceMAC(p.Arc.Reverse()),
+			ID: uint16(p.Arc), Delay: p.Delay, MTU: p.MTU, Wire: p.Wire, LocalMAC: sourceMAC(p.Arc), RemoteMAC: sourceMAC(p.Arc.Reverse()),
 		})
 		speaker.Interfaces = append(speaker.Interfaces, rsvp.Interface{
 			Local: Source(p.Arc), Remote: Source(p.Arc.Reverse()), Capacity: p.Capacity,
@@ -119,7 +121,8 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 		r.facePeer(&l, &plane, &speaker)
 		r.links = append(r.links, l)
 	}
-	table := dataplane.NewTable(len(cfg.Ports))
+	hosts := cfg.Edge.addTo(&plane)
+	table := dataplane.NewTable(len(plane.Links))
 	r.plane, r.speaker = dataplane.New(plane, table), rsvp.NewSpeaker(speaker, table)
 	r.inspector = r.newInspector(table)
 	if cfg.Detection.LSPBFD {
@@ -128,7 +131,10 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 
 	// The descriptors last as long as the process.
 	var err error
-	if r.socket, err = dataplane.OpenSocket(ifindex); err != nil {
+	if r.socket, err = dataplane.OpenSocket(slices.Concat(ifindex, hosts)); err != nil {
+		return nil, err
+	}
+	if err = r.openUsers(); err != nil {
 		return nil, err
 	}
 	if cfg.Detection.Carrier {

@@ -13,7 +13,7 @@ import (
 type waiter struct {
 	timer int
 	armed time.Time
-	fds   [4]unix.PollFd
+	fds   [5]unix.PollFd
 }
 
 type readiness struct{ carrier, control bool }
@@ -27,7 +27,7 @@ func newWaiter() (*waiter, error) {
 }
 
 // wait has no deadline if due is the zero time.
-func (w *waiter) wait(due time.Time, frames, carrier int, control unix.PollFd) (readiness, error) {
+func (w *waiter) wait(due time.Time, frames, users, carrier int, control unix.PollFd) (readiness, error) {
 	// Setting the timer also clears it, so it is never read.
 	if !due.Equal(w.armed) {
 		var spec unix.ItimerSpec
@@ -43,6 +43,7 @@ func (w *waiter) wait(due time.Time, frames, carrier int, control unix.PollFd) (
 		{Fd: int32(carrier), Events: unix.POLLIN},
 		control,
 		{Fd: int32(frames), Events: unix.POLLIN},
+		{Fd: int32(users), Events: unix.POLLIN},
 		{Fd: int32(w.timer), Events: unix.POLLIN},
 	}
 	// A raw call keeps the Go scheduler from handing this thread's work to

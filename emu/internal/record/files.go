@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 
 	"mplslab/emu/result"
 )
@@ -29,10 +31,14 @@ func Earlier(dir string) []string {
 			paths = append(paths, filepath.Join(dir, name))
 		}
 	}
-	captures, _ := os.ReadDir(filepath.Join(dir, captureDir)) // there may be none
-	for _, entry := range captures {
-		if capturePattern.MatchString(entry.Name()) {
-			paths = append(paths, filepath.Join(dir, captureDir, entry.Name()))
+	return slices.Concat(paths, matching(filepath.Join(dir, captureDir), capturePattern), matching(filepath.Join(dir, outputDir), outputPattern))
+}
+
+func matching(dir string, pattern *regexp.Regexp) (paths []string) {
+	entries, _ := os.ReadDir(dir) // there may be none
+	for _, entry := range entries {
+		if pattern.MatchString(entry.Name()) {
+			paths = append(paths, filepath.Join(dir, entry.Name()))
 		}
 	}
 	return paths

@@ -1,0 +1,109 @@
+package lsr
+
+import (
+	"net/netip"
+
+	"mplslab/dataplane"
+)
+
+// Edge is what a router knows of the lab's hosts.
+type Edge struct {
+	Subnets       []netip.Prefix // of all of them, in order
+	Rules         []dataplane.Rule
+	NarrowestLink int
+	// Ports lead to the router's own hosts, and are numbered after its links.
+	Ports []HostPort
+	// FirstIfindex is the least that a host's port may have, and more than any link's.
+	FirstIfindex int
+}
+
+// HostPort is the link to a host. It has no delay, no BFD and no RSVP.
+type HostPort struct {
+	Ifindex             int
+	Address             netip.Prefix
+	MTU                 int
+	LocalMAC, RemoteMAC [6]byte
+}
+
+// ownPrefixes hold the destination of every packet that a router sends another.
+var ownPrefixes = []netip.Prefix{
+	netip.PrefixFrom(address(linkNet, 0), 15),
+	netip.PrefixFrom(netip.AddrFrom4([4]byte{returnNet}), 32-returnBits),
+	netip.MustParsePrefix("127.0.0.0/8"),
+}
+
+// maxCaptured bounds the bytes of users' frames that a router holds for the capture.
+const (
+	maxCaptured    = 64 << 20
+	dropUncaptured = "forwarded, but left out of the capture"
+)
+
+// addTo gives the data plane the hosts' ports, and returns their interfaces.
+func (e *Edge) addTo(plane *dataplane.Config) (ifindex []int) {
+	plane.Edge = dataplane.Edge{Subnets: e.Subnets, Rules: e.Rules, NarrowestLink: e.NarrowestLink}
+	for _, p := range e.Ports {
+		plane.Edge.Hosts = append(plane.Edge.Hosts, dataplane.Host{Port: dataplane.Port(len(plane.Links)), Address: p.Address})
+		plane.Links = append(plane.Links, dataplane.Link{LocalMAC: p.LocalMAC, RemoteMAC: p.RemoteMAC, MTU: p.MTU})
+		ifindex = append(ifindex, p.Ifindex)
+	}
+	return ifindex
+}
+
+// users is a router's socket for users' frames. It has none in a lab without hosts.
+type users struct {
+	socket   *dataplane.Socket
+	waiting  bool // the last round left frames in it
+	captured int  // bytes, in the log
+}
+
+func (r *router) openUsers() (err error) {
+	if len(r.cfg.Edge.Subnets) > 0 {
+		r.users.socket, err = r.socket.Divert(r.cfg.Edge.FirstIfindex, ownPrefixes)
+	}
+	return err
+}
+
+func (u *users) fd() int {
+	if u.socket == nil {
+		return -1 // which ppoll passes over
+	}
+	return u.socket.Fd()
+}
+
+// readUsers forwards one batch in a round, so that a flood delays nothing else
+// for long. The rest waits as in a real router's buffer, which is not lateness:
+// no figure depends on it.
+func (r *router) readUsers() error {
+	if r.users.socket == nil {
+		return nil
+	}
+	frames, more, err := r.users.socket.Read()
+	r.users.waiting = more
+	r.totals.Received.count(frames)
+	for _, f := range frames {
+		switch p := r.peerOn(f.Port); {
+		case p != nil:
+			r.plane.Hold(p.inlet, f)
+		case !r.cfg.Capture || int(f.Port) >= len(r.links):
+			r.take(f)
+		case r.users.captured < maxCaptured:
+			r.users.captured += len(f.Data)
+			r.take(f)
+		default:
+			r.drop(dropUncaptured, 1)
+			r.plane.Receive(f.At, f)
+		}
+	}
+	return err
+}
+
+// gatherUsersDrops counts the frames that had no room, which is evidence against a trial too.
+func (r *router) gatherUsersDrops() error {
+	if r.users.socket == nil {
+		return nil
+	}
+	overflows, err := r.users.socket.Overflows()
+	r.log.Overflows += overflows
+	r.drop(string(dataplane.DropUsersOverflow), uint64(overflows))
+	return err
+}
