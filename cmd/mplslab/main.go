@@ -64,7 +64,7 @@ run the lab, or was too noisy; 130 interrupted.`,
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(a.runCommand(), a.studyCommand(), a.labsCommand(), a.schemesCommand(), a.decodeCommand(), a.checkCommand(), a.explainCommand(), a.pairsCommand(), a.doctorCommand())
-	root.AddCommand(a.upCommand(), a.lsCommand(), a.downCommand())
+	root.AddCommand(a.upCommand(), a.lsCommand(), a.execCommand(), a.captureCommand(), a.downCommand())
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)
@@ -77,6 +77,9 @@ run the lab, or was too noisy; 130 interrupted.`,
 		err = errors.New(strings.Replace(err.Error(), context.Canceled.Error(), "interrupted", 1))
 	}
 	fmt.Fprintf(log, "mplslab: %v\n", err)
+	if end := slices.Index(args, "--"); end >= 0 {
+		args = args[:end]
+	}
 	a.json = a.json || slices.Contains(args, "--json") // parsing stops at a bad flag
 	if a.json && !a.printed {
 		_ = show(a, "", failure{result.Format, err.Error()}) // standard error has it already
@@ -100,7 +103,7 @@ func show[Document any](a *app, text string, document Document) (err error) {
 		encoder.SetIndent("", "  ")
 		encoder.SetEscapeHTML(false)
 		err = encoder.Encode(document)
-	} else {
+	} else if text != "" {
 		_, err = io.WriteString(a.out, text)
 	}
 	if err != nil {

@@ -38,6 +38,8 @@ type daemon struct {
 
 func (d *daemon) addHandlers() {
 	Status.Handle(d.server, d.describe)
+	Exec.HandleStream(d.server, d.exec)
+	Tap.HandleStream(d.server, d.tap)
 }
 
 // exclusively runs f when no other request, and so no measurement, is using the routers.
@@ -59,7 +61,8 @@ func (c *campaign) stayUp(server remote.Server) error {
 	d.staysUp = true
 	d.addHandlers()
 	down := make(chan os.Signal, 1)
-	signal.Notify(down, unix.SIGTERM)
+	// With handlers for them, users' programs do not inherit a shell's wish to ignore the last two.
+	signal.Notify(down, unix.SIGTERM, unix.SIGINT, unix.SIGHUP)
 	go func() {
 		<-down
 		d.abort(errDown)

@@ -2,7 +2,6 @@ package campaign
 
 import (
 	"context"
-	"slices"
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/remote"
@@ -17,20 +16,15 @@ func (d *daemon) publish() {
 	g := &d.lab.Graph
 	s := &result.Running{
 		Name: d.job.Stay.Name, Lab: d.lab.Name, State: result.Ready, Since: d.since, Faults: []result.Fault{}, External: d.externals(),
+		Nodes: d.lab.NodeNames(), SRLGs: d.lab.SRLGs(),
 	}
 	if d.job.Stay.Detached {
 		s.Log = d.job.Stay.Registry.Log(s.Name)
 	}
-	for _, node := range g.Nodes {
-		s.Nodes = append(s.Nodes, node.Name)
-	}
 	for id, link := range g.Links {
 		ends := g.Names(topology.Path{topology.LinkID(id).Forward()})
 		s.Links = append(s.Links, result.Link{Ends: [2]string(ends), Name: link.Name})
-		s.SRLGs = append(s.SRLGs, link.SRLGs...)
 	}
-	slices.Sort(s.SRLGs)
-	s.SRLGs = slices.Compact(s.SRLGs)
 	for _, request := range d.lab.LSPs {
 		s.LSPs = append(s.LSPs, request.Name)
 	}

@@ -24,6 +24,8 @@ type Program struct {
 	Dir  string
 	// The program gets its own copies of these, and /dev/null for any that is nil.
 	Stdin, Stdout, Stderr *os.File
+	// Terminal makes Stdin the controlling terminal.
+	Terminal bool
 }
 
 // Running is a user's program that has been started. It dies with the lab.
@@ -105,7 +107,7 @@ func (p Program) command() (*exec.Cmd, error) {
 	if err != nil {
 		return nil, err
 	}
-	cmd := &exec.Cmd{Path: path, Args: p.Args, Env: withoutRole(p.Env), Dir: p.Dir, SysProcAttr: &syscall.SysProcAttr{Setsid: true}}
+	cmd := &exec.Cmd{Path: path, Args: p.Args, Env: withoutRole(p.Env), Dir: p.Dir, SysProcAttr: &syscall.SysProcAttr{Setsid: true, Setctty: p.Terminal}}
 	if p.Stdin != nil {
 		cmd.Stdin = p.Stdin
 	}

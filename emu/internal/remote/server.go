@@ -75,7 +75,9 @@ func (s Server) Accept(ctx context.Context, l *net.UnixListener) {
 func (s Server) Serve(ctx context.Context, conn *Conn) {
 	defer conn.Close()
 	end := reply{End: true}
-	if err := s.answer(ctx, conn); err != nil {
+	if err := s.answer(ctx, conn); ctx.Err() != nil {
+		return // the client takes that for the end of the lab
+	} else if err != nil {
 		end.Error, end.BadInput = err.Error(), errors.As(err, new(BadInput))
 	}
 	_ = conn.Send(end) // the client may have gone
