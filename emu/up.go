@@ -46,6 +46,7 @@ func Up(ctx context.Context, l *Lab, opts UpOptions) (*Network, error) {
 		return nil, &InputError{err}
 	}
 	job.Dir = out.dir
+	campaign.MarkUnawaited(l, outline)
 	n := &Network{name: opts.Name, registry: job.Stay.Registry, setup: outline}
 	err = n.start(ctx, job, opts, out)
 	if out.release(err == nil); err != nil {

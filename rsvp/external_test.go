@@ -127,6 +127,14 @@ func TestEveryUnnumberedPathBringsAResv(t *testing.T) {
 	equal(t, "the sender that is answered", n.last("AX", wire.Resv).Flows[0].Filter.LSPID, 0x1234)
 }
 
+// RFC 3209 section 4.4.1 calls it illegal.
+func TestEmptyRecordedRouteIsDiscarded(t *testing.T) {
+	n := withExternal(t, "XA AB")
+	n.say("XA", wire.Path, pathFromX("1501")...)
+	equal(t, "discards", n.router('A').Discards(), map[string]uint64{"RSVP object is malformed": 1})
+	equal(t, "messages", len(n.sent), 0)
+}
+
 func TestForeignSessionIsServedAndLeftOutOfTheCensus(t *testing.T) {
 	n := withExternal(t, "XA AB")
 	n.establish(n.tunnel(1, "AB"), "AB")

@@ -27,7 +27,9 @@ func lspTable(r *result.Result) string {
 	rows := [][]string{{"LSP", "class", "scheme", "path", ""}}
 	for _, l := range r.LSPs {
 		row := []string{Name(l.Name), class(l.Class), l.Scheme, path(l.Path), ""}
-		if l.State != result.Up && l.State != result.Signalled {
+		if l.State == result.Signalled {
+			row[3] += " (signalled)"
+		} else if l.State != result.Up {
 			row[3] = string(l.State)
 		}
 		if l.Latency != nil {

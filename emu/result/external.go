@@ -2,8 +2,8 @@ package result
 
 import "net/netip"
 
-// Signalled is the state of an LSP that ends at an external node. Its ingress
-// asks for it until it comes up, and the lab neither waits for that nor probes it.
+// Signalled is the state of an LSP that ends at an external node or, in a lab that stays
+// up, passes one. Its ingress asks for it until it comes up, and the lab does not wait for that.
 const Signalled State = "signalled"
 
 // External is a node that has no router of the lab's own.

@@ -91,6 +91,15 @@ func (p *Plan) outlineExternal(r *result.Result) {
 	}
 }
 
+// MarkUnawaited corrects the outline of a lab that stays up, which waits for no LSP that passes an external node.
+func MarkUnawaited(l *lab.Lab, outline *result.Result) {
+	for i := range outline.LSPs {
+		if lsp := &outline.LSPs[i]; lsp.State == result.Up && (&Plan{lab: l}).crosses(i) {
+			lsp.State = result.Signalled
+		}
+	}
+}
+
 // equip sets up the external nodes' namespaces, and tells the routers of them.
 func (n *network) equip(f *fabric.Fabric) error {
 	outside, described := &n.config.Outside, n.externals()

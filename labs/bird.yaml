@@ -1,0 +1,54 @@
+# BFD with a router that someone else wrote. X has addresses and no router of
+# the lab's own, and the command starts BIRD 2 there (Debian's bird2).
+#
+#     A---B
+#      \ /
+#       X
+#
+#   mplslab up bird
+#   mplslab show bird bfd
+#   /usr/sbin/birdc -s "${XDG_RUNTIME_DIR:-/tmp}/mplslab-bird.ctl" show bfd sessions
+#   mplslab fail bird link A X
+version: 1
+name: bird
+description: BFD sessions with BIRD, which runs in an external node
+
+topology:
+  defaults: {delay: 1ms}
+  links:
+    - {a: A, b: B}
+    - {a: A, b: X}
+    - {a: B, b: X}
+external: [X]
+
+# Each side sends at the slower of the two intervals, which here is BIRD's.
+bfd: {interval: 20ms, multiplier: 3}
+
+lsps:
+  # CSPF keeps off X, which speaks no RSVP.
+  - {name: demo, from: A, to: B, scheme: none}
+
+commands:
+  - name: bird
+    in: X
+    ready: Started
+    run:
+      - sh
+      - -c
+      - |
+        PATH=$PATH:/usr/sbin
+        exec bird -f -c /dev/stdin -s "${XDG_RUNTIME_DIR:-/tmp}/mplslab-bird.ctl" <<END
+        log stderr all;
+        router id $MPLSLAB_ROUTER_ID;
+        protocol device {}
+        protocol bfd {
+          debug { events };
+          interface "eth*" { interval 50 ms; multiplier 3; };
+          neighbor $MPLSLAB_ETH0_PEER dev "eth0";
+          neighbor $MPLSLAB_ETH1_PEER dev "eth1";
+        }
+        END
+
+faults:
+  - {link: [A, X], kind: silent}
+repeat: 1
