@@ -92,6 +92,27 @@ func (e *Edge) proxies(from Port, addr netip.Addr) bool {
 	return asker != nil && h != nil && h != asker && h.Address.Addr() == addr && asker.Address.Contains(addr)
 }
 
+// packetIn returns the user's packet that a frame between routers holds, and its labels, or nil.
+func (e *Edge) packetIn(frame []byte) (labels []byte, ip ipv4) {
+	var stack labelStack
+	switch etherTypeOf(frame) {
+	case layers.EthernetTypeIPv4:
+		stack.Payload = frame[ethernetLen:]
+	case layers.EthernetTypeMPLSUnicast:
+		stack.split(frame[ethernetLen:])
+	default:
+	}
+	if ip = parseIPv4(stack.Payload); ip == nil || !e.covers(ip.dst()) {
+		return nil, nil
+	}
+	return stack.Contents, ip
+}
+
+func (e *Edge) carriedBy(frame []byte) bool {
+	_, ip := e.packetIn(frame)
+	return ip != nil
+}
+
 // receiveUser handles a frame if it is a user's, and reports whether it was.
 func (p *Plane) receiveUser(now time.Time, f Frame) bool {
 	if len(p.cfg.Edge.Subnets) == 0 {
@@ -101,24 +122,15 @@ func (p *Plane) receiveUser(now time.Time, f Frame) bool {
 		p.receiveFromHost(now, h, f.Data)
 		return true
 	}
-	var stack labelStack
-	switch etherTypeOf(f.Data) {
-	case layers.EthernetTypeIPv4:
-		stack.Payload = f.Data[ethernetLen:]
-	case layers.EthernetTypeMPLSUnicast:
-		stack.split(f.Data[ethernetLen:])
-	default:
-	}
-	ip := parseIPv4(stack.Payload)
-	switch {
-	case ip == nil || !p.cfg.Edge.covers(ip.dst()):
+	switch stack, ip := p.cfg.Edge.packetIn(f.Data); {
+	case ip == nil:
 		return false
 	case !ip.intact():
 		p.drops[DropChecksum]++
-	case len(stack.Contents) == 0:
+	case len(stack) == 0:
 		p.leaveLSP(now, ip, ip.ttl())
 	default:
-		p.switchUser(now, f.Data[ethernetLen:][:len(stack.Contents)+len(ip)], ip)
+		p.switchUser(now, f.Data[ethernetLen:][:len(stack)+len(ip)], ip)
 	}
 	return true
 }

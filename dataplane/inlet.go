@@ -27,7 +27,7 @@ func (p *Plane) Hold(in *Inlet, f Frame) {
 		return
 	}
 	f.At, f.Data = f.At.Add(in.delay), bytes.Clone(f.Data)
-	if err := p.parser.DecodeLayers(f.Data, &p.decoded); err == nil && !p.parser.Truncated && p.endsInUDP() && p.isProbe() {
+	if err := p.parser.DecodeLayers(f.Data, &p.decoded); err == nil && !p.parser.Truncated && p.endsInUDP() && p.isProbe() && !p.cfg.Edge.carriedBy(f.Data) {
 		recordLink(p.ip.Payload, in.id)
 	}
 	in.frames, in.held = append(in.frames, f), in.held+len(f.Data)

@@ -34,7 +34,7 @@ func (p *Plane) noteHeld() {
 		t := p.lines[port].sender
 		for s := service(0); t != nil && s < serviceControl; s++ {
 			for frame := range t.queues[s].all() {
-				if probe := probeIn(frame); probe != nil {
+				if probe := probeIn(frame); probe != nil && !p.cfg.Edge.carriedBy(frame) {
 					p.shed(Port(port), probe)
 				}
 			}

@@ -35,6 +35,7 @@ Its faults and expectations are not run: make faults with mplslab fail.`,
 		if err != nil {
 			return err
 		}
+		a.announceCommands(l)
 		progress := newProgress(a.log)
 		if !*quiet {
 			opts.Progress = progress.show

@@ -27,6 +27,12 @@ type Ran struct {
 	result.CommandRun
 }
 
+// commands is the state of a lab's commands.
+type commands struct {
+	programs []*program // that have been started and not yet reported
+	killAt   time.Time
+}
+
 // program is a command that has been started.
 type program struct {
 	lab.Command
@@ -134,8 +140,7 @@ func (c *campaign) startProgram(i int) (*program, error) {
 	go func() {
 		status := p.running.Wait()
 		if p.ended <- event.Now(); status != 0 && c.staysUp && c.outlivesRouters.Load() && c.ctx.Err() == nil {
-			text, _ := p.output.excerpt()
-			fmt.Fprintf(os.Stderr, "mplslab: command %q in %q ended with status %d: %q\n", p.Name, p.In, status, text)
+			fmt.Fprintf(os.Stderr, "mplslab: %v\n", p.failed(fmt.Sprintf("exit status %d", status)))
 		}
 	}()
 	return p, nil
@@ -155,7 +160,7 @@ func (c *campaign) awaitReady(p *program) error {
 	const poll = 5 * time.Millisecond
 	for deadline := p.started.Add(p.Timeout); !p.output.isReady(); {
 		if event.Now() > deadline || p.over() && (p.running.Wait() != 0 || p.output.closed() && !p.output.isReady()) {
-			p.failure = fmt.Sprintf("it did not print %q", p.Ready)
+			p.failure = fmt.Sprintf("%s before it printed %q", cmp.Or(p.verdict(), p.silence()), p.Ready)
 			break
 		}
 		if err := c.pause(poll); err != nil {
@@ -166,10 +171,30 @@ func (c *campaign) awaitReady(p *program) error {
 		return err
 	}
 	if failure := p.verdict(); failure != "" {
-		text, _ := p.output.excerpt()
-		return fmt.Errorf("command %q in %q failed: %s; its output was %q", p.Name, p.In, failure, strings.TrimSpace(text))
+		return commandError{p.failed(failure)}
 	}
 	return nil
+}
+
+func (p *program) silence() string {
+	if p.over() {
+		return "it ended"
+	}
+	return fmt.Sprintf("%v passed", p.Timeout)
+}
+
+// commandError ends a run, and needs no more said of the commands.
+type commandError struct{ error }
+
+// failed puts a failure together with the last that the program printed.
+func (p *program) failed(failure string) error {
+	const most = 500
+	if p.over() {
+		p.output.finish()
+	}
+	text, _ := p.output.excerpt()
+	text = strings.TrimSpace(text)
+	return fmt.Errorf("command %q in %q failed: %s; its output ends %q", p.Name, p.In, failure, text[max(0, len(text)-most):])
 }
 
 // verdict is empty for a program that runs, or has ended well.
@@ -268,9 +293,8 @@ func (c *campaign) endAllCommands(cause error) error {
 	}
 	if cause != nil {
 		for _, p := range c.programs {
-			if failure := p.verdict(); failure != "" && p.During == lab.DuringLab && !strings.Contains(cause.Error(), failure) {
-				text, _ := p.output.excerpt()
-				cause = fmt.Errorf("%w\ncommand %q in %q had failed: %s; its output was %q", cause, p.Name, p.In, failure, strings.TrimSpace(text))
+			if failure := p.verdict(); failure != "" && p.During == lab.DuringLab && !errors.As(cause, new(commandError)) {
+				cause = errors.Join(cause, p.failed(failure))
 			}
 		}
 		c.abort(cause)
@@ -287,10 +311,4 @@ func (c *campaign) endClients() error {
 		return err
 	}
 	return c.takeLogs(c.noProbes())
-}
-
-// commands is the state of a lab's commands.
-type commands struct {
-	programs []*program // that have been started and not yet reported
-	killAt   time.Time
 }
