@@ -201,6 +201,12 @@ func (p placement) added(hop int) string {
 	return ""
 }
 
+// uses reports whether a scheme has chosen, or will choose, any of the LSP's paths.
+func (p placement) uses(scheme controlplane.Scheme) bool {
+	return p.likelyPath() != nil && (p.Scheme == scheme ||
+		slices.ContainsFunc(slices.Concat(p.Hops, p.preview.Hops), func(r controlplane.Repair) bool { return r.Scheme == scheme }))
+}
+
 func (p placement) additions(g *topology.Graph) (added []result.Addition) {
 	for hop := range p.Hops {
 		if scheme := p.added(hop); scheme != "" {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"mplslab/controlplane"
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
 	"mplslab/emu/result"
@@ -65,9 +66,16 @@ func (p *Plan) lent(a topology.Arc, ct bandwidth.ClassType) bandwidth.Rate {
 	return limits.Lent(&usage, ct)
 }
 
-// bandwidthNotes name the backups whose bandwidth a model does not guarantee.
+// bandwidthNotes name the backups whose bandwidth a model does not guarantee,
+// and the paths that bandwidth has steered away from the shortest.
 func (p *Plan) bandwidthNotes() (notes []string) {
 	g := &p.lab.Graph
+	unequal := slices.ContainsFunc(g.Links, func(l topology.Link) bool { return l.Metric != g.Links[0].Metric })
+	for _, scheme := range []controlplane.Scheme{"path-shared", "one-to-one-shared"} {
+		if unequal && slices.ContainsFunc(p.placements, func(placed placement) bool { return placed.uses(scheme) }) {
+			notes = append(notes, fmt.Sprintf("The links' metrics differ, but %s chooses paths by the bandwidth that they add, and ignores metrics.", scheme))
+		}
+	}
 	for _, i := range p.up() {
 		if a, ok := p.backupOnLoan(i); ok {
 			notes = append(notes, fmt.Sprintf("A backup of LSP %q stands on a loan from %q to %q, and can be devolved when a lower class wants its bandwidth back.",

@@ -3,6 +3,7 @@ package campaign
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"mplslab/controlplane"
@@ -150,27 +151,32 @@ func (n *network) localRoute(asker topology.NodeID, lsp int, q rsvp.Query) topol
 }
 
 func (n *network) detour(asker topology.NodeID, lsp int, q rsvp.Query) (route topology.Path, risks []uint32) {
+	p := n.current(lsp)
+	hop := p.hopFrom(&n.lab.Graph, asker)
+	if hop >= 0 && hop < len(p.DetourRisks) {
+		risks = p.DetourRisks[hop]
+	}
 	if len(q.Avoid) > 0 { // in place of a detour that has failed
 		if !n.lab.Recovery.Reoptimise { // what follows a fault is then for stage O alone to say
 			return nil, nil
 		}
 		n.displaced[lsp] = true
-		return n.controller.LocalRoute(lsp, asker, avoided(q)), nil
+		return n.controller.LocalRoute(lsp, asker, avoided(q)), risks
 	}
-	p := n.current(lsp)
-	hop := p.hopFrom(&n.lab.Graph, asker)
 	if hop < 0 || hop >= len(p.Detours) || !slices.Equal(q.Route, explicitRoute(p.Working[hop:])) { // an LSP that is being replaced
 		return nil, nil
-	}
-	if hop < len(p.DetourRisks) {
-		risks = p.DetourRisks[hop]
 	}
 	return p.Detours[hop], risks
 }
 
 // review runs stage O of the rules, and has the ingress signal any new placement.
 func (n *network) review(lsp int, q rsvp.Query) (topology.Path, string) {
-	p, changed, steps, err := n.controller.Review(lsp, avoided(q))
+	// The ingress knows only of the faults on the paths that it has now.
+	avoid := avoided(q)
+	for _, a := range slices.Sorted(maps.Keys(n.down)) {
+		avoid = append(avoid, a.Link())
+	}
+	p, changed, steps, err := n.controller.Review(lsp, avoid)
 	if err != nil {
 		n.abort(n.ruleError(lsp, "after a fault", err))
 	}

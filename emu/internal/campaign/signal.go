@@ -153,7 +153,7 @@ func (n *network) signalAll(links firstState) error {
 	return nil
 }
 
-// signalInOrder takes LSPs that can evict each other one at a time, backups
+// signalInOrder takes LSPs that can be evicted wave by wave, backups
 // included, so that every router admits them in the controller's order.
 func (n *network) signalInOrder(links firstState, since event.Instant) error {
 	if !n.ordered {
@@ -167,15 +167,17 @@ func (n *network) signalInOrder(links firstState, since event.Instant) error {
 	}
 	n.mu.Lock()
 	n.orderBypasses()
-	lsps := n.controller.Order()
+	waves := n.waves()
 	n.mu.Unlock()
 	n.dispatch()
-	for _, lsp := range lsps {
+	for _, wave := range waves {
 		n.mu.Lock()
-		n.order(lsp)
+		for _, lsp := range wave {
+			n.order(lsp)
+		}
 		n.mu.Unlock()
 		n.dispatch()
-		if err := n.awaitTunnels([]int{lsp}, since); err != nil {
+		if err := n.awaitTunnels(wave, since); err != nil {
 			return err
 		}
 		spoilt := false
@@ -190,6 +192,38 @@ func (n *network) signalInOrder(links firstState, since event.Instant) error {
 		}
 	}
 	return nil
+}
+
+// waves groups the placed LSPs so that each comes after all those whose order
+// with it matters. A router ranks victims by age only within a class type and
+// holding priority, but under MAR what it admits depends on all that came before.
+func (p *Plan) waves() (waves [][]int) {
+	type queue struct {
+		arc   topology.Arc
+		class bandwidth.ClassType
+		hold  bandwidth.Priority
+	}
+	next := map[queue]int{} // the first wave that a newcomer may join
+	for _, lsp := range p.controller.Order() {
+		request, placed := &p.lab.LSPs[lsp], p.current(lsp)
+		var queues []queue
+		wave := 0
+		for _, a := range slices.Concat(placed.Working, placed.reservedBackups()) {
+			q := queue{a, request.Class.Type, request.Priority.Hold}
+			if p.lab.Policy.Bandwidth.Kind == bandwidth.MAR {
+				q = queue{arc: a}
+			}
+			queues, wave = append(queues, q), max(wave, next[q])
+		}
+		for _, q := range queues {
+			next[q] = wave + 1
+		}
+		if wave == len(waves) {
+			waves = append(waves, nil)
+		}
+		waves[wave] = append(waves[wave], lsp)
+	}
+	return waves
 }
 
 // awaitTunnels waits until the ingresses have some working LSPs. The routers
