@@ -89,6 +89,16 @@ func avoided(q rsvp.Query) (links []topology.LinkID) {
 	return links
 }
 
+// avoidedOrDown is for what follows a recovery. A router knows only of the
+// faults on the paths that it has now, but by then others have reported theirs.
+func (n *network) avoidedOrDown(q rsvp.Query) []topology.LinkID {
+	links := avoided(q)
+	for _, a := range slices.Sorted(maps.Keys(n.down)) {
+		links = append(links, a.Link())
+	}
+	return links
+}
+
 // consult runs stage F of the rules.
 func (n *network) consult(lsp int, link topology.LinkID, a *rsvp.Answer) {
 	v, err := n.controller.AtFault(lsp, link)
@@ -161,7 +171,7 @@ func (n *network) detour(asker topology.NodeID, lsp int, q rsvp.Query) (route to
 			return nil, nil
 		}
 		n.displaced[lsp] = true
-		return n.controller.LocalRoute(lsp, asker, avoided(q)), risks
+		return n.controller.LocalRoute(lsp, asker, n.avoidedOrDown(q)), risks
 	}
 	if hop < 0 || hop >= len(p.Detours) || !slices.Equal(q.Route, explicitRoute(p.Working[hop:])) { // an LSP that is being replaced
 		return nil, nil
@@ -171,12 +181,7 @@ func (n *network) detour(asker topology.NodeID, lsp int, q rsvp.Query) (route to
 
 // review runs stage O of the rules, and has the ingress signal any new placement.
 func (n *network) review(lsp int, q rsvp.Query) (topology.Path, string) {
-	// The ingress knows only of the faults on the paths that it has now.
-	avoid := avoided(q)
-	for _, a := range slices.Sorted(maps.Keys(n.down)) {
-		avoid = append(avoid, a.Link())
-	}
-	p, changed, steps, err := n.controller.Review(lsp, avoid)
+	p, changed, steps, err := n.controller.Review(lsp, n.avoidedOrDown(q))
 	if err != nil {
 		n.abort(n.ruleError(lsp, "after a fault", err))
 	}

@@ -37,9 +37,13 @@ func TestReplacementOfASharedDetourShares(t *testing.T) {
 	}
 }
 
-func TestReviewKeepsOffEveryLinkThatIsReportedDown(t *testing.T) {
-	n, arc := grid(t, "reroute")
+func TestReplacementsKeepOffEveryLinkThatIsReportedDown(t *testing.T) {
+	n, arc := grid(t, "one-to-one")
 	n.trackLink(event.Event{Kind: event.HoldOffExpired, Arc: arc("FE")})
+	detour, _ := n.detour(n.lab.LSPs[0].From, 0, rsvp.Query{Avoid: rsvp.Route{lsr.Source(arc("DG"))}})
+	if !slices.Contains(detour, arc("HI")) {
+		t.Errorf("the new detour is %v", n.lab.Graph.Names(detour))
+	}
 	route, _ := n.review(0, rsvp.Query{Avoid: rsvp.Route{lsr.Source(arc("BC"))}})
 	if !slices.Contains(route, arc("HI")) {
 		t.Errorf("the new working path is %v", n.lab.Graph.Names(route))
