@@ -210,6 +210,8 @@ func (n *network) file(r *router, report *lsr.Report) {
 			e.LSP = lsp
 		case e.LSP != event.NoLSP:
 			n.track(e)
+		case e.Kind == event.Refused:
+			n.bypassRefused(e)
 		case e.Arc != event.NoArc:
 			n.trackLink(e)
 		}

@@ -20,6 +20,9 @@ func (t *trial) result() result.Trial {
 		m := &out.LSPs[i]
 		if m.PutBack, m.Steps = t.putBack[f.LSP], t.outcome.steps[f.LSP]; !m.Recovered {
 			m.Reason = t.whyDown(f.LSP, m)
+			if e, ok := t.fatalEviction(f.LSP); ok && m.Affected && m.Evicted == "" && t.outcome.gone[f.LSP] == unhoused {
+				m.Evicted = string(e.Cause)
+			}
 		}
 	}
 	for _, i := range t.up() {
@@ -89,16 +92,25 @@ func (t *trial) whyGone(lsp int) string {
 	case ended:
 		return "the trial ended it first"
 	case unhoused:
-		for _, e := range slices.Backward(t.Evictions()) {
-			if e.LSP == lsp {
-				eviction := controlplane.Eviction{By: e.By, Arc: e.Route[0], Cause: bandwidth.Cause(e.Detail)}
-				return whyUnhoused(t.lab, eviction, t.placement(lsp).Scheme)
-			}
+		if e, ok := t.fatalEviction(lsp); ok {
+			return whyUnhoused(t.lab, e, t.placement(lsp).Scheme)
 		}
 		return "it was evicted, and no other path has room"
 	default:
 		return why
 	}
+}
+
+// fatalEviction returns the one that cost an unhoused LSP its working path. Routers
+// may report only a lost backup, if the LSP is removed before they come to the rest.
+func (t *trial) fatalEviction(lsp int) (fatal controlplane.Eviction, ok bool) {
+	fatal, ok = t.outcome.ousted[lsp]
+	for _, e := range t.Evictions() {
+		if e.LSP == lsp && (!e.Backup || !fatal.Working) {
+			fatal, ok = controlplane.Eviction{LSP: lsp, By: e.By, Arc: e.Route[0], Cause: bandwidth.Cause(e.Detail), Working: !e.Backup}, true
+		}
+	}
+	return fatal, ok
 }
 
 // whyDown explains, after the fact, an LSP that did not recover.

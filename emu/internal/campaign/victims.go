@@ -12,6 +12,7 @@ import (
 	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lsr"
+	"mplslab/rsvp"
 )
 
 // This file is the routing side's part in starts, ends and evictions. Routers
@@ -21,6 +22,7 @@ import (
 // upheaval is what the routing side has learnt and decided in one trial. The maps are by LSP.
 type upheaval struct {
 	foreseen    map[int]controlplane.Eviction // in the ledger, and not yet reported by a router
+	ousted      map[int]controlplane.Eviction // the last by which the ledger took its working path
 	victims     map[int]bool                  // reported, and not yet placed again
 	orderedAt   map[int]event.Instant
 	orderedPath map[int]topology.Path // its working path then
@@ -46,7 +48,7 @@ func newUpheaval() upheaval {
 		foreseen: map[int]controlplane.Eviction{}, victims: map[int]bool{}, orderedAt: map[int]event.Instant{},
 		orderedPath: map[int]topology.Path{}, retries: map[int]int{}, unused: map[int]bool{},
 		pending: map[int]bool{}, refused: map[int]event.Event{}, gone: map[int]string{},
-		verdicts: map[int]controlplane.Verdict{}, steps: map[int][]rules.Step{},
+		ousted: map[int]controlplane.Eviction{}, verdicts: map[int]controlplane.Verdict{}, steps: map[int][]rules.Step{},
 	}
 }
 
@@ -99,6 +101,9 @@ func (n *network) remove(lsp int, why string) {
 // foresee notes whom the ledger has evicted.
 func (n *network) foresee() {
 	for _, e := range n.controller.Evictions() {
+		if e.Working {
+			n.ousted[e.LSP] = e
+		}
 		if old, ok := n.foreseen[e.LSP]; !ok || e.Working && !old.Working {
 			n.foreseen[e.LSP], n.upset = e, true
 		}
@@ -159,6 +164,33 @@ func (n *network) wasRefused(e event.Event) {
 	}
 }
 
+// bypassRefused is wasRefused for a bypass. The report names only its head and the link.
+func (n *network) bypassRefused(e event.Event) {
+	if !n.upset || n.clearing || len(e.Route) == 0 {
+		return
+	}
+	for i, b := range n.signalled {
+		id := len(n.lab.LSPs) + i
+		if n.lab.Graph.From(b.Protects) == e.Router && slices.Contains(b.Path, e.Route[0]) && n.retries[id] < len(retryPauses) {
+			time.AfterFunc(retryPauses[n.retries[id]], func() {
+				n.orderBypassAgain(i)
+				n.dispatch()
+			})
+			n.retries[id]++
+		}
+	}
+}
+
+// orderBypassAgain takes the lock.
+func (n *network) orderBypassAgain(i int) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if n.upset && !n.clearing && i < len(n.signalled) && n.signalled[i].Path != nil {
+		r := n.routers[n.lab.Graph.From(n.signalled[i].Protects)]
+		n.orders = append(n.orders, order{r.node, lsr.Command{Signal: []rsvp.Tunnel{n.bypass(r, i, n.signalled[i])}}})
+	}
+}
+
 func (n *network) notef(format string, args ...any) {
 	n.notes = append(n.notes, fmt.Sprintf(format, args...))
 }
@@ -198,6 +230,7 @@ func (n *network) rehouse(lsp int) {
 		n.abort(n.ruleError(lsp, "after its eviction", err))
 	}
 	if ok {
+		delete(n.ousted, lsp)
 		computed.Route, n.pending[lsp], n.displaced[lsp] = p.Working, true, true
 		n.order(lsp)
 		n.foresee()

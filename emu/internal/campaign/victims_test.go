@@ -1,13 +1,16 @@
 package campaign
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lsr"
+	"mplslab/emu/internal/measure"
 	"mplslab/emu/lab"
 	"mplslab/rsvp"
 )
@@ -67,6 +70,46 @@ func TestBypassKeepsItsTunnelIDWhenAnotherGoes(t *testing.T) {
 	n.remove(0, ended)
 	if len(n.orders) != 2 || len(n.orders[1].command.Remove) != 1 || n.orders[1].command.Remove[0] != first {
 		t.Errorf("the orders are %+v", n.orders)
+	}
+}
+
+func TestRefusedBypassIsSignalledAgain(t *testing.T) {
+	n := newNetwork(t.Context(), planOf(t, "ladder", "faults=[]", "expect=[]", "lsps=[{name: x, from: A, to: B, scheme: facility}]"))
+	for node, arcs := range n.lab.Graph.Outgoing() {
+		n.routers = append(n.routers, &router{node: topology.NodeID(node), arcs: arcs})
+	}
+	n.order(0)
+	first := n.orders[0]
+	refusal := event.New(event.Now(), event.Refused, first.to)
+	refusal.Route, n.orders = n.bypasses[0].Path[1:2], nil
+
+	n.orderBypassAgain(0)
+	if len(n.orders) != 1 || !reflect.DeepEqual(n.orders[0], first) {
+		t.Errorf("the orders are %+v", n.orders)
+	}
+	pauses := retryPauses
+	retryPauses = []time.Duration{time.Hour} // there are no routers to send to
+	defer func() { retryPauses = pauses }()
+	n.file(nil, &lsr.Report{Events: []event.Event{refusal, refusal}})
+	if n.retries[len(n.lab.LSPs)] != 1 {
+		t.Errorf("the retries are %v", n.retries)
+	}
+}
+
+func TestReasonNamesTheLinkThatTookTheWorkingPath(t *testing.T) {
+	n := newNetwork(t.Context(), planOf(t, "preemption", "bandwidth.victims=drop", "lsps.bulk.scheme=path"))
+	if _, err := n.startLSP(voice); err != nil {
+		t.Fatal(err)
+	}
+	report := event.New(event.Now(), event.Evicted, 0)
+	report.LSP, report.By, report.Route, report.Backup, report.Detail = bulk, voice, n.placements[bulk].Standby[:1], true, "preemption"
+	n.track(report)
+	n.rehouse(bulk)
+	done := &trial{campaign: &campaign{network: n}, outcome: n.upheaval, Trial: &measure.Trial{
+		Changes: []measure.Change{{At: report.At}}, Whole: measure.Span{To: event.Now()}, Events: []event.Event{report},
+	}}
+	if why := done.whyGone(bulk); len(done.Evictions()) != 1 || !strings.Contains(why, `from "B" to "C"`) {
+		t.Errorf("after %+v: %s", done.Evictions(), why)
 	}
 }
 
