@@ -17,6 +17,7 @@ type placement struct {
 	controlplane.Placement
 	state    result.State           // of a first placement
 	preview  controlplane.Placement // of a scheduled LSP
+	evicted  *controlplane.Eviction // the last that it outlived as the lab was placed
 	bypasses []controlplane.Bypass  // that its indices are into
 }
 
@@ -42,7 +43,9 @@ func placeAll(l *lab.Lab) (*controlplane.Controller, []placement, error) {
 			placements[i].state = result.Blocked
 		}
 		err = rehouseAll(l, c, func(e controlplane.Eviction, housed bool) {
-			if p := &placements[e.LSP]; !housed {
+			if p := &placements[e.LSP]; housed {
+				p.evicted = &e
+			} else {
 				p.state = result.Preempted
 				p.Placement = controlplane.Placement{Scheme: p.Scheme, Steps: p.Steps, Blocked: whyUnhoused(l, e, p.Scheme)}
 			}
@@ -87,11 +90,32 @@ func whyUnhoused(l *lab.Lab, e controlplane.Eviction, scheme controlplane.Scheme
 	case scheme == "none":
 		why = "its scheme has no recovery"
 	}
+	return describeEviction(l, e) + ", and " + why
+}
+
+func describeEviction(l *lab.Lab, e controlplane.Eviction) string {
 	g, by := &l.Graph, ""
 	if e.By >= 0 && e.By < len(l.LSPs) {
 		by = fmt.Sprintf(" by %q", l.LSPs[e.By].Name)
 	}
-	return fmt.Sprintf("%s%s on the link from %q to %q, and %s", e.Cause, by, g.Nodes[g.From(e.Arc)].Name, g.Nodes[g.To(e.Arc)].Name, why)
+	return fmt.Sprintf("%s%s on the link from %q to %q", e.Cause, by, g.Nodes[g.From(e.Arc)].Name, g.Nodes[g.To(e.Arc)].Name)
+}
+
+// victimNotes account for the LSPs that are up at first, but not as they were first placed.
+func (p *Plan) victimNotes() []string {
+	moved := slices.DeleteFunc(p.up(), func(i int) bool { return p.placements[i].evicted == nil })
+	if len(moved) == 0 {
+		return nil
+	}
+	e, lost := *p.placements[moved[0]].evicted, "a backup"
+	if e.Working {
+		lost = "its path"
+	}
+	note := fmt.Sprintf("LSP %q lost %s to %s, and was placed again.", p.lab.LSPs[e.LSP].Name, lost, describeEviction(p.lab, e))
+	if len(moved) > 1 {
+		note += fmt.Sprintf(" In all, %d LSPs were placed again after an eviction.", len(moved))
+	}
+	return []string{note}
 }
 
 // canEvict reports whether the order in which routers admit a lab's LSPs can matter.

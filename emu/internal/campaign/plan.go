@@ -87,7 +87,7 @@ func (p *Plan) Outline() *result.Result {
 	p.outlineExternal(r)
 	p.outlineHosts(r)
 	p.outlineCommands(r)
-	r.Reservations, r.Notes = p.reservations(nil), append(r.Notes, p.bandwidthNotes()...)
+	r.Reservations, r.Notes = p.reservations(nil), append(r.Notes, slices.Concat(p.victimNotes(), p.bandwidthNotes())...)
 	for i, e := range p.faults {
 		r.Faults = append(r.Faults, result.Tally{Fault: measure.Describe(&l.Graph, e.fault, e.changes)})
 		if e.changes == nil && !slices.ContainsFunc(p.placements, func(p placement) bool { return p.meets(e.fault) }) {

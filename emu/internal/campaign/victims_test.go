@@ -90,7 +90,7 @@ func TestRefusedBypassIsSignalledAgain(t *testing.T) {
 	pauses := retryPauses
 	retryPauses = []time.Duration{time.Hour} // there are no routers to send to
 	defer func() { retryPauses = pauses }()
-	n.file(nil, &lsr.Report{Events: []event.Event{refusal, refusal}})
+	n.file(n.routers[first.to], &lsr.Report{Events: []event.Event{refusal, refusal}})
 	if n.retries[len(n.lab.LSPs)] != 1 {
 		t.Errorf("the retries are %v", n.retries)
 	}
@@ -110,6 +110,13 @@ func TestReasonNamesTheLinkThatTookTheWorkingPath(t *testing.T) {
 	}}
 	if why := done.whyGone(bulk); len(done.Evictions()) != 1 || !strings.Contains(why, `from "B" to "C"`) {
 		t.Errorf("after %+v: %s", done.Evictions(), why)
+	}
+}
+
+func TestVictimThatIsPlacedAgainAtFirstIsNoted(t *testing.T) {
+	want := []string{`LSP "bulk" lost its path to preemption by "voice" on the link from "B" to "C", and was placed again.`}
+	if notes := planOf(t, "preemption", "faults=[]").Outline().Notes; !slices.Equal(notes, want) {
+		t.Errorf("the notes are %q", notes)
 	}
 }
 
