@@ -34,6 +34,12 @@ var workloads = []struct {
 			}
 		}
 	}},
+	{"queue load", func() func() {
+		p, _ := wiredPlane(Wire{Rate: 4e6, Queue: 2000, Weights: [8]int{5: 1}, Loss: 0.1, Jitter: ms}, ms)
+		p.SetLoads(epoch, load(8e6, true))
+		runFor(p, time.Second, 0, func(Frame) {})
+		return func() { p.Due(p.Deadline()) }
+	}},
 	{"route", receiving(frame(ipPacket(message(there, far, 9))))},
 	{"send control", func() func() {
 		p, _ := newPlane(here, 1, 5*ms)

@@ -56,7 +56,7 @@ func (t *Trial) trimFlows() {
 		if f.life != (Span{1, math.MaxInt64}) {
 			var longest time.Duration // an LSP's PathTear may overtake what is on its way
 			for _, a := range f.Arrivals {
-				longest = max(longest, t.Graph.Delay(a.Route)+t.Queueing.Slack(a.Route))
+				longest = max(longest, t.transit(a.Route))
 			}
 			f.keep(Span{f.life.From, f.life.To.Add(-longest - t.Tolerance)})
 		}

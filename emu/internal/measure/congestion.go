@@ -85,6 +85,22 @@ func (f *Flow) seqAt(at event.Instant) int {
 	return seq
 }
 
+// transit is a path's delay with its queues full.
+func (t *Trial) transit(p topology.Path) time.Duration { return t.Graph.Delay(p) + t.Queueing.Slack(p) }
+
+// stranded counts the probes that were still queued on the recovery path when
+// rerouting tore it down. The PathTear overtakes them, so they are congestion's.
+func (t *Trial) stranded(s story) int {
+	if s.rerouting == nil || t.Queueing.Slack(s.hits[0].moved.Route) == 0 {
+		return 0
+	}
+	from, to := s.hits[0].moved.Seq, s.seqAt(s.rerouting.done)
+	if len(s.hits) > 1 && s.hits[1].failure.Cuts[0].From < s.rerouting.arrived || from >= to {
+		return 0
+	}
+	return tallyOf(s.fates()[from:to]).lost
+}
+
 // outage is a range of sequence numbers, from the first probe that a trial's
 // failures may have taken to the one after the last.
 type outage struct {

@@ -110,6 +110,8 @@ func Measure(t *Trial) result.Trial {
 // measure gives one LSP's figures. recovery is the window of the recovery cycles.
 func (t *Trial) measure(s story, recovery Span, lastSwitchover event.Instant) result.Measurement {
 	before, after := s.count(t.Repair.From)
+	stranded := t.stranded(s)
+	before.lost, before.shed = before.lost-stranded, before.shed+stranded
 	m := result.Measurement{
 		Name: s.Name, Class: s.Class, Acting: t.acting(s), Identity: result.NotApplicable, Messages: s.Messages,
 		Affected:  slices.ContainsFunc(s.hits, func(h hit) bool { return h.stopped || h.moved != nil }),
@@ -154,7 +156,7 @@ func (t *Trial) measure(s story, recovery Span, lastSwitchover event.Instant) re
 	if s.rerouting != nil {
 		p := s.rerouting.phases()
 		// Its probes are those that were on their way while it ran, and that no later failure could catch.
-		c, delay := s.rerouting, max(t.Graph.Delay(s.hits[0].moved.Route), t.Graph.Delay(s.newRoute))
+		c, delay := s.rerouting, max(t.transit(s.hits[0].moved.Route), t.transit(s.newRoute))
 		earlier, _ := s.count(c.waited.Add(-delay))
 		later, _ := s.count(max(c.done, min(c.arrived.Add(delay), t.quietUntil(s, c.done).Add(-delay))))
 		m.Rerouting = &result.Rerouting{
