@@ -58,16 +58,18 @@ func newDelayLine(l Link) delayLine {
 func (p *Plane) enqueue(now time.Time, port Port, s service, etherType layers.EthernetType, size int) []byte {
 	l := &p.lines[port]
 	var frame []byte
+	why := DropQueueFull
 	switch {
 	case size > MTU:
-		p.lastDrop = DropTooBig
+		why = DropTooBig
 	case l.sender != nil:
-		frame, p.lastDrop = l.sender.accept(&l.fifo, now.UnixNano(), s, ethernetLen+size)
+		frame, why = l.sender.accept(&l.fifo, now.UnixNano(), s, ethernetLen+size)
 	default:
-		frame, p.lastDrop = l.push(now.UnixNano()+int64(l.Delay), ethernetLen+size), DropQueueFull
+		frame = l.push(now.UnixNano()+int64(l.Delay), ethernetLen+size)
 	}
 	if frame == nil {
-		p.drops[p.lastDrop]++
+		p.lastDrop = why
+		p.drops[why]++
 		return nil
 	}
 	*(*[6]byte)(frame), *(*[6]byte)(frame[6:]) = l.RemoteMAC, l.LocalMAC

@@ -7,7 +7,7 @@
 #     A---C   20 Mbit/s
 #
 # Voice and video go first and lose nothing after the switchover. With headers,
-# probes and BFD they take 6.3 Mbit/s, which leaves 3.7 for best effort's 10.6:
+# probes and BFD they take 6.3 Mbit/s, which leaves 3.7 for best effort's 10.5:
 # it loses 65%, and what is left of it waits in a full queue.
 version: 1
 name: congestion

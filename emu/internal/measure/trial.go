@@ -157,7 +157,8 @@ func (t *Trial) measure(s story, recovery Span, lastSwitchover event.Instant) re
 		p := s.rerouting.phases()
 		// Its probes are those that were on their way while it ran, and that no later failure could catch.
 		c, delay := s.rerouting, max(t.transit(s.hits[0].moved.Route), t.transit(s.newRoute))
-		earlier, _ := s.count(c.waited.Add(-delay))
+		recovered := s.Sent[min(s.hits[0].moved.Seq, len(s.Sent)-1)]
+		earlier, _ := s.count(max(c.waited.Add(-delay), recovered))
 		later, _ := s.count(max(c.done, min(c.arrived.Add(delay), t.quietUntil(s, c.done).Add(-delay))))
 		m.Rerouting = &result.Rerouting{
 			Convergence: p[0], HoldDown: p[1], Switchover: p[3], Traffic: p[4], Total: p[5], Path: t.Graph.Names(s.newRoute),
