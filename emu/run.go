@@ -163,25 +163,11 @@ func watch(silence *atomic.Int32, tooLong func()) (stop func()) {
 }
 
 func (r *runner) apply(u campaign.Update) {
-	if u.Host != nil {
-		r.result.Host = *u.Host
+	for i := range u.Ran {
+		u.Ran[i].Scheme = r.scheme
 	}
-	if u.Drops != nil {
-		r.result.Drops = u.Drops
-	}
-	for _, ran := range u.Ran {
-		ran.Scheme = r.scheme
-		r.result.Commands[ran.Command].Runs = append(r.result.Commands[ran.Command].Runs, ran.CommandRun)
-	}
-	r.result.Holdings = append(r.result.Holdings, u.Holdings...)
-	if u.Setup > 0 {
-		r.result.Setup, r.result.Reservations = u.Setup, append([]result.Reservation{}, u.Reservations...)
-		for lsp, latency := range u.Latencies {
-			r.result.LSPs[lsp].Latency, r.result.LSPs[lsp].StateBlocks = &latency, u.Blocks[lsp]
-		}
-		if !r.staysUp {
-			u.Stage = "running the faults"
-		}
+	if u.Apply(r.result); u.Setup > 0 && !r.staysUp {
+		u.Stage = "running the faults"
 	}
 	if u.Trial != nil {
 		r.result.Trials = append(r.result.Trials, *u.Trial)

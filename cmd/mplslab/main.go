@@ -64,7 +64,7 @@ run the lab, or was too noisy; 130 interrupted.`,
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(a.runCommand(), a.studyCommand(), a.labsCommand(), a.schemesCommand(), a.decodeCommand(), a.checkCommand(), a.explainCommand(), a.pairsCommand(), a.doctorCommand())
-	root.AddCommand(a.upCommand(), a.lsCommand(), a.execCommand(), a.captureCommand(), a.downCommand())
+	root.AddCommand(a.upCommand(), a.lsCommand(), a.execCommand(), a.failCommand(), a.repairCommand(), a.captureCommand(), a.downCommand())
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)

@@ -36,7 +36,7 @@ func (n *network) lose(r *router, why error, died bool) {
 	switch {
 	case !n.outlivesRouters.Load():
 		n.abort(why)
-	case !r.failed && !r.died:
+	case !r.died && (died || !r.failed):
 		r.trouble, r.died = why.Error(), died
 	}
 	select {

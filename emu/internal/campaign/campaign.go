@@ -68,6 +68,26 @@ type Update struct {
 	BadInput bool
 }
 
+// Apply adds to a result all that an update says, but for a trial.
+func (u Update) Apply(r *result.Result) {
+	if u.Host != nil {
+		r.Host = *u.Host
+	}
+	if u.Drops != nil {
+		r.Drops = u.Drops
+	}
+	for _, ran := range u.Ran {
+		r.Commands[ran.Command].Runs = append(r.Commands[ran.Command].Runs, ran.CommandRun)
+	}
+	r.Holdings = append(r.Holdings, u.Holdings...)
+	if u.Setup > 0 {
+		r.Setup, r.Reservations = u.Setup, append([]result.Reservation{}, u.Reservations...)
+		for lsp, latency := range u.Latencies {
+			r.LSPs[lsp].Latency, r.LSPs[lsp].StateBlocks = &latency, u.Blocks[lsp]
+		}
+	}
+}
+
 // Serve runs the job that comes on a connection, and answers with updates.
 // The lab is removed by the kernel when the process ends.
 func Serve(conn *remote.Conn) error {
@@ -270,7 +290,7 @@ func (c *campaign) runFault(fault int) error {
 		}
 		c.trials++
 		trial := recorded.result()
-		trial.Number, trial.At = c.trials, result.MillisOf(recorded.Injection().From.Sub(c.job.Started))
+		trial.Number, trial.At = c.trials, c.sinceStart(recorded.Injection().From)
 		for _, evicted := range recorded.Evictions() {
 			concerned[evicted.LSP] = true
 		}

@@ -34,10 +34,17 @@ type daemon struct {
 	// turn is held by whoever asks the routers, or uses the campaign's own fields.
 	turn   chan struct{}
 	status atomic.Pointer[result.Running]
+
+	// These are the turn's.
+	standing []standing
+	astray   bool // no fault stands, but non-revertive LSPs are on their recovery paths
+	kept     *result.Result
 }
 
 func (d *daemon) addHandlers() {
 	Status.Handle(d.server, d.describe)
+	Fail.Handle(d.server, d.fail)
+	Repair.Handle(d.server, d.mend)
 	Exec.HandleStream(d.server, d.exec)
 	Tap.HandleStream(d.server, d.tap)
 }
@@ -60,6 +67,7 @@ func (c *campaign) stayUp(server remote.Server) error {
 	d := &daemon{campaign: c, server: server, since: time.Now(), turn: make(chan struct{}, 1)}
 	d.staysUp = true
 	d.addHandlers()
+	d.keepUpdates()
 	down := make(chan os.Signal, 1)
 	// With handlers for them, users' programs do not inherit a shell's wish to ignore the last two.
 	signal.Notify(down, unix.SIGTERM, unix.SIGINT, unix.SIGHUP)
@@ -103,8 +111,8 @@ func (d *daemon) open() (err error) {
 	}
 	d.outlivesRouters.Store(true)
 	d.publish()
-	if d.claim == nil {
-		return nil
+	if err := d.save(); err != nil || d.claim == nil {
+		return err
 	}
 	listener, err := d.claim.Listen()
 	if err == nil {

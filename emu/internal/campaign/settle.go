@@ -108,12 +108,16 @@ func (n *network) firstFlaw(want firstState) string {
 
 func (n *network) neighbour(a topology.Arc) string { return n.lab.Graph.Nodes[n.lab.Graph.To(a)].Name }
 
+// agreed is a link's BFD session once both ends have the timers that they were given.
+func (n *network) agreed(a topology.Arc, want firstState) lsr.Session {
+	interval := n.intervalOn(a.Link(), want.fast)
+	return lsr.Session{State: bfd.Up, Transmit: interval, DetectionTime: time.Duration(n.lab.BFD.Multiplier) * interval}
+}
+
 func (n *network) linkFlaw(r *router, want firstState) string {
 	for port, s := range r.census.Sessions {
 		a := r.arcs[port]
-		interval := n.intervalOn(a.Link(), want.fast)
-		agreed := lsr.Session{State: bfd.Up, Transmit: interval, DetectionTime: time.Duration(n.lab.BFD.Multiplier) * interval}
-		if s != agreed && !n.entersExternal(a) {
+		if s != n.agreed(a, want) && !n.entersExternal(a) {
 			return fmt.Sprintf("has BFD %v at %v with %q", s.State, s.Transmit, n.neighbour(a))
 		}
 	}

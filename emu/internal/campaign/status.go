@@ -15,7 +15,7 @@ const Status remote.Method[struct{}, result.Running] = "status"
 func (d *daemon) publish() {
 	g := &d.lab.Graph
 	s := &result.Running{
-		Name: d.job.Stay.Name, Lab: d.lab.Name, State: result.Ready, Since: d.since, Faults: []result.Fault{}, External: d.externals(),
+		Name: d.job.Stay.Name, Lab: d.lab.Name, State: result.Ready, Since: d.since, Faults: d.describeAll(d.standing), External: d.externals(),
 		Nodes: d.lab.NodeNames(), SRLGs: d.lab.SRLGs(),
 	}
 	if d.job.Stay.Detached {
@@ -24,6 +24,9 @@ func (d *daemon) publish() {
 	for id, link := range g.Links {
 		ends := g.Names(topology.Path{topology.LinkID(id).Forward()})
 		s.Links = append(s.Links, result.Link{Ends: [2]string(ends), Name: link.Name})
+	}
+	for _, h := range d.lab.Hosts {
+		s.Hosts = append(s.Hosts, h.Name)
 	}
 	for _, request := range d.lab.LSPs {
 		s.LSPs = append(s.LSPs, request.Name)

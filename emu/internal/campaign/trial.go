@@ -24,19 +24,25 @@ type trial struct {
 	started    map[int]placement // as the controller placed them
 	outcome    upheaval          // what the routing side noted
 	reserved   []result.Reservation
+
+	// Only a fault or a repair that is made by hand has these.
+	standing measure.Fault         // the other faults
+	found    map[int]topology.Path // the routes that traffic was on, if the lab was not in its first state
+	reborn   []*router
+}
+
+func (c *campaign) newTrial(e entry) *trial {
+	return &trial{campaign: c, started: map[int]placement{}, Trial: &measure.Trial{
+		Graph: &c.lab.Graph, Fault: slices.Clone(e.fault), Changes: slices.Clone(e.changes),
+		Queueing: c.lab.Queueing, GiveUp: c.lab.Timers.GiveUp, Tolerance: c.lab.Tolerance,
+	}}
 }
 
 // runTrial injects a fault under probes, repairs it, and waits until all is as it was.
 // The concerned LSPs are probed even if no failure meets them.
 func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
-	bystanders := c.up()
-	c.random.Shuffle(len(bystanders), func(i, j int) { bystanders[i], bystanders[j] = bystanders[j], bystanders[i] })
-	lsps, interval := c.probed(e.fault, concerned, bystanders)
-	t := &trial{campaign: c, interval: interval, started: map[int]placement{}, Trial: &measure.Trial{
-		Graph: &c.lab.Graph, Fault: slices.Clone(e.fault), Changes: slices.Clone(e.changes),
-		Queueing: c.lab.Queueing, GiveUp: c.lab.Timers.GiveUp, Tolerance: c.lab.Tolerance,
-	}}
-
+	t := c.newTrial(e)
+	lsps := t.choose(concerned, c.up())
 	runtime.GC() // now, so that none falls due while a router waits for a route
 	if err := c.settle(c.state); err != nil {
 		return nil, err
@@ -44,26 +50,47 @@ func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 	if err := c.startCommands(during(lab.DuringTrial)); err != nil {
 		return nil, err
 	}
-	if err := c.recorder.Events(0, c.takeEvents()); err != nil {
+	c.takeUpheaval()
+	if err := t.startProbing(lsps, e.length()); err != nil {
 		return nil, err
 	}
-	t.Whole.From = event.Now()
-	c.takeUpheaval()
-	longest := e.length() + 2*c.lab.Queueing.Dwell + 4*t.GiveUp + 4*c.limit
-	t.probedLSPs = c.probeable(lsps)
-	t.probes = c.startProbes(t.probedLSPs, interval, int(longest/interval))
-	for _, step := range []func() error{t.begin, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.linger, t.mend, t.awaitReversion, t.end} {
-		if err := step(); err != nil {
-			return nil, err
-		}
-	}
-	return t, nil
+	return t, steps(t.awaitHome, t.strike, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.linger, t.mend, t.awaitReversion, t.end)
 }
 
-func (t *trial) begin() error {
-	if _, err := t.await(t.Whole.From.Add(t.limit), t.atHome(t.probes)); err != nil {
+func steps(all ...func() error) error {
+	for _, step := range all {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// choose returns the LSPs to probe, and sets the interval. It shuffles the bystanders.
+func (t *trial) choose(concerned map[int]bool, bystanders []int) (lsps []int) {
+	t.random.Shuffle(len(bystanders), func(i, j int) { bystanders[i], bystanders[j] = bystanders[j], bystanders[i] })
+	lsps, t.interval = t.probed(t.Fault, concerned, bystanders)
+	return lsps
+}
+
+// startProbing begins the trial's record. Its actions take the given time.
+func (t *trial) startProbing(lsps []int, actions time.Duration) error {
+	if err := t.recorder.Events(0, t.takeEvents()); err != nil {
 		return err
 	}
+	t.Whole.From = event.Now()
+	longest := actions + 2*t.lab.Queueing.Dwell + 4*t.GiveUp + 4*t.limit
+	t.probedLSPs = t.probeable(lsps)
+	t.probes = t.startProbes(t.probedLSPs, t.interval, int(longest/t.interval))
+	return nil
+}
+
+func (t *trial) awaitHome() error {
+	_, err := t.await(t.Whole.From.Add(t.limit), t.atHome(t.probes))
+	return err
+}
+
+func (t *trial) strike() error {
 	t.pulse(max(t.Tolerance/4, minPulse))
 	// The fault comes at a random phase of all timers. With its jitter, BFD's mean period is 7/8 of its interval.
 	phase := t.random.Int64N(int64(2*t.lab.BFD.Interval*7/8)) + t.random.Int64N(int64(t.interval))
@@ -155,11 +182,15 @@ func (t *trial) longestRoute() (longest time.Duration) {
 	return longest
 }
 
+// drained returns a time for the repair. Probes that are still on a broken path must
+// meet the cut, or arrive, or they would pass for survivors or for the reversion.
+// And the repair must not be in step with the timers that the fault started.
+func (t *trial) drained() event.Instant {
+	return event.Now().Add(t.longestRoute() + t.dwell() + time.Duration(t.random.Int64N(int64(t.dwell()))))
+}
+
 func (t *trial) mend() (err error) {
-	// Probes that are still on a broken path must meet the cut, or arrive, or
-	// they would pass for survivors or for the reversion. And the repair must
-	// not be in step with the timers that the fault started.
-	at := event.Now().Add(t.longestRoute() + t.dwell() + time.Duration(t.random.Int64N(int64(t.dwell()))))
+	at := t.drained()
 	if t.Fault.Flaps() {
 		at = t.LastAction().Add(t.Fault[0].Flap.Down)
 	}
@@ -203,16 +234,39 @@ func (t *trial) restored() bool {
 	return len(failed) == 0
 }
 
-func (t *trial) end() error {
+// stop ends the probes, and returns when.
+func (t *trial) stop() event.Instant {
 	t.stopProbes(t.probes)
 	t.pulse(0)
 	t.signalCommands(lab.DuringTrial)
 	stopped := event.Now()
 	t.mu.Lock()
+	defer t.mu.Unlock()
 	for i, f := range t.probes.flows {
 		t.probes.flows[i].Protected = t.current(f.LSP).protected()
 		t.probes.flows[i].Removed = t.gone[f.LSP] != "" && t.gone[f.LSP] != ended
 	}
+	return stopped
+}
+
+// gather completes the trial's record.
+func (t *trial) gather(stopped event.Instant) error {
+	if err := t.collect(t.probes, stopped); err != nil {
+		return err
+	}
+	t.Whole.To = stopped
+	for _, f := range t.probes.flows {
+		if len(f.Arrivals) > 0 {
+			t.Whole.To = max(t.Whole.To, f.Arrivals[len(f.Arrivals)-1].At)
+		}
+	}
+	t.Events, t.Overflows, t.Flows = t.takeEvents(), t.probes.overflows, t.probes.flows
+	return nil
+}
+
+func (t *trial) end() error {
+	stopped := t.stop()
+	t.mu.Lock()
 	// A router that comes back admits its LSPs in an order of its own.
 	t.upset = t.upset || t.ordered && slices.ContainsFunc(t.Fault, func(f measure.Failure) bool { return f.Target == lab.Node })
 	afresh := t.upset
@@ -228,17 +282,9 @@ func (t *trial) end() error {
 			return err
 		}
 	}
-	if err := t.collect(t.probes, stopped); err != nil {
+	if err := t.gather(stopped); err != nil {
 		return err
 	}
-	t.Whole.To = stopped
-	for _, f := range t.probes.flows {
-		if len(f.Arrivals) > 0 {
-			t.Whole.To = max(t.Whole.To, f.Arrivals[len(f.Arrivals)-1].At)
-		}
-	}
-	t.Events, t.Overflows, t.Flows = t.takeEvents(), t.probes.overflows, t.probes.flows
-
 	if len(t.putBack) == 0 && !afresh {
 		return nil
 	}
@@ -257,7 +303,7 @@ func (t *trial) watchers() (arcs []topology.Arc) {
 			arcs = append(arcs, slices.DeleteFunc(t.Fault[i:i+1].Ends(t.Graph), func(a topology.Arc) bool { return !t.watches(a, &t.Fault[i]) })...)
 		}
 	}
-	return slices.DeleteFunc(arcs, func(a topology.Arc) bool { return t.Fault.Kills(t.Graph.From(a)) })
+	return slices.DeleteFunc(arcs, func(a topology.Arc) bool { return t.Fault.Kills(t.Graph.From(a)) || t.standing.Meets(topology.Path{a}) })
 }
 
 // everyEnd reports, under the lock, whether each of the watchers has had an event.

@@ -121,7 +121,7 @@ func (t *trial) whyDown(lsp int, m *result.Measurement) string {
 	switch {
 	case t.whyGone(lsp) != "":
 		return t.whyGone(lsp)
-	case !t.connected(request.From, request.To):
+	case !t.connected(request.From, request.To, slices.Concat(t.standing, t.Fault)):
 		return "no path is left between its ends"
 	case m.Scheme == "none":
 		return "its scheme has no recovery"
@@ -133,6 +133,10 @@ func (t *trial) whyDown(lsp int, m *result.Measurement) string {
 		return "it has no backup for the hop that failed"
 	case m.Stage != "F" && hop >= 0 && t.Fault.Meets(p.backupAt(t.Graph, hop)):
 		return "the fault also cuts its backup"
+	case m.Stage != "F" && hop >= 0 && t.standing.Meets(p.backupAt(t.Graph, hop)):
+		return "an earlier fault has cut its backup"
+	case t.found[lsp] != nil && !p.home(t.found[lsp]) && !p.Reroutes:
+		return "an earlier fault had put it on a recovery path, and it had no other"
 	case len(m.RecoveryPath) > 0 && len(t.Fault) > 1:
 		return "a later failure cut its recovery path, and it had no other"
 	case t.whyStarved(lsp, m) != "":
@@ -143,11 +147,11 @@ func (t *trial) whyDown(lsp int, m *result.Measurement) string {
 	return fmt.Sprintf("no probe came round the fault within timers.give_up (%v)", t.GiveUp)
 }
 
-func (t *trial) connected(from, to topology.NodeID) bool {
+func (t *trial) connected(from, to topology.NodeID, fault measure.Fault) bool {
 	outgoing, seen := t.Graph.Outgoing(), map[topology.NodeID]bool{from: true}
 	for queue := []topology.NodeID{from}; len(queue) > 0; queue = queue[1:] {
 		for _, a := range outgoing[queue[0]] {
-			if next := t.Graph.To(a); !seen[next] && !t.Fault.Meets(topology.Path{a}) {
+			if next := t.Graph.To(a); !seen[next] && !fault.Meets(topology.Path{a}) {
 				seen[next], queue = true, append(queue, next)
 			}
 		}

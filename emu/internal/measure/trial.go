@@ -36,6 +36,8 @@ type Trial struct {
 	Events    []event.Event // in order of time
 	Overflows map[topology.NodeID]int
 	Flows     []Flow
+
+	detectedBefore int // how often each end had detected the fault when the record began
 }
 
 // Injection returns the first thing that the trial did: a cut, or a start or an end.
@@ -147,11 +149,7 @@ func (t *Trial) measure(s story, recovery Span, lastSwitchover event.Instant) re
 		t.checkIdentity(&m, s)
 	}
 	if s.reversion != nil && m.Recovered {
-		p := s.reversion.phases()
-		m.Reversion = &result.Reversion{
-			Clearing: p[0], WaitToRestore: p[1], Notification: p[2], Operation: p[3], Traffic: p[4], Total: p[5],
-			Lost: after.lost, Duplicated: after.duplicated, Reordered: after.reordered,
-		}
+		m.Reversion = s.reversion.reversion(after)
 	}
 	if s.rerouting != nil {
 		p := s.rerouting.phases()

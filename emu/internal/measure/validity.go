@@ -133,7 +133,7 @@ func (t *Trial) falseAlarms() (found []result.Disturbance) {
 		if e.Kind != event.FaultDetected || e.At > t.Whole.To || reported[e.Arc] || t.Fault.Kills(e.Router) {
 			continue
 		}
-		if detected[e.Arc]++; t.explains(e, detected[e.Arc]) {
+		if detected[e.Arc]++; t.explains(e, t.detectedBefore+detected[e.Arc]) {
 			continue
 		}
 		reported[e.Arc] = true
