@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"net/netip"
 	"slices"
 
 	"mplslab/controlplane/topology"
@@ -44,6 +45,24 @@ func (r *reader) checkNeighbours(node topology.NodeID, at place) {
 }
 
 func (r *reader) isExternal(node topology.NodeID) bool { return r.lab.Graph.Nodes[node].External }
+
+// outsidePrefix checks what an LSP carries to an external egress, where the addresses are the user's to choose.
+func (r *reader) outsidePrefix(f field, p netip.Prefix) netip.Prefix {
+	const cure = "give the external node a subnet of its own, such as one in 10.0.0.0/8"
+	for _, reserved := range reservedRanges {
+		if reserved.Overlaps(p) {
+			r.report(f.error(cure, "the prefix %v overlaps %v, which %s", p, reserved.Prefix, reserved.use))
+			return netip.Prefix{}
+		}
+	}
+	for _, h := range r.lab.Hosts {
+		if h.Address.Overlaps(p) {
+			r.report(f.error(cure, "the prefix %v overlaps %v, of the host %q", p, h.Address.Masked(), h.Name))
+			return netip.Prefix{}
+		}
+	}
+	return p
+}
 
 // failingNode reads the subject of a node fault.
 func (r *reader) failingNode(f field) topology.NodeID {

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -30,5 +31,23 @@ func TestBadExternalNodes(t *testing.T) {
 	}
 	if _, err := parse("lab.yaml", []byte("topology: {}\nexternal: [A]\nlsps: [{name: x, from: A, to: B}]"), nil); len(flatten(err)) != 1 {
 		t.Errorf("with no topology: %v", err)
+	}
+}
+
+func TestPrefixesCarriedToAnExternalNode(t *testing.T) {
+	const text = "external: [Oslo]\nhosts: [{name: h, at: Rome, address: 10.0.1.2/24}]\nlsps: [{name: out, from: Rome, to: Oslo, carries: {prefixes: %s}}]"
+	l := mustParse(t, base+fmt.Sprintf(text, "10.9.0.0/16"))
+	same(t, "prefixes", fmt.Sprint(l.Carries["out"].Prefixes), "[10.9.0.0/16]")
+	for prefix, want := range map[string]string{
+		"10.0.0.0/8":    `overlaps 10.0.1.0/24, of the host "h"`,
+		"10.0.1.7/32":   `overlaps 10.0.1.0/24, of the host "h"`,
+		"198.19.0.1/32": "overlaps 198.18.0.0/15",
+		"0.0.0.0/0":     "overlaps 198.18.0.0/15",
+		"10.9.0.1/16":   "has bits set beyond its length",
+	} {
+		_, err := parse("lab.yaml", []byte(base+fmt.Sprintf(text, prefix)), nil)
+		if want = "lab.yaml:8: the prefix " + prefix + " " + want; len(flatten(err)) != 1 || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v\nwant %s", err, want)
+		}
 	}
 }

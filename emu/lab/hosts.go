@@ -200,6 +200,8 @@ func (r *reader) carriedPrefix(f field, egress topology.NodeID) netip.Prefix {
 	case !p.IsValid() || r.hosts.partial:
 	case p != p.Masked():
 		r.report(f.error(fmt.Sprintf("write %v for the subnet, or %v/32 for the one address", p.Masked(), p.Addr()), "the prefix %v has bits set beyond its length", p))
+	case r.graphRead && r.isExternal(egress):
+		return r.outsidePrefix(f, p)
 	case !slices.ContainsFunc(r.lab.Hosts, behind):
 		r.report(f.error("name a part of a subnet that is there", "no host at the egress %q has a subnet in %v", r.nodeName(egress), p))
 	case !slices.ContainsFunc(r.lab.Hosts, func(h Host) bool { return behind(h) && h.Address.Bits() <= p.Bits() }):

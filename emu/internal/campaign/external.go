@@ -30,6 +30,25 @@ func (p *Plan) crosses(lsp int) bool {
 	return p.endsOutside(lsp) || slices.ContainsFunc(p.lab.LSPs[lsp].Path, p.entersExternal)
 }
 
+// usersSubnets returns, in order, the hosts' subnets and the prefixes that LSPs
+// carry to external nodes. One that lies within another is left out.
+func (p *Plan) usersSubnets() []netip.Prefix {
+	all := subnets(p.lab.Hosts, func(lab.Host) bool { return true })
+	for i, lsp := range p.lab.LSPs {
+		if p.endsOutside(i) {
+			all = append(all, p.lab.Carries[lsp.Name].Prefixes...)
+		}
+	}
+	slices.SortFunc(all, netip.Prefix.Compare)
+	var apart []netip.Prefix
+	for _, prefix := range all {
+		if len(apart) == 0 || !apart[len(apart)-1].Overlaps(prefix) {
+			apart = append(apart, prefix)
+		}
+	}
+	return apart
+}
+
 // checkCrossings refuses what would need an external node's help in ways that it cannot be told of.
 func (p *Plan) checkCrossings() error {
 	for i, placed := range p.placements {

@@ -79,7 +79,7 @@ func (p *Plan) edgeAt(node topology.NodeID) lsr.Edge {
 		return lsr.Edge{}
 	}
 	e := lsr.Edge{
-		Subnets: subnets(l.Hosts, func(lab.Host) bool { return true }), Rules: rulesAt(l, node),
+		Subnets: p.usersSubnets(), Rules: rulesAt(l, node),
 		NarrowestLink: dataplane.MTU, FirstIfindex: fabric.HostIfindex(0),
 	}
 	for _, link := range l.Graph.Links {
