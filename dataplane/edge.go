@@ -163,6 +163,7 @@ func (p *Plane) receiveFromHost(now time.Time, h *Host, frame []byte) {
 func (p *Plane) switchUser(now time.Time, data []byte, ip ipv4) {
 	// A router's complaint about one copy of a 1+1 packet must not pass for the other copy.
 	hop, pkt, fate := p.lookUp(data, !p.cfg.Edge.covers(ip.src()))
+	pkt.user = true
 	switch {
 	case fate == unwrapped:
 		p.leaveLSP(now, ip, topEntry(data).ttl()) // RFC 3443 section 3.1
@@ -217,12 +218,12 @@ func (p *Plane) routeUser(now time.Time, ip ipv4, ttl uint8) {
 		p.refuse(now, ip, DropTTL, problem{kind: timeExceeded})
 	case h != nil:
 		p.fit(now, ip, p.mtu(h.Port), func(piece []byte) {
-			p.forward(now, &NextHop{Port: h.Port}, packet{data: piece, ttl: ttl - 1})
+			p.forward(now, &NextHop{Port: h.Port}, packet{data: piece, ttl: ttl - 1, user: true})
 		})
 	default:
 		entry := p.table.tunnels[rule.Tunnel]
 		p.fit(now, ip, p.roomIn(entry), func(piece []byte) {
-			p.impose(now, entry, piece, packet{ttl: ttl - 1, trafficClass: rule.TrafficClass})
+			p.impose(now, entry, piece, packet{ttl: ttl - 1, trafficClass: rule.TrafficClass, user: true})
 		})
 	}
 }

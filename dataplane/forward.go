@@ -88,6 +88,7 @@ type packet struct {
 	ttl          uint8  // the outgoing TTL
 	trafficClass TrafficClass
 	control      bool // a router's own, which goes ahead of every traffic class
+	user         bool // a host's, or an answer to one
 	probeLen     int  // the length of the UDP datagram, if it is a probe
 }
 

@@ -16,6 +16,8 @@ const (
 	etherTypeOffset = 12
 	// maxInFlight bounds the memory of one delay line or queue, in bytes.
 	maxInFlight = 32 << 20
+	// usersInFlight leaves the rest of a long link's memory to BFD, RSVP and probes.
+	usersInFlight = maxInFlight / 2
 )
 
 // Link describes what is attached to a port.
@@ -62,6 +64,7 @@ func (p *Plane) enqueue(now time.Time, port Port, s service, etherType layers.Et
 	switch {
 	case size > MTU:
 		why = DropTooBig
+	case s&forUser != 0 && l.held() > usersInFlight:
 	case l.sender != nil:
 		frame, why = l.sender.accept(&l.fifo, now.UnixNano(), s, ethernetLen+size)
 	default:

@@ -41,8 +41,9 @@ type queue struct {
 	backlog int    // bytes of frames
 	finish  uint64 // in the fair clock, of the last frame that it sent
 	// Each service has its own draws, so that the timing of one cannot change the luck of another.
-	loss, jitter       rand.PCG
-	congestion, chance uint64
+	// So have users' packets, since the number of probes before them varies from run to run.
+	loss, usersLoss, jitter rand.PCG
+	congestion, chance      uint64
 }
 
 // transmitter stands in front of a delay line. It keeps its own clock: a frame
@@ -69,6 +70,7 @@ func newTransmitter(l Link) *transmitter {
 		t.queues[i].jitter.Seed(seeds.Uint64(), seeds.Uint64())
 	}
 	for class, weight := range t.Weights {
+		t.queues[class].usersLoss.Seed(seeds.Uint64(), seeds.Uint64())
 		if weight > 0 {
 			t.weighted |= 1 << class
 		}
@@ -81,7 +83,11 @@ func uniform(source *rand.PCG) float64 { return float64(source.Uint64()>>11) / (
 
 // accept returns the room for a frame, or else why there is none.
 func (t *transmitter) accept(line *fifo, now int64, s service, size int) ([]byte, Drop) {
-	q := &t.queues[s]
+	q := &t.queues[s&^forUser]
+	luck := &q.loss
+	if s&forUser != 0 {
+		s, luck = s&^forUser, &q.usersLoss
+	}
 	if t.Rate > 0 && s != serviceControl {
 		// Frames that arrive at one instant compete, unless that would cost one its place.
 		if t.run(line, now-1); q.backlog >= t.Queue {
@@ -92,7 +98,7 @@ func (t *transmitter) accept(line *fifo, now int64, s service, size int) ([]byte
 			return nil, DropCongestion
 		}
 	}
-	lost := t.Loss > 0 && (s != serviceControl || !t.SpareControl) && uniform(&q.loss) < t.Loss
+	lost := t.Loss > 0 && (s != serviceControl || !t.SpareControl) && uniform(luck) < t.Loss
 	var frame []byte
 	if t.Rate > 0 {
 		if frame = q.push(now, size); frame != nil {

@@ -14,13 +14,21 @@ const (
 // service chooses a frame's queue: a traffic class, or serviceControl.
 type service uint8
 
-const serviceControl service = TrafficClasses
+const (
+	serviceControl service = TrafficClasses
+	// forUser is added to the traffic class of a host's packet, on its way to the queue.
+	forUser service = 1 << 7
+)
 
 func (pkt *packet) service() service {
-	if pkt.control {
+	s := service(pkt.trafficClass % TrafficClasses)
+	switch {
+	case pkt.control:
 		return serviceControl
+	case pkt.user:
+		return s | forUser
 	}
-	return service(pkt.trafficClass % TrafficClasses)
+	return s
 }
 
 // carriesControl examines the parsed IP packet under a label. The mark alone
