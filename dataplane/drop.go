@@ -24,6 +24,7 @@ const (
 	DropBroadcast     Drop = "broadcast or multicast from a host"
 	DropGateway       Drop = "not a ping, and for a gateway"
 	DropUsersOverflow Drop = "no room in the socket for users' frames"
+	DropUsersLate     Drop = "sent on, after over 2 ms in the socket of a busy router"
 	DropICMPLimit     Drop = "ICMP message over the rate limit"
 )
 

@@ -57,7 +57,7 @@ func TestTCPAndPingSurviveAFailover(t *testing.T) {
 	all := []string{program("h2", "ready: ready", "hash"), program("h1", eachTrial, "upload", farHost, "3ms")}
 	_, noPing := exec.LookPath("ping")
 	if noPing == nil { // full-size packets that may not be fragmented
-		all = append(all, "{in: h1, run: [ping, -n, -i, 0.01, -s, 1472, "+farHost+"], during: trial, stop: interrupt, ready: bytes from}")
+		all = append(all, "{in: h1, run: [ping, -n, -M, do, -i, 0.01, -s, 1472, "+farHost+"], during: trial, stop: interrupt, ready: bytes from}")
 	}
 	out := t.TempDir()
 	r := run(t, result.Passed, emu.Options{Out: out}, twoHosts, commands(all...))
@@ -71,7 +71,7 @@ func TestTCPAndPingSurviveAFailover(t *testing.T) {
 		t.Errorf("%d packets were too big for the default MTU", n)
 	}
 	if noPing != nil {
-		return
+		t.Skipf("TCP is checked, but not ping: %v", noPing)
 	}
 	pings, _ := validRuns(t, r, "ping")
 	for _, ping := range pings {
@@ -83,13 +83,14 @@ func TestTCPAndPingSurviveAFailover(t *testing.T) {
 	}
 }
 
-// A sender that is late bunches its packets, and so does a router, so the bound
-// takes in what each recorded or was allowed. The log has the real differences.
+// A sender that is late bunches its packets, and so does a router, so each trial's bound
+// takes in what they recorded or were allowed. A bias would be in all the trials.
 func TestAnOutsideWitnessAgreesOnTheOutage(t *testing.T) {
 	r := run(t, result.Passed, emu.Options{}, twoHosts, "repeat=3",
 		commands(program("h2", eachTrial, "receive"), program("h1", eachTrial, "send", farHost, "1ms", "100")))
 	senders, outages := validRuns(t, r, "send")
 	receivers, _ := validRuns(t, r, "receive")
+	closest := math.Inf(1)
 	for i, outage := range outages {
 		late := printed[sent](t, senders[i]).Lateness.Seconds() * 1000
 		lost := float64(printed[map[string]received](t, receivers[i])["100"].lost())
@@ -97,6 +98,10 @@ func TestAnOutsideWitnessAgreesOnTheOutage(t *testing.T) {
 		if lost == 0 || math.Abs(lost-outage) > 2+late+float64(r.Settings.Tolerance) {
 			t.Error("they differ")
 		}
+		closest = min(closest, math.Abs(lost-outage))
+	}
+	if closest > 2 {
+		t.Error("they are never within 2 ms")
 	}
 }
 
@@ -130,6 +135,10 @@ func TestAFloodLeavesBFDUp(t *testing.T) {
 	events, err := os.ReadFile(filepath.Join(out, "events.jsonl"))
 	if err != nil || len(events) == 0 || strings.Contains(string(events), "fault-detected") {
 		t.Errorf("%v; events:\n%s", err, events)
+	}
+	// A router's socket fills only if frames wait in it.
+	if r.Drops[string(dataplane.DropUsersOverflow)] > 0 && r.Drops[string(dataplane.DropUsersLate)] == 0 {
+		t.Error("no frame is counted as late")
 	}
 	t.Log(r.Commands[0].Runs[0].Output, r.Drops)
 }

@@ -36,7 +36,8 @@ func TestBestEffortPaysForAnOverloadedBackup(t *testing.T) {
 			}
 		}
 	}
-	if text := report.Run(r); !strings.Contains(text, "after the switchover") || !strings.Contains(text, "A > B  0") {
+	if text := report.Run(r); !strings.Contains(text, "after the switchover") || !strings.Contains(text, "A > B  0") ||
+		!strings.Contains(text, "Not checked against the events") {
 		t.Error(text)
 	}
 }

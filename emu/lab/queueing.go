@@ -125,17 +125,30 @@ func (r *reader) finishQueueing(top object) {
 	q := &r.lab.Queueing
 	var dwell time.Duration
 	if len(q.Loads) > 0 || slices.ContainsFunc(r.lab.Expect, func(e Expectation) bool { return e.Metric == LossAfter }) {
-		dwell = defaultDwell
-		for _, w := range q.Wires { // the time that a queue takes to fill must be a small part
-			dwell = min(max(dwell, 10*w.SendingTime(w.Queue).Round(time.Millisecond)), maxDwell)
-		}
+		dwell = max(defaultDwell, q.settling())
 	}
 	if q.Dwell = r.duration(top.field("dwell"), dwell, span{most: maxDwell}); len(r.errors) > 0 {
 		return
 	}
 	r.checkPacketRate()
-	r.checkDetection(top.field("hosts").given())
+	r.checkDetection()
 	r.noteQueues()
+	r.noteDwell()
+}
+
+// settling is the dwell of which the time that a queue takes to fill is a small part.
+func (q *Queueing) settling() (dwell time.Duration) {
+	for _, w := range q.Wires {
+		dwell = max(dwell, 10*w.SendingTime(w.Queue).Round(time.Millisecond))
+	}
+	return min(dwell, maxDwell)
+}
+
+func (r *reader) noteDwell() {
+	if q := &r.lab.Queueing; len(q.Loads) > 0 && q.Dwell < q.settling() {
+		r.note("A dwell of %v is short beside the queues, which lose nothing while they fill, so the loss after a switchover will be too low. Give it %v or more.",
+			q.Dwell, q.settling())
+	}
 }
 
 // noteQueues points out settings that do not do what they seem to.
@@ -161,6 +174,10 @@ func (r *reader) noteQueues() {
 		if len(names) > 1 && !meant {
 			r.note("The classes %s share traffic class %d, and so one queue. Give each a tc to set them apart.", quoteAll(names), tc)
 		}
+	}
+	if slowest > surestRate && len(r.lab.Hosts) > 0 {
+		r.note("The slowest link sends %g Mbit/s, which may be more than the routers can forward. What hosts measure may then be this computer's speed. Rates up to %gM are safer.",
+			slowest.Megabits(), surestRate.Megabits())
 	}
 	const probeFrame = 100 // bytes, about
 	if probes := 8 * probeFrame / r.lab.Probes.Interval.Seconds(); probes > float64(slowest)/10 && len(r.lab.LSPs) > 0 {

@@ -16,6 +16,9 @@ import (
 // link, that two virtual cores carry while the routers keep time.
 const maxCrossings = 40_000
 
+// surestRate is what those cores carry of hosts' full-size packets over a few links, with some to spare.
+const surestRate = 100 * bandwidth.Mbps
+
 func (r *reader) checkPacketRate() {
 	var total, most float64
 	var heaviest int
@@ -58,14 +61,14 @@ type keepalive struct {
 }
 
 // checkDetection refuses links on which a detector could not stay up. Such a lab would never settle.
-func (r *reader) checkDetection(hasHosts bool) {
+func (r *reader) checkDetection() {
 	l := &r.lab
 	largest := 200 // a probe, or a short RSVP message
 	for _, b := range l.Queueing.Loads {
 		largest = max(largest, b.Size+labelledHeader)
 	}
-	if hasHosts {
-		largest = fullFrame
+	for _, h := range l.Hosts {
+		largest = max(largest, h.MTU+labelledHeader)
 	}
 	uses := func(d Detector) bool { return slices.Contains(l.Recovery.Detection, d) }
 	if uses(DetectBFD) || uses(DetectLSPBFD) {

@@ -74,9 +74,29 @@ func TestQueueingNotes(t *testing.T) {
 	}
 }
 
+func TestNotesOnWhatWouldBeMeasuredWrongly(t *testing.T) {
+	const host = "hosts=[{name: h, at: Oslo, address: 10.0.0.2/24}]"
+	for _, c := range []struct {
+		defaults, more, note string
+		want                 bool
+	}{
+		{"{rate: 1G}", host, "this computer's speed", true},
+		{"{rate: 100M}", host, "this computer's speed", false},
+		{"{rate: 1G}", "hosts=[]", "this computer's speed", false},
+		{"{rate: 10M}", "dwell=50ms", "Give it 200ms or more", true},
+		{"{rate: 10M}", "dwell=200ms", "A dwell", false},
+	} {
+		if l := mustParse(t, withLSP("from: Oslo, to: Bern, load: 1M"), "topology.defaults="+c.defaults, c.more); hasNote(l, c.note) != c.want {
+			t.Errorf("%+v: %q", c, l.Notes)
+		}
+	}
+}
+
 func TestQueueingErrors(t *testing.T) {
 	link := func(keys string) string { return base + "    - {a: X, b: Y, " + keys + "}\n" }
+	jumbo := link("rate: 2M") + "hosts: [{name: h, at: X, address: 10.0.0.2/24, mtu: 9000}]"
 	for text, want := range map[string]string{
+		jumbo:                                "too slow for BFD every 10ms: a frame of 9026 bytes",
 		link("rate: fast"):                   `6: rate cannot be "fast"`,
 		link("rate: 0"):                      "none for no limit",
 		link("rate: 50k"):                    "6: a rate of 50 kbit/s is too slow for BFD",

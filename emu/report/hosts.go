@@ -103,8 +103,8 @@ func lastLines(output string) (lines []string) {
 // hostDrops lists what the routers did not pass on as the hosts sent it.
 func hostDrops(r *result.Result) (lines []string) {
 	for _, reason := range []dataplane.Drop{
-		dataplane.DropUsersOverflow, dataplane.DropTooBig, dataplane.DropFragmented, dataplane.DropTTL,
-		dataplane.DropNoLSP, dataplane.DropNoHost, dataplane.DropForeignSource, dataplane.DropICMPLimit,
+		dataplane.DropUsersOverflow, dataplane.DropUsersLate, dataplane.DropTooBig, dataplane.DropFragmented, dataplane.DropTTL,
+		dataplane.DropNoLSP, dataplane.DropNoHost, dataplane.DropForeignSource, dataplane.DropBroadcast, dataplane.DropQueueFull, dataplane.DropICMPLimit,
 	} {
 		if n := r.Drops[string(reason)]; n > 0 && len(r.Hosts) > 0 {
 			lines = append(lines, fmt.Sprintf("Counted: %s: %s", count(int(n), "packet"), reason))

@@ -119,18 +119,26 @@ func linkDropTable(r *result.Result) string {
 	return text
 }
 
-// marginFinding says how much longer an outage may have been than is reported.
-func marginFinding(r *result.Result) []string {
+// marginFinding says how much longer an outage may have been than is reported, and how many have one witness only.
+func marginFinding(r *result.Result) (lines []string) {
 	var most result.Millis
+	var unchecked int
 	for _, t := range r.Trials {
 		for _, m := range t.LSPs {
-			if t.Status == result.Valid {
-				most = max(most, m.Packets.OutageMargin)
+			if t.Status != result.Valid {
+				continue
+			}
+			most = max(most, m.Packets.OutageMargin)
+			if m.Cut && m.Recovery != nil && m.Before != nil && m.Identity == result.NotApplicable {
+				unchecked++
 			}
 		}
 	}
-	if most == 0 {
-		return nil
+	if unchecked > 0 {
+		lines = append(lines, fmt.Sprintf("Not checked against the events: %s, as under queueing or random loss.", count(unchecked, "outage")))
 	}
-	return []string{fmt.Sprintf("An outage may be up to %s ms longer: queues or random loss took the probes at its ends.", plain(most))}
+	if most > 0 {
+		lines = append(lines, fmt.Sprintf("An outage may be up to %s ms longer: queues or random loss took the probes at its ends.", plain(most)))
+	}
+	return lines
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"slices"
 	"strings"
 	"time"
@@ -69,8 +70,15 @@ func findProgram(l *lab.Lab, i int) error {
 	if dir, err := os.Stat(cmp.Or(c.Dir, ".")); err != nil || !dir.IsDir() {
 		return l.CommandError(i, fmt.Errorf("there is no directory %q; give its path from the lab file", c.Dir))
 	}
-	if _, err := programOf(c).Find(); err != nil {
+	file, err := programOf(c).Find()
+	switch {
+	case err != nil && strings.Contains(c.Args[0], " "):
+		return l.CommandError(i, fmt.Errorf("%w; no shell splits it, so put a comma after the program and each argument", err))
+	case err != nil:
 		return l.CommandError(i, fmt.Errorf("%w; install it, or give its path from the lab file, as in ./NAME", err))
+	}
+	if _, err := exec.LookPath(file); err != nil {
+		return l.CommandError(i, fmt.Errorf("cannot run %q: %s is not an executable file; use chmod +x, or name its interpreter first", c.Args[0], file))
 	}
 	return nil
 }

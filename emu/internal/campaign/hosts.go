@@ -117,6 +117,18 @@ func (p *Plan) outlineHosts(r *result.Result) {
 		notes = append(notes[:longest-1], fmt.Sprintf("%d more directions between hosts lack an LSP.", len(notes)-longest+1))
 	}
 	r.Notes = append(r.Notes, notes...)
+	for _, lsp := range p.lab.LSPs {
+		if _, stated := p.lab.Carries[lsp.Name]; !stated {
+			continue
+		}
+		ends := []topology.NodeID{lsp.From, lsp.To}
+		bare := slices.IndexFunc(ends, func(n topology.NodeID) bool {
+			return !slices.ContainsFunc(p.lab.Hosts, func(h lab.Host) bool { return h.At == n })
+		})
+		if bare >= 0 {
+			r.Notes = append(r.Notes, fmt.Sprintf("LSP %q has carries, which does nothing: there is no host at %q.", lsp.Name, p.lab.Graph.Nodes[ends[bare]].Name))
+		}
+	}
 }
 
 func (p *Plan) unserved(from, to lab.Host, rules []dataplane.Rule) string {

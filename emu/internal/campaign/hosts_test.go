@@ -62,3 +62,34 @@ func TestDirectionsWithNoLSPAreNoted(t *testing.T) {
 		}
 	}
 }
+
+func TestCarriesWithNoHostIsNoted(t *testing.T) {
+	for lsp, want := range map[string]bool{"to: C, carries: {dscp: 46}": true, "to: D, carries: {dscp: 46}": false, "to: C": false} {
+		notes := planOf(t, "hosts", "lsps=[{name: out, from: A, "+lsp+"}]").Outline().Notes
+		if strings.Contains(strings.Join(notes, ""), `does nothing: there is no host at "C"`) != want {
+			t.Errorf("%s: %q", lsp, notes)
+		}
+	}
+}
+
+func TestProgramsThatCannotRunAreFoundBeforeTheLabIsBuilt(t *testing.T) {
+	for run, want := range map[string]string{
+		"[ping -c 3 10.0.0.2]": "put a comma after the program",
+		"[./hosts.go]":         "use chmod +x",
+		"[/]":                  "not an executable file",
+		"[./absent]":           "no such program",
+	} {
+		if err := FindPrograms(planOf(t, "hosts", "commands=[{in: h1, run: "+run+"}]").lab); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gives %v, want %q", run, err, want)
+		}
+	}
+}
+
+func TestLossIsBlamedForAPathThatNoProbeCrosses(t *testing.T) {
+	for loss, want := range map[string]string{"1%": "", "90%": ", whose links lose 99.9% at random; lower their loss"} {
+		p := planOf(t, "hosts", "topology.defaults={control_loss: false, loss: "+loss+"}")
+		if got := p.blameLoss(p.placements[0].Working); got != want {
+			t.Errorf("%s: got %q, want %q", loss, got, want)
+		}
+	}
+}

@@ -218,7 +218,7 @@ func (c *campaign) survey() (map[int]time.Duration, error) {
 			return latencies, nil
 		}
 	}
-	return nil, fmt.Errorf("LSP %q is signalled, but no probe arrives along its path", c.lab.LSPs[unproved[0]].Name)
+	return nil, fmt.Errorf("LSP %q is signalled, but no probe arrives along its path%s", c.lab.LSPs[unproved[0]].Name, c.blameLoss(c.placements[unproved[0]].Working))
 }
 
 func (c *campaign) surveyBatch(lsps []int, latencies map[int]time.Duration) error {

@@ -29,6 +29,18 @@ func (p *Plan) transit(path topology.Path) time.Duration {
 	return p.lab.Graph.Delay(path) + p.lab.Queueing.Slack(path)
 }
 
+// blameLoss ends the error of a path that no probe has crossed, if its random loss could be why.
+func (p *Plan) blameLoss(path topology.Path) string {
+	passes := 1.0
+	for _, a := range path {
+		passes *= 1 - p.lab.Queueing.Wires[a.Link()].Loss
+	}
+	if passes > 0.5 {
+		return ""
+	}
+	return fmt.Sprintf(", whose links lose %.3g%% at random; lower their loss", 100*(1-passes))
+}
+
 func (p *Plan) loaded(lsp int) bool { return p.lab.Queueing.Loads[lsp].Rate > 0 }
 
 // startLoads has every ingress send its load from now on. It follows the

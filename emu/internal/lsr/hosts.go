@@ -2,6 +2,7 @@ package lsr
 
 import (
 	"net/netip"
+	"time"
 
 	"mplslab/dataplane"
 )
@@ -70,9 +71,12 @@ func (u *users) fd() int {
 	return u.socket.Fd()
 }
 
+// usersPatience is the wait that dataplane.DropUsersLate names.
+const usersPatience = 2 * time.Millisecond
+
 // readUsers forwards one batch in a round, so that a flood delays nothing else
-// for long. The rest waits as in a real router's buffer, which is not lateness:
-// no figure depends on it.
+// for long. The rest waits, which is not lateness: no figure of the lab depends
+// on it. Those that the hosts take do, so a long wait is counted.
 func (r *router) readUsers() error {
 	if r.users.socket == nil {
 		return nil
@@ -80,7 +84,11 @@ func (r *router) readUsers() error {
 	frames, more, err := r.users.socket.Read()
 	r.users.waiting = more
 	r.totals.Received.count(frames)
+	stale := dataplane.Now().Add(-usersPatience)
 	for _, f := range frames {
+		if f.At.Before(stale) {
+			r.drop(string(dataplane.DropUsersLate), 1)
+		}
 		switch p := r.peerOn(f.Port); {
 		case p != nil:
 			r.plane.Hold(p.inlet, f)
