@@ -118,6 +118,7 @@ func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
 			return Datagram{}, false
 		case expired:
 			return p.receiveExpired(now, f, hasUDP)
+		case unwrapped:
 		}
 	}
 	switch {
