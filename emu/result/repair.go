@@ -1,5 +1,7 @@
 package result
 
+import "slices"
+
 // Repair is the mending of faults that were made by hand.
 type Repair struct {
 	Faults   []Fault  `json:"faults"`   // that it mended
@@ -13,6 +15,14 @@ type Repair struct {
 	// FirstState is whether the routers' accounts show the lab as it was when it came up.
 	FirstState bool     `json:"first_state"`
 	Notes      []string `json:"notes,omitempty"`
+}
+
+// LSP returns what became of the LSP with a name, or nil if it was not probed.
+func (r Repair) LSP(name string) *Return {
+	if i := slices.IndexFunc(r.LSPs, func(l Return) bool { return l.Name == name }); i >= 0 {
+		return &r.LSPs[i]
+	}
+	return nil
 }
 
 // Return is one LSP in a repair.

@@ -1,6 +1,10 @@
 package result
 
-import "mplslab/controlplane/rules"
+import (
+	"slices"
+
+	"mplslab/controlplane/rules"
+)
 
 // Validity says whether a trial's figures can be trusted.
 type Validity string
@@ -34,6 +38,14 @@ type Trial struct {
 	LinkDrops []LinkDrops `json:"link_drops,omitempty"`
 	// Notes say where the routers did not do as the controller foresaw.
 	Notes []string `json:"notes,omitempty"`
+}
+
+// LSP returns the measurement of the LSP with a name, or nil if it was not probed.
+func (t Trial) LSP(name string) *Measurement {
+	if i := slices.IndexFunc(t.LSPs, func(m Measurement) bool { return m.Name == name }); i >= 0 {
+		return &t.LSPs[i]
+	}
+	return nil
 }
 
 // DisturbanceKind is a kind of evidence against a trial.

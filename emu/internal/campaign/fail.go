@@ -139,10 +139,24 @@ func (d *daemon) report(t *trial) (result.Trial, error) {
 			out.Notes = append(out.Notes, fmt.Sprintf("LSP %q was down before this fault, and is not measured.", d.lspName(i)))
 		}
 	}
+	if !slices.ContainsFunc(out.LSPs, func(m result.Measurement) bool { return m.Recovery != nil }) {
+		out.Notes = append(out.Notes, t.sightings(event.FaultDetected, t.Injection().From, "down")...)
+	}
 	if err := d.recorder.Events(out.Number, t.Events); err != nil {
 		return out, err
 	}
 	return out, d.keepTrial(out)
+}
+
+// sightings says what the routers saw of the fault's links, for a report that has no cycle to show it.
+func (t *trial) sightings(kind event.Kind, since event.Instant, state string) (notes []string) {
+	for _, a := range t.watchers() {
+		if i := slices.IndexFunc(t.Events, func(e event.Event) bool { return e.Kind == kind && e.Arc == a && e.At >= since }); i >= 0 {
+			ends := t.Graph.Names(topology.Path{a})
+			notes = append(notes, fmt.Sprintf("Router %q saw its link to %q %s after %.2f ms.", ends[0], ends[1], state, result.MillisOf(t.Events[i].At.Sub(since))))
+		}
+	}
+	return notes
 }
 
 func (c *campaign) sinceStart(at event.Instant) result.Millis {

@@ -100,6 +100,14 @@ func (d *daemon) measureRepair(mended []standing, restarted measure.Fault) (out 
 	for _, f := range restarted {
 		out.Notes = append(out.Notes, fmt.Sprintf("Router %q was started again.", d.lab.Graph.Nodes[f.Node].Name))
 	}
+	for _, i := range d.up() {
+		if d.endsIn(t.Fault, i) {
+			out.Notes = append(out.Notes, fmt.Sprintf("LSP %q starts or ends at a router that had failed, and is not measured.", d.lspName(i)))
+		}
+	}
+	if !slices.ContainsFunc(out.LSPs, func(r result.Return) bool { return r.Reversion != nil }) {
+		out.Notes = append(out.Notes, t.sightings(event.FaultCleared, t.Repair.From, "up")...)
+	}
 	number := 0
 	if len(mended) == 1 {
 		number = mended[0].trial
@@ -217,8 +225,8 @@ func (d *daemon) restore(out *result.Repair, t *trial) error {
 		out.Notes = append(out.Notes, "Every LSP was then removed and signalled afresh, to restore the order of admission. That interrupts traffic.")
 	}
 	for i := range out.LSPs {
-		lsp := t.Flows[i].LSP
-		out.LSPs[i].Stays, out.LSPs[i].PutBack = stays[lsp], displaced[lsp] && !stays[lsp]
+		f := &t.Flows[i]
+		out.LSPs[i].Stays, out.LSPs[i].PutBack = stays[f.LSP], displaced[f.LSP] && !stays[f.LSP] && !f.Home(f.Last(t.Repair.From))
 	}
 	defer d.takeUpheaval()
 	if d.astray = len(stays) > 0; !d.astray {

@@ -135,7 +135,7 @@ func (t *trial) whyDown(lsp int, m *result.Measurement) string {
 		return "the fault also cuts its backup"
 	case m.Stage != "F" && hop >= 0 && t.standing.Meets(p.backupAt(t.Graph, hop)):
 		return "an earlier fault has cut its backup"
-	case t.found[lsp] != nil && !p.home(t.found[lsp]) && !p.Reroutes:
+	case t.found[lsp] != nil && (!p.home(t.found[lsp]) || t.standing.Meets(p.Working)) && !p.Reroutes:
 		return "an earlier fault had put it on a recovery path, and it had no other"
 	case len(m.RecoveryPath) > 0 && len(t.Fault) > 1:
 		return "a later failure cut its recovery path, and it had no other"
