@@ -142,6 +142,14 @@ func TestSeveralFaultsStandAtOnce(t *testing.T) {
 	}
 }
 
+func TestTwoRoutersComeBackTogether(t *testing.T) {
+	// A campaign would end if it waited for one router's reply before it had revived the other.
+	r := runCalm(t, "node-failure", "repeat=1", "faults=[{together: [{node: C, kind: freeze}, {node: E}]}]")
+	if m := measured(t, r, "detours")[0]; !m.Recovered || m.Reversion == nil {
+		t.Errorf("%+v", m)
+	}
+}
+
 func TestLinkStaysCutWhileAnyFaultHasIt(t *testing.T) {
 	h := upByHand(t, emu.UpOptions{}, "srlg", "bfd.interval=50ms")
 	link := linkFault("A", "D", lab.Carrier)

@@ -94,11 +94,19 @@ func (c *campaign) setLinks(f *measure.Failure, kind event.Kind, from event.Inst
 
 // repair undoes a whole fault. Routers come back first, behind links that are still cut.
 func (c *campaign) repair(fault measure.Fault) (measure.Span, error) {
+	revived := false
 	for _, f := range fault {
 		if f.Target == lab.Node {
 			if err := c.revive(c.routers[f.Node], f.Kind); err != nil {
 				return measure.Span{}, err
 			}
+			revived = true
+		}
+	}
+	// Their replies show that they run, and that what they held when they froze has met the cut.
+	if revived {
+		if err := c.ask(lsr.Command{Census: true}); err != nil {
+			return measure.Span{}, err
 		}
 	}
 	now := event.Now()
@@ -115,18 +123,14 @@ func (c *campaign) repair(fault measure.Fault) (measure.Span, error) {
 func (c *campaign) revive(r *router, kind lab.FaultKind) error {
 	if kind == lab.Freeze {
 		r.process.Signal(unix.SIGCONT)
-		if err := c.fabric.MuteHosts(r.node, false); err != nil {
-			return err
-		}
-	} else {
-		c.kill(r)
-		if err := c.launch(c.fabric, r); err != nil {
-			return err
-		}
-		c.configure(r, c.state.fast)
+		return c.fabric.MuteHosts(r.node, false)
 	}
-	// Its reply shows that it runs, and that what it held when it froze has met the cut.
-	return c.ask(lsr.Command{Census: true})
+	c.kill(r)
+	if err := c.launch(c.fabric, r); err != nil {
+		return err
+	}
+	c.configure(r, c.state.fast)
+	return nil
 }
 
 // sleepUntil ends with a sleep of the kernel's. Go's own wake in whole
