@@ -28,10 +28,11 @@ type user struct {
 }
 
 // asEachUser runs a test as whoever runs the tests, and for root also as an ordinary user.
-func asEachUser(t *testing.T, test func(*testing.T, *user)) {
-	t.Run("self", func(t *testing.T) { test(t, newUser(t, os.Geteuid())) })
+func asEachUser(t *testing.T, test func(*user)) {
+	t.Helper()
+	t.Run("self", func(t *testing.T) { test(newUser(t, os.Geteuid())) })
 	if os.Geteuid() == 0 {
-		t.Run("rootless", func(t *testing.T) { test(t, newUser(t, nobodyID)) })
+		t.Run("rootless", func(t *testing.T) { test(newUser(t, nobodyID)) })
 	}
 }
 
@@ -47,8 +48,9 @@ func newUser(t *testing.T, id int) *user {
 	if testing.Short() {
 		t.Skip("builds a real lab")
 	}
-	// The test's own directories are closed to other users, but an open file is not.
-	u := &user{t, id, must(os.MkdirTemp("/tmp", "mplslab-test-")), must(os.Open(must(exec.LookPath("mplslab"))))}
+	home := must(os.MkdirTemp("/tmp", "mplslab-test-")) //nolint:usetesting // the test's own directories are closed to other users
+	// So is the program's, but an open file is not.
+	u := &user{t, id, home, must(os.Open(must(exec.LookPath("mplslab"))))}
 	t.Cleanup(func() {
 		if pid := u.processes()["mplslab controller"]; pid != 0 {
 			_ = syscall.Kill(pid, syscall.SIGKILL)

@@ -64,6 +64,7 @@ func (f *Fabric) StartProgram(in string, p Program) (*Running, error) {
 		dropPriority()
 		err := netns.Set(ns.handle)
 		if err == nil {
+			showLab()
 			err = spawn(cmd)
 		}
 		done <- err
@@ -80,6 +81,18 @@ func (f *Fabric) StartProgram(in string, p Program) (*Running, error) {
 		close(r.done)
 	}()
 	return r, nil
+}
+
+// showLab gives the calling thread a /proc with the lab's processes, and a /sys with
+// its namespace's interfaces. Where a container forbids that, the host's remain.
+func showLab() {
+	// Mounts must first be kept from spreading to the host.
+	if unix.Unshare(unix.CLONE_NEWNS) != nil || unix.Mount("", "/", "", unix.MS_SLAVE|unix.MS_REC, "") != nil {
+		return
+	}
+	const flags = unix.MS_NOSUID | unix.MS_NODEV | unix.MS_NOEXEC
+	_ = unix.Mount("proc", "/proc", "proc", flags, "")
+	_ = unix.Mount("sysfs", "/sys", "sysfs", flags, "")
 }
 
 func (f *Fabric) namespaceOf(name string) *namespace {
