@@ -26,13 +26,22 @@ type Lab = lab.Lab
 type Result = result.Result
 
 // Load reads a built-in lab, a lab file or a bare topology file. Each override
-// is "key.path=value".
-func Load(source string, overrides ...string) (*Lab, error) { return lab.Load(source, overrides...) }
+// is "key.path=value". An error is an [*InputError].
+func Load(source string, overrides ...string) (*Lab, error) {
+	return asInput(lab.Load(source, overrides...))
+}
 
-// Parse reads a lab from its text. The name is the lab's unless the text gives
+// Parse is [Load] for a lab's text. The name is the lab's unless the text gives
 // one, and stands for the file in errors and for the paths that the text holds.
 func Parse(name, text string, overrides ...string) (*Lab, error) {
-	return lab.Parse(name, text, overrides...)
+	return asInput(lab.Parse(name, text, overrides...))
+}
+
+func asInput(l *Lab, err error) (*Lab, error) {
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	return l, nil
 }
 
 // InputError is a fault in the lab, the options or a request. Nothing has been built or changed.

@@ -204,6 +204,12 @@ func TestLinkToExternalNodeFailsByHand(t *testing.T) {
 	}
 }
 
+func TestBadLabIsAnInputError(t *testing.T) {
+	if _, err := emu.Parse("mine", "topology: 3"); !errors.As(err, new(*emu.InputError)) || !errors.As(err, new(*lab.Error)) {
+		t.Errorf("%T: %v", err, err)
+	}
+}
+
 func TestBadFaultChangesNothing(t *testing.T) {
 	h := upByHand(t, emu.UpOptions{}, "triangle", "bfd.interval=50ms")
 	h.fail(emu.Fault{Node: "B"})

@@ -95,7 +95,7 @@ func (d *daemon) measureRepair(mended []standing, restarted measure.Fault) (out 
 	if err != nil {
 		return out, err
 	}
-	out = measure.MeasureRepair(t.Trial)
+	out = measure.Repair(t.Trial)
 	out.At, out.Notes = d.sinceStart(t.Repair.From), t.outcome.notes
 	for _, f := range restarted {
 		out.Notes = append(out.Notes, fmt.Sprintf("Router %q was started again.", d.lab.Graph.Nodes[f.Node].Name))

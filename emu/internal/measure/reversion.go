@@ -25,9 +25,9 @@ func (f *Flow) Last(since event.Instant) topology.Path {
 	return f.Newest(math.MaxInt64)
 }
 
-// MeasureRepair is Measure for a trial whose probes began while its fault stood.
+// Repair is Measure for a trial whose probes began while its fault stood.
 // Times count from the repair. The result's LSPs are in the order of the flows.
-func MeasureRepair(t *Trial) result.Repair {
+func Repair(t *Trial) result.Repair {
 	out := result.Repair{Status: result.Valid, LSPs: []result.Return{}}
 	mended := &Failure{}
 	t.Fault, t.detectedBefore = slices.Clone(t.Fault), 1
