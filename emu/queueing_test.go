@@ -42,6 +42,20 @@ func TestBestEffortPaysForAnOverloadedBackup(t *testing.T) {
 	}
 }
 
+// Video fills the working link, and best effort gets through only on its backup, which is wider.
+func TestAClassThatIsStarvedFromTheStart(t *testing.T) {
+	r := run(t, result.Passed, emu.Options{}, "congestion", append(patient, "dwell=200ms", "timers.give_up=400ms",
+		"topology.defaults.capacity=20M", "topology.links.0.capacity=7M", "lsps.1.load=9M", "lsps.2.load=1M")...)
+	bulk := measured(t, r, "bulk")[0]
+	if bulk.Before == nil || bulk.Before.Loss < 0.9 || bulk.After.Loss > 0.1 {
+		t.Fatalf("before %+v, after %+v", bulk.Before, bulk.After)
+	}
+	between(t, "the outage and its margin, less the detection", *bulk.Packets.Outage+bulk.Packets.OutageMargin-bulk.Recovery.Detection, -slack, 2)
+	if waited := bulk.Before.Length; waited > 10_000 {
+		t.Errorf("the trial waited %v ms for a probe that could not come", waited)
+	}
+}
+
 func TestRandomLossIsNotOutage(t *testing.T) {
 	r := run(t, result.Passed, emu.Options{}, "triangle",
 		append(patient[:3:3], "expect=[]", "dwell=1s", "topology.defaults={loss: 10%, control_loss: false, jitter: 1ms}")...)

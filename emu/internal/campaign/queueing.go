@@ -68,6 +68,17 @@ func (n *network) sendLoads(r *router) {
 	}
 }
 
+// probePatience is how long to wait for probes on the working paths. Where
+// links have a rate, a class may be starved there, and none will ever come.
+func (t *trial) probePatience() time.Duration {
+	for _, w := range t.lab.Queueing.Wires {
+		if w.Rate > 0 {
+			return min(t.limit, t.GiveUp+t.lab.Timers.WaitToRestore+t.longestRoute())
+		}
+	}
+	return t.limit
+}
+
 // linger lets the queues show what they do with the traffic as it now runs.
 func (t *trial) linger() error {
 	if t.lab.Queueing.Dwell == 0 || t.Fault.Flaps() {

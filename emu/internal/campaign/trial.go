@@ -86,7 +86,7 @@ func (t *trial) startProbing(lsps []int, actions time.Duration) error {
 }
 
 func (t *trial) awaitHome() error {
-	_, err := t.await(t.Whole.From.Add(t.limit), t.atHome(t.probes))
+	_, err := t.await(t.Whole.From.Add(t.probePatience()), t.atHome(t.probes))
 	return err
 }
 
@@ -211,9 +211,12 @@ func (t *trial) mend() (err error) {
 
 // awaitReversion also gives the LSPs that should stay where they are the chance to revert.
 func (t *trial) awaitReversion() error {
-	home := t.atHome(t.probes)
-	_, err := t.await(t.Repair.From.Add(t.limit), func() bool { return home() && t.restored() })
-	if err != nil {
+	home, deadline := t.atHome(t.probes), t.Repair.From.Add(t.limit)
+	if _, err := t.await(deadline, t.restored); err != nil {
+		return err
+	}
+	deadline = min(deadline, event.Now().Add(t.probePatience()))
+	if _, err := t.await(deadline, func() bool { return home() && t.restored() }); err != nil {
 		return err
 	}
 	return t.pause(t.dwell() + t.longestRoute())

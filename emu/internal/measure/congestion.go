@@ -119,6 +119,11 @@ func (s *story) outage(fates []fate, before int) *outage {
 	for fates[o.to-1] != cutOff {
 		o.to--
 	}
+	return s.widen(o, fates, before)
+}
+
+// widen adds the doubtful probes at an outage's ends.
+func (s *story) widen(o outage, fates []fate, before int) *outage {
 	early := map[int]bool{}
 	for _, h := range s.hits {
 		upstream := h.upstream()
@@ -178,10 +183,15 @@ func (t *Trial) lastSwitchover(stories []story) event.Instant {
 // switchover to the repair. For one that did not move, that is the trial's last switchover.
 func (t *Trial) addDelivery(m *result.Measurement, s story, lastSwitchover event.Instant) {
 	fates, cut, repair := s.fates(), s.seqAt(t.Injection().From), s.seqAt(t.Repair.From)
-	if o := s.outage(fates, repair); o != nil {
-		if cut = min(cut, o.from); m.Recovered {
-			m.Packets.OutageMargin = result.MillisOf(time.Duration(o.doubtful) * s.Interval)
-		}
+	o := s.outage(fates, repair)
+	if o != nil {
+		cut = min(cut, o.from)
+	} else if m.Cut && len(s.hits) > 0 { // all that would have met the cut may have been shed on the way
+		at := min(s.seqAt(s.hits[0].failure.Cuts[0].From), repair)
+		o = s.widen(outage{from: at, to: at}, fates, repair)
+	}
+	if o != nil && m.Recovered {
+		m.Packets.OutageMargin = result.MillisOf(time.Duration(o.doubtful) * s.Interval)
 	}
 	// Some of the load that follows the last probe to get past meets the cut.
 	m.Before = s.delivery(0, cut-1)

@@ -123,6 +123,30 @@ func TestProbesStrandedByReroutingAreNotOutage(t *testing.T) {
 	}
 }
 
+func TestAnOutageWhoseProbesWereAllShedIsInTheMargin(t *testing.T) {
+	trial := congested()
+	for seq := range 54 {
+		trial.shed(trial.Flows[0].Working[0], seq)
+	}
+	if m := Measure(trial).LSPs[0]; *m.Packets.Outage != 0 || m.Packets.OutageMargin != 54 || m.Before.Probes.Delivered != 0 {
+		t.Errorf("%+v, before %+v", m.Packets, m.Before)
+	}
+}
+
+// Probes 0 to 4 filled the queue, and left it only for the cut.
+func TestStarvationBeforeTheFaultIsNotOutage(t *testing.T) {
+	trial := congested()
+	first := trial.Flows[0].Working[0]
+	trial.Queueing.Wires[first.Link()] = lab.Wire{Rate: 1e9, Queue: 500}
+	trial.lose(func(a Arrival) bool { return a.Seq < 5 })
+	for seq := 5; seq < 16; seq++ {
+		trial.shed(first, seq)
+	}
+	if m := Measure(trial).LSPs[0]; *m.Packets.Outage != 38 || m.Packets.OutageMargin > 2 || m.Before == nil || m.Before.Probes.Delivered != 0 {
+		t.Errorf("%+v, before %+v", m.Packets, m.Before)
+	}
+}
+
 func TestStarvedLSPIsNotRecovered(t *testing.T) {
 	trial := congested()
 	for seq := 54; seq < 503; seq++ {

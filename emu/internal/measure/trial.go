@@ -97,6 +97,7 @@ func Measure(t *Trial) result.Trial {
 	stories := make([]story, len(t.Flows))
 	for i := range t.Flows {
 		t.inferShed(&t.Flows[i])
+		t.inferStarved(&t.Flows[i])
 		stories[i] = t.follow(&t.Flows[i])
 	}
 	windows, switched := t.windows(stories), t.lastSwitchover(stories)
