@@ -57,6 +57,8 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 	case exceeded:
 	case e.Metric == lab.Outage && len(values) > 0 && worseWitness(members).millis(e.Statistic) > *v.Limit:
 		v.Reason = "the probes are within the bound, but the routers' events disagree and are not"
+	case e.Metric == lab.Outage && len(values) > 0 && withMargins(members).millis(e.Statistic) > *v.Limit:
+		v.Reason = "it may be over the bound: queues or random loss took the probes at the ends of an outage"
 	case !complete:
 		v.Outcome, v.Reason = result.Undecided, "the run is short of valid trials"
 	case len(values) == 0:
