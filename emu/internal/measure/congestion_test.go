@@ -137,8 +137,8 @@ func TestABoundOnOutageMustHoldWithTheMargin(t *testing.T) {
 	trial := congested()
 	trial.shed(trial.Flows[0].Working[0], 16, 17, 18)
 	trials := []result.Trial{Measure(trial)}
-	for bound, want := range map[time.Duration]result.Outcome{36: result.NotMet, 38: result.Met} {
-		v := Judge(lab.Expectation{Metric: lab.Outage, Statistic: lab.Max, Time: bound * time.Millisecond}, nil, trials, true)
+	for bound, want := range map[int]result.Outcome{36: result.NotMet, 38: result.Met} {
+		v := Judge(lab.Expectation{Metric: lab.Outage, Statistic: lab.Max, Time: time.Duration(bound) * time.Millisecond}, nil, trials, true)
 		if v.Outcome != want || *v.Measured != 35 {
 			t.Errorf("at most %d ms: %+v", bound, v)
 		}
