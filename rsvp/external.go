@@ -49,6 +49,14 @@ func (s *Speaker) rejectsNumbers(port dataplane.Port, m *wire.Message) bool {
 	return true
 }
 
+// reassure follows a PathErr to an external neighbour with the Resv that still holds. Some
+// take any PathErr for the LSP's end, against RFC 2205 section 3.1.7, unless a refresh follows.
+func (s *Speaker) reassure(ss *session, port dataplane.Port) {
+	if r := find(ss.resvs, func(r *resvState) bool { return r.port == port }); r != nil && s.links[port].External {
+		r.advert.image = nil
+	}
+}
+
 // persist signals a refused tunnel again, and reports whether it has.
 func (s *Speaker) persist(ss *session, t *tunnel) bool {
 	if t.retryAt.IsZero() || !ss.due(s.now, t.retryAt) {

@@ -127,6 +127,31 @@ func TestEveryUnnumberedPathBringsAResv(t *testing.T) {
 	equal(t, "the sender that is answered", n.last("AX", wire.Resv).Flows[0].Filter.LSPID, 0x1234)
 }
 
+// A router that lets a PathErr time its state out keeps it if a Resv comes next.
+func TestNoticeOfAFaultIsNeverTheLastWord(t *testing.T) {
+	for _, c := range []struct{ links, cut string }{{"XA AB", "AB"}, {"XA AC CB", "CB"}} {
+		n := withExternal(t, c.links)
+		path := pathFromX()
+		if c.cut == "CB" {
+			path[3] = "1401 0108c61200022000 81080a0000432000 81080a0000422000"
+		}
+		n.say("XA", wire.Path, path...)
+		n.run(time.Second)
+		for _, change := range []func(...string) time.Time{n.fail, n.repair} {
+			n.sent = nil
+			change(c.cut)
+			n.run(5 * time.Second)
+			var types []wire.Type
+			for _, m := range n.sent {
+				if m.link == "AX" {
+					types = append(types, m.Type)
+				}
+			}
+			equal(t, c.cut+" makes A send", types, slices.Repeat([]wire.Type{wire.PathErr, wire.Resv}, 1+rapidRetries))
+		}
+	}
+}
+
 // RFC 3209 section 4.4.1 calls it illegal.
 func TestEmptyRecordedRouteIsDiscarded(t *testing.T) {
 	n := withExternal(t, "XA AB")

@@ -87,6 +87,7 @@ func (s *Speaker) passUpstream(ss *session, p *pathState, news *wire.Message) {
 		m := pathErr(path, news.Error)
 		m.Recovery, m.Unknown = news.Recovery, news.Unknown
 		s.post(ss, port, m)
+		s.reassure(ss, port)
 	}
 	if !p.orphaned {
 		send(p.from, p.msg)
