@@ -31,7 +31,7 @@ const (
 )
 
 var programs = map[string]func(ctx context.Context, args []string) error{
-	"hash": serveHashes, "upload": upload, "send": sendDatagrams, "receive": receiveDatagrams, "flood": flood,
+	"hash": serveHashes, "upload": upload, "send": sendDatagrams, "receive": receiveDatagrams, "flood": flood, "transit": transit,
 	"say": func(_ context.Context, args []string) error {
 		dir, err := os.Getwd()
 		fmt.Printf("%q in %s with %q, role %q\n", args, dir, os.Getenv("GREETING"), os.Getenv("_MPLSLAB_ROLE"))

@@ -18,7 +18,7 @@ type Census struct {
 	Unsettled int
 	Reserved  []bandwidth.Rate // by port, in all
 	Usage     []PortUsage      // by port
-	// Carrying lists the tunnels that are kept apart, start here and are on their working paths.
+	// Carrying lists the tunnels that are kept apart, start here and have a label to send with.
 	// But for this and Reserved, the census leaves out all that [Config.Apart] picks.
 	Carrying []dataplane.Tunnel
 }

@@ -82,10 +82,7 @@ func (s *Speaker) setApart(c *Census, ss *session) {
 	}
 	if t := ss.tunnel; t != nil && t.active != nil {
 		if _, installed := t.entry(); installed {
-			c.Entries--
-		}
-		if t.active == t.working && t.working.usable() {
-			c.Carrying = append(c.Carrying, t.ID)
+			c.Entries, c.Carrying = c.Entries-1, append(c.Carrying, t.ID)
 		}
 	}
 }

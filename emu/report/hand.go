@@ -24,7 +24,9 @@ func Failure(t result.Trial) string {
 			rows = append(rows, recoveryRow(m))
 		}
 	}
-	if affected == 0 {
+	if affected == 0 && len(t.Notes) > 0 { // which name those that were not
+		lines = append(lines, "No LSP that was measured had its traffic cut or moved.")
+	} else if affected == 0 {
 		lines = append(lines, "No LSP's traffic was cut or moved.")
 	}
 	if len(rows) > 1 {

@@ -187,9 +187,25 @@ func (n *network) probeable(lsps []int) []int {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	return slices.DeleteFunc(slices.Clone(lsps), func(i int) bool {
-		census := n.routers[n.lab.LSPs[i].From].census
-		return !n.awaits(i) && (n.endsOutside(i) || census == nil || !slices.Contains(census.Carrying, lsr.TunnelOf(i)))
+		return !n.awaits(i) && (n.endsOutside(i) || !slices.Contains(n.routers[n.lab.LSPs[i].From].carrying, lsr.TunnelOf(i)))
 	})
+}
+
+// probesOutside reports whether an LSP that can take probes passes an external node, so that only they can say where it is.
+func (d *daemon) probesOutside() bool { return slices.ContainsFunc(d.probeable(d.up()), d.crosses) }
+
+// unmeasured names the LSPs on a fault's way that an external node kept from being probed.
+func (d *daemon) unmeasured(t *trial) (notes []string) {
+	for _, i := range d.up() {
+		switch _, sought := t.found[i]; {
+		case sought || d.awaits(i) || !d.placements[i].meets(t.Fault) || d.endsIn(t.Fault, i):
+		case d.endsOutside(i):
+			notes = append(notes, fmt.Sprintf("LSP %q lies on this fault. It ends at an external node, and is not measured.", d.lspName(i)))
+		default:
+			notes = append(notes, fmt.Sprintf("LSP %q was not up through its external node, and is not measured.", d.lspName(i)))
+		}
+	}
+	return notes
 }
 
 // inDoubt reports whether the ledger has, on an arc, an LSP that the routers' census leaves out.

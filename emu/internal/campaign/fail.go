@@ -92,8 +92,9 @@ func (d *daemon) measureFailure(f measure.Failure) (out result.Trial, err error)
 func (d *daemon) approach(t *trial) (lsps []int, begin func() error, err error) {
 	if len(t.standing) == 0 && !d.astray {
 		err := d.settle(d.state)
-		d.takeUpheaval()
-		return t.choose(nil, d.up()), t.awaitHome, err
+		if d.takeUpheaval(); err != nil || !d.probesOutside() {
+			return t.choose(nil, d.up()), t.awaitHome, err
+		}
 	}
 	if _, err := d.pollUntil(d.answerLimit()+2*d.restingInterval(), nil, t.slowWatcher); err != nil {
 		return nil, nil, err
@@ -139,6 +140,7 @@ func (d *daemon) report(t *trial) (result.Trial, error) {
 			out.Notes = append(out.Notes, fmt.Sprintf("LSP %q was down before this fault, and is not measured.", d.lspName(i)))
 		}
 	}
+	out.Notes = append(out.Notes, d.unmeasured(t)...)
 	if !slices.ContainsFunc(out.LSPs, func(m result.Measurement) bool { return m.Recovery != nil }) {
 		out.Notes = append(out.Notes, t.sightings(event.FaultDetected, t.Injection().From, "down")...)
 	}

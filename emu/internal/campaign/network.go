@@ -64,6 +64,8 @@ type router struct {
 
 	census *lsr.Census
 	log    *lsr.Log
+	// carrying is that of the last census, and outlasts other commands.
+	carrying []dataplane.Tunnel
 	presence
 }
 
@@ -218,7 +220,7 @@ func (n *network) file(r *router, report *lsr.Report) {
 		n.events = append(n.events, e)
 	}
 	if report.Census != nil {
-		r.census = report.Census
+		r.census, r.carrying = report.Census, report.Census.Carrying
 	}
 	if report.Log != nil {
 		r.log = report.Log
