@@ -5,6 +5,8 @@
 #      \ /
 #       X
 #
+# "mplslab run bird" cuts A - X, repairs it, and ends with BIRD's own account. By hand:
+#
 #   mplslab up bird
 #   mplslab show bird bfd
 #   /usr/sbin/birdc -s "${XDG_RUNTIME_DIR:-/tmp}/mplslab-bird.ctl" show bfd sessions
@@ -37,7 +39,11 @@ commands:
       - -c
       - |
         PATH=$PATH:/usr/sbin
-        exec bird -f -c /dev/stdin -s "${XDG_RUNTIME_DIR:-/tmp}/mplslab-bird.ctl" <<END
+        command -v bird >/dev/null || { echo 'BIRD 2 is not installed; on Debian: apt-get install bird2'; exit 1; }
+        ctl=${XDG_RUNTIME_DIR:-/tmp}/mplslab-bird.ctl
+        birdc -s "$ctl" show status >/dev/null 2>&1 && ctl=$(mktemp -u)  # another lab has that one
+        trap '' TERM  # BIRD takes it, and the rest end after BIRD
+        bird -f -c /dev/stdin -s "$ctl" <<END 2>&1 | sed -u '/Shutting down/,$d'
         log stderr all;
         router id $MPLSLAB_ROUTER_ID;
         protocol device {}
