@@ -152,6 +152,18 @@ func TestNoticeOfAFaultIsNeverTheLastWord(t *testing.T) {
 	}
 }
 
+// A transit router may pass on the session's flags and drop FAST_REROUTE.
+func TestFlagAloneAsksForLocalProtection(t *testing.T) {
+	for flags, want := range map[string]int{"04": 0, "05": 1} {
+		n := withExternal(t, "XA AB AC CB")
+		path := pathFromX()
+		path[5] = "cf07 0707" + flags + "01 58000000"
+		n.say("XA", wire.Path, path...)
+		n.run(time.Second)
+		equal(t, "detours with the flags "+flags, len(n.messages("AC", wire.Path)), want)
+	}
+}
+
 // RFC 3209 section 4.4.1 calls it illegal.
 func TestEmptyRecordedRouteIsDiscarded(t *testing.T) {
 	n := withExternal(t, "XA AB")

@@ -24,6 +24,8 @@ func ownWishes(path *wire.Message) wire.Recovery {
 	}
 	if f := path.FastReroute; f != nil {
 		w |= flagIf(f.OneToOne, wire.OneToOne) | flagIf(f.Facility, wire.Facility)
+	} else if a := path.Attribute; a != nil { // the flag is enough, and leaves the method to us (RFC 4090 section 6)
+		w |= flagIf(a.Flags&wire.LocalProtectionDesired != 0, wire.OneToOne)
 	}
 	for _, r := range path.Repairs {
 		if r.Hop == path.ExplicitRoute[0].Prefix.Addr() {
