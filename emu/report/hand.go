@@ -24,7 +24,7 @@ func Failure(t result.Trial) string {
 			rows = append(rows, recoveryRow(m))
 		}
 	}
-	if affected == 0 && len(t.Notes) > 0 { // which name those that were not
+	if affected == 0 && len(t.Notes) > 0 { // a note may name one that was not
 		lines = append(lines, "No LSP that was measured had its traffic cut or moved.")
 	} else if affected == 0 {
 		lines = append(lines, "No LSP's traffic was cut or moved.")
