@@ -80,6 +80,7 @@ func (s *session) must(err error) {
 }
 
 func startSession(t *testing.T, peerOf func(daemon) peer) *session {
+	t.Helper()
 	out := t.TempDir()
 	s := &session{T: t, events: filepath.Join(out, "events.jsonl")}
 	l, err := emu.Load("testdata/peer.yaml")

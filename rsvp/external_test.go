@@ -17,6 +17,7 @@ import (
 // says is written out byte by byte.
 
 func withExternal(t *testing.T, links string) *network {
+	t.Helper()
 	n := newNetwork(t, links, func(c *Config) {
 		c.Refresh = 30 * time.Second
 		c.Apart = func(s wire.Session) bool { return s.Ingress.As4()[0] != 10 }
@@ -28,8 +29,8 @@ func withExternal(t *testing.T, links string) *network {
 	return n
 }
 
-// say has X send a message with no checksum. Each object is its class, its C-Type and its body, in hex.
-func (n *network) say(link string, t wire.Type, objects ...string) {
+// say has X send A a message with no checksum. Each object is its class, its C-Type and its body, in hex.
+func (n *network) say(t wire.Type, objects ...string) {
 	n.t.Helper()
 	b := []byte{0x10, byte(t), 0, 0, 255, 0, 0, 0}
 	for _, o := range objects {
@@ -38,7 +39,7 @@ func (n *network) say(link string, t wire.Type, objects ...string) {
 		b = append(binary.BigEndian.AppendUint16(b, uint16(2+len(body))), body...)
 	}
 	binary.BigEndian.PutUint16(b[6:], uint16(len(b)))
-	to := n.end(link).peer
+	to := n.end("XA").peer
 	to.router.Receive(to.port, b)
 	n.run(50 * ms)
 }
@@ -68,10 +69,10 @@ func (n *network) answer(t wire.Type, objects ...string) {
 	session := "0107 0a000058 00000001 0a000041"
 	sender := "07 0a000041 0000" + hex.EncodeToString(binary.BigEndian.AppendUint16(nil, n.last("AX", wire.Path).Sender.LSPID))
 	if t == wire.PathErr {
-		n.say("XA", t, slices.Concat([]string{session}, objects, []string{"0b" + sender, senderTSpec})...)
+		n.say(t, slices.Concat([]string{session}, objects, []string{"0b" + sender, senderTSpec})...)
 		return
 	}
-	n.say("XA", t, session, "0301 c6120002 00000000", twoMinutes, "0801 00000012", flowSpec, "0a"+sender, "1001 000abcde")
+	n.say(t, session, "0301 c6120002 00000000", twoMinutes, "0801 00000012", flowSpec, "0a"+sender, "1001 000abcde")
 }
 
 func TestPathIsRepeatedUntilALatePeerAnswers(t *testing.T) {
@@ -87,7 +88,7 @@ func TestPathIsRepeatedUntilALatePeerAnswers(t *testing.T) {
 
 func TestPeerThatNeverAcknowledgesGetsFewCopies(t *testing.T) {
 	n := withExternal(t, "XA AB")
-	n.say("XA", wire.Path, pathFromX()...)
+	n.say(wire.Path, pathFromX()...)
 	n.run(10 * time.Second)
 	equal(t, "Resvs", len(n.messages("AX", wire.Resv)), 1+rapidRetries)
 }
@@ -120,10 +121,10 @@ func TestRefusedTunnelIsSignalledAgainOnlyIfPersistent(t *testing.T) {
 // A transit router that keeps no Resv of its own has only this one to give its previous hop after a repair.
 func TestEveryUnnumberedPathBringsAResv(t *testing.T) {
 	n := withExternal(t, "XA AB")
-	n.say("XA", wire.Path, pathFromX()...)
+	n.say(wire.Path, pathFromX()...)
 	n.run(time.Second)
 	n.sent = nil
-	n.say("XA", wire.Path, pathFromX()...)
+	n.say(wire.Path, pathFromX()...)
 	equal(t, "the sender that is answered", n.last("AX", wire.Resv).Flows[0].Filter.LSPID, 0x1234)
 }
 
@@ -135,7 +136,7 @@ func TestNoticeOfAFaultIsNeverTheLastWord(t *testing.T) {
 		if c.cut == "CB" {
 			path[3] = "1401 0108c61200022000 81080a0000432000 81080a0000422000"
 		}
-		n.say("XA", wire.Path, path...)
+		n.say(wire.Path, path...)
 		n.run(time.Second)
 		for _, change := range []func(...string) time.Time{n.fail, n.repair} {
 			n.sent = nil
@@ -158,7 +159,7 @@ func TestFlagAloneAsksForLocalProtection(t *testing.T) {
 		n := withExternal(t, "XA AB AC CB")
 		path := pathFromX()
 		path[5] = "cf07 0707" + flags + "01 58000000"
-		n.say("XA", wire.Path, path...)
+		n.say(wire.Path, path...)
 		n.run(time.Second)
 		equal(t, "detours with the flags "+flags, len(n.messages("AC", wire.Path)), want)
 	}
@@ -167,7 +168,7 @@ func TestFlagAloneAsksForLocalProtection(t *testing.T) {
 // RFC 3209 section 4.4.1 calls it illegal.
 func TestEmptyRecordedRouteIsDiscarded(t *testing.T) {
 	n := withExternal(t, "XA AB")
-	n.say("XA", wire.Path, pathFromX("1501")...)
+	n.say(wire.Path, pathFromX("1501")...)
 	equal(t, "discards", n.router('A').Discards(), map[string]uint64{"RSVP object is malformed": 1})
 	equal(t, "messages", len(n.sent), 0)
 }
@@ -176,7 +177,7 @@ func TestForeignSessionIsServedAndLeftOutOfTheCensus(t *testing.T) {
 	n := withExternal(t, "XA AB")
 	n.establish(n.tunnel(1, "AB"), "AB")
 	want := n.census()
-	n.say("XA", wire.Path, pathFromX("c301 c0000201")...)
+	n.say(wire.Path, pathFromX("c301 c0000201")...)
 	resv := n.last("AX", wire.Resv)
 	equal(t, "handle", resv.Hop.Handle, 2)
 	equal(t, "A switches the label", n.router('A').table.HasLabel(dataplane.Label(resv.Flows[0].Label)), true)

@@ -175,7 +175,7 @@ func variables(e result.External) []string {
 
 // awaits reports whether an LSP is part of the lab's first state. In a lab that
 // stays up, the user may start a peer at any time, or never.
-func (n *network) awaits(lsp int) bool { return !n.endsOutside(lsp) && !(n.staysUp && n.crosses(lsp)) }
+func (n *network) awaits(lsp int) bool { return !n.endsOutside(lsp) && (!n.staysUp || !n.crosses(lsp)) }
 
 // awaited keeps those of some LSPs that the lab waits for.
 func (n *network) awaited(lsps []int) []int {
