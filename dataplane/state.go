@@ -53,3 +53,23 @@ func states[K comparable](t *Table, entries map[K]*installed) iter.Seq2[K, Entry
 		}
 	}
 }
+
+// QueueState is one of a link's queues as it stands.
+type QueueState struct {
+	Discards
+	Waiting int // bytes
+}
+
+// Queues lists those that hold a frame, or have lost one.
+func (p *Plane) Queues() (all []QueueState) {
+	for port := range p.lines {
+		t := p.lines[port].sender
+		for s := service(0); t != nil && s <= serviceControl; s++ {
+			if q := &t.queues[s]; q.backlog > 0 || q.congestion+q.chance > 0 {
+				lost := Discards{Port: Port(port), Control: s == serviceControl, TrafficClass: TrafficClass(s % TrafficClasses), Congestion: q.congestion, Chance: q.chance}
+				all = append(all, QueueState{lost, q.backlog})
+			}
+		}
+	}
+	return all
+}

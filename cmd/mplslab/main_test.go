@@ -17,6 +17,12 @@ func TestCommands(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// "take-down NAME" removes a lab when the script ends, even if it fails.
+			"take-down": func(ts *testscript.TestScript, _ bool, args []string) {
+				down := exec.Command("mplslab", "down", args[0])
+				down.Env = []string{"MPLSLAB_STATE_DIR=" + ts.Getenv("MPLSLAB_STATE_DIR")}
+				ts.Defer(func() { _ = down.Run() }) // fails if the script has done it
+			},
 			// "status N ARGS..." runs mplslab, which must exit with N.
 			"status": func(ts *testscript.TestScript, _ bool, args []string) {
 				if got := strconv.Itoa(exitStatus(ts.Exec("mplslab", args[1:]...))); got != args[0] {

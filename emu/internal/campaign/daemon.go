@@ -47,6 +47,9 @@ func (d *daemon) addHandlers() {
 	Repair.Handle(d.server, d.mend)
 	Exec.HandleStream(d.server, d.exec)
 	Tap.HandleStream(d.server, d.tap)
+	Show.Handle(d.server, d.show)
+	Events.HandleStream(d.server, d.streamEvents)
+	Ping.HandleStream(d.server, d.ping)
 }
 
 // exclusively runs f when no other request, and so no measurement, is using the routers.

@@ -50,6 +50,7 @@ type network struct {
 	// outlivesRouters is whether the lab goes on when a router ends by itself.
 	outlivesRouters atomic.Bool
 	upheaval
+	history history
 }
 
 type router struct {
@@ -59,14 +60,16 @@ type router struct {
 	killed  *atomic.Bool // the process, on purpose
 	lives   uint64
 
-	writing  sync.Mutex
-	commands *lsr.CommandWriter
+	writing    sync.Mutex
+	commands   *lsr.CommandWriter
+	configured uint64 // the last of its lives that has had its first command
 
 	census *lsr.Census
 	log    *lsr.Log
 	// carrying is that of the last census, and outlasts other commands.
 	carrying []dataplane.Tunnel
 	presence
+	desk
 }
 
 func newNetwork(ctx context.Context, plan *Plan) *network {
@@ -162,6 +165,11 @@ func (n *network) send(r *router, c lsr.Command) {
 	}
 	r.writing.Lock()
 	defer r.writing.Unlock()
+	if c.Configure != nil {
+		r.configured = r.lives
+	} else if c.Inquiry != nil && r.configured != r.lives { // it does not wait for a repair to end
+		return
+	}
 	_ = r.process.Conn.SetWriteDeadline(time.Now().Add(n.limit)) // if the socket is closed, listen says why
 	var timeout interface{ Timeout() bool }
 	if err := r.commands.Write(c); errors.As(err, &timeout) && timeout.Timeout() {
@@ -219,6 +227,7 @@ func (n *network) file(r *router, report *lsr.Report) {
 		}
 		n.events = append(n.events, e)
 	}
+	r.deliver(report)
 	if report.Census != nil {
 		r.census, r.carrying = report.Census, report.Census.Carrying
 	}

@@ -190,6 +190,8 @@ func addLog(f *measure.Flow, log *dataplane.FlowLog) {
 // takeEvents returns, in order of time, the events since the last call.
 func (c *campaign) takeEvents() []event.Event {
 	c.mu.Lock()
+	c.remember()
+	c.history.copied = 0
 	events := c.events
 	c.events = nil
 	c.mu.Unlock()

@@ -57,6 +57,8 @@ type Router struct {
 	Binding func(wire.Session, wire.Sender, dataplane.Label) rsvp.Binding
 	// Neighbour returns the address at the far end of a port's link.
 	Neighbour func(dataplane.Port) netip.Addr
+	// MTU returns the largest labelled packet that the link takes.
+	MTU func(dataplane.Port) int
 }
 
 // Arrival is how a request came: the RFC's Interface-I and Stack-R.
@@ -181,7 +183,10 @@ func (e *examination) transit(label dataplane.Label, depth int, hop dataplane.Ne
 		below = under(e.expected.Labels, depth)
 		if outer := len(e.request.Targets) - len(below) - 1; outer >= 0 {
 			b, _ := e.check(len(below)+1, label)
-			bypass, pops = b.Bypass, make([]Change, outer)
+			bypass = b.Bypass
+			for i := range outer { // the peer is optional, but Wireshark 4.0 cannot read a pop without it
+				pops = append(pops, Change{Peer: e.ID, FEC: &e.request.Targets[i]})
+			}
 		}
 	}
 	m := e.Downstream(hop, bypass)
@@ -216,7 +221,7 @@ func (r *Router) Downstream(hop dataplane.NextHop, bypass *rsvp.Bypass) Mapping 
 		return slices.Clone(labels)
 	}
 	next := r.Neighbour(hop.Port)
-	m := Mapping{MTU: dataplane.MTU, Router: next, Interface: next, Labels: orNull(hop.Labels)}
+	m := Mapping{MTU: uint16(r.MTU(hop.Port)), Router: next, Interface: next, Labels: orNull(hop.Labels)}
 	if bypass != nil {
 		m.Labels = append(orNull(hop.Labels[:bypass.Labels]), orNull(hop.Labels[bypass.Labels:])...)
 		m.Changes = []Change{{Push: true, Peer: bypass.Session.Egress, FEC: new(RSVPTarget(bypass.Session, bypass.Sender))}}

@@ -63,6 +63,16 @@ func poolOwner(addr netip.Addr, routers int) (topology.NodeID, bool) {
 	return topology.NodeID(n), b[0] == returnNet && n < routers
 }
 
+// NodeOf returns the router that has an address as its ID or in its pool.
+func NodeOf(addr netip.Addr, routers int) (topology.NodeID, bool) {
+	if b := addr.As16(); addr.Is4() {
+		if n := topology.NodeID(int(b[14])<<8|int(b[15])) - 1; n >= 0 && int(n) < routers && RouterID(n) == addr {
+			return n, true
+		}
+	}
+	return poolOwner(addr, routers)
+}
+
 // sourceMAC is not the veth's own address, so the kernel takes no frame for itself.
 func sourceMAC(a topology.Arc) [6]byte {
 	ip := Source(a).As4()

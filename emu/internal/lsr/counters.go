@@ -15,6 +15,7 @@ type Counters struct {
 	MessagesSent, MessagesReceived Messages
 	Drops                          map[string]uint64
 	Overflows                      int
+	Queues                         []dataplane.QueueState
 }
 
 // Traffic is by port, as far as the last that has had a frame.
@@ -68,7 +69,7 @@ func (r *router) counters() (*Counters, error) {
 	err, t := r.gatherDrops(), &r.totals
 	c := &Counters{
 		slices.Clone(t.Sent), slices.Clone(t.Received), maps.Clone(t.MessagesSent), maps.Clone(t.MessagesReceived),
-		maps.Clone(t.Drops), t.Overflows,
+		maps.Clone(t.Drops), t.Overflows, r.plane.Queues(),
 	}
 	c.addLosses(&r.log)
 	return c, err

@@ -1,6 +1,7 @@
 package lsr
 
 import (
+	"cmp"
 	"net/netip"
 	"time"
 
@@ -26,7 +27,8 @@ type Echo struct {
 // EchoSent describes a request. It is absent from the finding if the LSP has no labels.
 type EchoSent struct {
 	Size  int
-	Trace lspping.Trace // as the first request of a traceroute would have it
+	First lspping.Mapping // the ingress's way into the LSP
+	Trace lspping.Trace   // of a traceroute's request
 }
 
 // EchoReply is an echo reply that has come back.
@@ -48,6 +50,8 @@ func (r *router) neighbour(port dataplane.Port) netip.Addr {
 	return Source(r.links[port].Arc.Reverse())
 }
 
+func (r *router) mtu(port dataplane.Port) int { return cmp.Or(r.links[port].MTU, dataplane.MTU) }
+
 // sendEcho follows section 4.3.
 func (r *router) sendEcho(e *Echo) *EchoSent {
 	lsp, bypass, ok := r.speaker.Entrance(e.Tunnel, e.Standby)
@@ -55,7 +59,7 @@ func (r *router) sendEcho(e *Echo) *EchoSent {
 		return nil
 	}
 	fec := lspping.RSVPTarget(lsp.Session, lsp.Sender)
-	sent := &EchoSent{Trace: lspping.NewTrace(fec, r.responder.Downstream(lsp.NextHop, bypass))}
+	sent := &EchoSent{First: r.responder.Downstream(lsp.NextHop, bypass)}
 	request := lspping.Message{
 		Header: lspping.Header{
 			Flags: lspping.ValidateFEC, Type: lspping.Request, ReplyMode: lspping.ReplyByUDP, Handle: e.Handle, Sequence: e.Sequence,
@@ -64,11 +68,10 @@ func (r *router) sendEcho(e *Echo) *EchoSent {
 	}
 	ttl := uint8(255)
 	if e.TTL > 0 {
-		trace := sent.Trace
-		if e.Trace != nil {
-			trace = *e.Trace
+		if sent.Trace = lspping.NewTrace(fec, sent.First); e.Trace != nil {
+			sent.Trace = *e.Trace
 		}
-		ttl, request.Targets, request.Mappings = e.TTL, trace.Targets, []lspping.Mapping{trace.Mapping}
+		ttl, request.Targets, request.Mappings = e.TTL, sent.Trace.Targets, []lspping.Mapping{sent.Trace.Mapping}
 	}
 	request.Pad(e.Size - EchoOverhead)
 	now := dataplane.Now()

@@ -12,12 +12,13 @@ import (
 	"mplslab/rsvp"
 )
 
-// Inquiry is an operator's question. A router answers with one Finding, and must
-// not be sent another inquiry before that. It sets exactly one of its fields.
+// Inquiry is an operator's question. A router answers with one Finding, unless
+// another inquiry overtakes it. It sets exactly one of Dump, More and Echo.
 type Inquiry struct {
-	Dump Topics // starts a dump, and abandons any other
-	More bool   // asks for its next part
-	Echo *Echo
+	Serial uint32 // is repeated in the finding, which may come when nobody waits for it
+	Dump   Topics // starts a dump, and abandons any other
+	More   bool   // asks for its next part
+	Echo   *Echo
 }
 
 // Topics is a set of the parts of a router's state.
@@ -34,6 +35,7 @@ const (
 
 // Finding is the answer to an inquiry.
 type Finding struct {
+	Serial uint32
 	Dump
 	More bool // the dump has another part
 	Sent *EchoSent
@@ -97,7 +99,7 @@ type inspector struct {
 func (r *router) newInspector(table *dataplane.Table) inspector {
 	return inspector{
 		table: table, totals: newCounters(), wallLead: time.Since(dataplane.Now()), stop: func() {},
-		responder: lspping.Router{ID: RouterID(r.cfg.Node), Label: table.Label, Binding: r.speaker.Binding, Neighbour: r.neighbour},
+		responder: lspping.Router{ID: RouterID(r.cfg.Node), Label: table.Label, Binding: r.speaker.Binding, Neighbour: r.neighbour, MTU: r.mtu},
 	}
 }
 
@@ -107,7 +109,7 @@ func (r *router) inquire() (err error) {
 	if q == nil {
 		return nil
 	}
-	r.inquiry, r.pending.Finding = nil, &Finding{}
+	r.inquiry, r.pending.Finding = nil, &Finding{Serial: q.Serial}
 	if q.Echo != nil {
 		r.pending.Finding.Sent = r.sendEcho(q.Echo)
 		return nil

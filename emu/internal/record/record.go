@@ -29,55 +29,49 @@ func New(dir string, l *lab.Lab, origin event.Instant) *Recorder {
 	return &Recorder{dir: dir, lab: l, origin: origin, captures: newCaptures()}
 }
 
-type line struct {
-	At       result.Millis `json:"at_ms"`
-	Trial    int           `json:"trial,omitempty"`
-	Event    event.Kind    `json:"event"`
-	Router   string        `json:"router,omitempty"`
-	Link     []string      `json:"link,omitempty"`
-	LinkName string        `json:"link_name,omitempty"`
-	LSP      string        `json:"lsp,omitempty"`
-	By       string        `json:"by,omitempty"`
-	Route    []string      `json:"route,omitempty"`
-	Length   result.Millis `json:"length_ms,omitempty"`
-	Detail   string        `json:"detail,omitempty"`
-}
-
 // Events appends the events of a trial, or with trial zero those outside any.
-// Lateness within the tolerance is left out.
 func (r *Recorder) Events(trial int, events []event.Event) error {
 	if !r.writing {
 		return nil
 	}
-	g := &r.lab.Graph
 	return appendTo(filepath.Join(r.dir, eventsFile), func(w *bufio.Writer) error {
 		encoder := json.NewEncoder(w)
 		for _, e := range events {
-			if e.Kind == event.Late && e.Length <= r.lab.Tolerance {
+			if !Notable(r.lab, e) {
 				continue
 			}
-			l := line{
-				At: result.MillisOf(e.At.Sub(r.origin)), Trial: trial, Event: e.Kind,
-				Route: g.Names(e.Route), Length: result.MillisOf(e.Length), Detail: e.Detail,
-			}
-			if e.Router != event.Controller {
-				l.Router = g.Nodes[e.Router].Name
-			}
-			if e.Arc != event.NoArc {
-				l.Link, l.LinkName = g.Names(topology.Path{e.Arc}), g.Links[e.Arc.Link()].Name
-			}
-			if e.LSP != event.NoLSP {
-				l.LSP = r.lab.LSPs[e.LSP].Name
-			}
-			if e.By != event.NoLSP {
-				l.By = r.lab.LSPs[e.By].Name
-			}
+			l := Line(r.lab, r.origin, e)
+			l.Trial = trial
 			if err := encoder.Encode(l); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
+}
+
+// Notable leaves out lateness that is within the tolerance.
+func Notable(l *lab.Lab, e event.Event) bool { return e.Kind != event.Late || e.Length > l.Tolerance }
+
+// Line describes an event, with its time from origin.
+func Line(l *lab.Lab, origin event.Instant, e event.Event) result.Event {
+	g := &l.Graph
+	out := result.Event{
+		At: result.MillisOf(e.At.Sub(origin)), Event: string(e.Kind), Route: g.Names(e.Route), Length: result.MillisOf(e.Length), Detail: e.Detail,
+	}
+	if e.Router != event.Controller {
+		out.Router = g.Nodes[e.Router].Name
+	}
+	if e.Arc != event.NoArc {
+		out.Link, out.LinkName = g.Names(topology.Path{e.Arc}), g.Links[e.Arc.Link()].Name
+	}
+	if e.LSP != event.NoLSP {
+		out.LSP = l.LSPs[e.LSP].Name
+	}
+	if e.By != event.NoLSP {
+		out.By = l.LSPs[e.By].Name
+	}
+	return out
 }
 
 // appendTo keeps no file open, as a lab may have more links than descriptors.
