@@ -68,7 +68,9 @@ func (n *Network) echo(ctx context.Context, progress func(*result.Ping), q campa
 	err = campaign.Ping.Stream(ctx, n.dial, q, func(p result.Ping) error {
 		reply := p.Echoes[0].Reply
 		if whole != nil {
-			p.Echoes, p.Reached, p.RoundTrip = append(whole.Echoes, p.Echoes[0]), whole.Reached, whole.RoundTrip
+			echo := p.Echoes[0]
+			p.Echoes, p.Reached, p.RoundTrip = whole.Echoes, whole.Reached, whole.RoundTrip
+			p.Echoes = append(p.Echoes, echo)
 		}
 		if reply != nil && reply.Code == int(lspping.IsEgress) {
 			before := cmp.Or(p.RoundTrip, &result.RoundTrip{Min: reply.RoundTrip})

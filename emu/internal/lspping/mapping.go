@@ -28,7 +28,7 @@ type Change struct {
 	FEC  *TLV       // may be absent from a pop
 }
 
-// WantArrival, in a request's mapping, asks for an Interface and Label Stack TLV.
+// WantArrival is the flag by which a request asks for an Interface and Label Stack TLV.
 const WantArrival = 1 << 1
 
 // A mapping with one of these for its router knows neither interface nor labels, or only the labels.

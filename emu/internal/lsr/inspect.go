@@ -139,7 +139,7 @@ func (r *router) gather(topics Topics) iter.Seq[int] {
 	p := &r.part
 	return func(yield func(int) bool) {
 		if topics&TopicEntries != 0 &&
-			!(gatherEntries(r.table.Labels(), &p.Labels, yield) && gatherEntries(r.table.Tunnels(), &p.Tunnels, yield)) {
+			(!gatherEntries(r.table.Labels(), &p.Labels, yield) || !gatherEntries(r.table.Tunnels(), &p.Tunnels, yield)) {
 			return
 		}
 		if topics&TopicBlocks != 0 {
