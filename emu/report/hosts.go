@@ -33,9 +33,23 @@ func Commands(r *result.Result) string {
 	p.line("This lab runs %s, with your rights to your files:", count(len(r.Commands), "program"))
 	for _, c := range r.Commands {
 		p.line("  in %s, %s, from %s:", Name(c.In), spans[c.During], Name(c.Dir))
-		p.line("    %s", words(slices.Concat(c.Env, c.Args)))
+		args, script := splitScript(slices.Concat(c.Env, c.Args))
+		p.line("    %s", words(args))
+		for _, line := range script {
+			p.line("      | %s", line)
+		}
 	}
 	return p.String()
+}
+
+// splitScript takes off a last argument of several lines, unless only quoting would show all that it holds.
+func splitScript(args []string) (rest, script []string) {
+	last := len(args) - 1
+	if last < 1 || !strings.Contains(args[last], "\n") ||
+		strings.ContainsFunc(args[last], func(r rune) bool { return r != '\n' && !unicode.IsGraphic(r) }) {
+		return args, nil
+	}
+	return args[:last], strings.Split(strings.TrimSuffix(args[last], "\n"), "\n")
 }
 
 // words quotes any argument whose bounds or letters would not be plain.

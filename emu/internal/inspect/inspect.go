@@ -193,8 +193,16 @@ func (v names) tunnel(s wire.Session, sender wire.Sender) result.Tunnel {
 	if n, ok := v.owner(s.Ingress); ok && !v.external(n) {
 		kind, t.Bypass = "bypass", true
 	}
-	t.LSP = fmt.Sprintf("%s %s to %s", kind, v.hop(s.Ingress).Router, v.hop(s.Egress).Router)
+	t.LSP = fmt.Sprintf("%s %s to %s", kind, v.ingress(s, sender), v.hop(s.Egress).Router)
 	return t
+}
+
+// ingress goes by the sender where the extended tunnel ID is no address of the lab, as it need not be (RFC 3209 section 4.6.1.1).
+func (v names) ingress(s wire.Session, sender wire.Sender) string {
+	if _, ok := v.owner(s.Ingress); ok {
+		return v.hop(s.Ingress).Router
+	}
+	return v.hop(sender.Addr).Router
 }
 
 func numbers(labels []dataplane.Label) []uint32 {

@@ -21,7 +21,7 @@ func (v *view) pathStates() []result.PathState {
 
 func (v *view) pathState(router string, b *rsvp.Block) result.PathState {
 	out := result.PathState{
-		Router: router, Tunnel: v.tunnel(b.Session, b.Sender), Ingress: v.hop(b.Session.Ingress).Router, Egress: v.hop(b.Session.Egress).Router,
+		Router: router, Tunnel: v.tunnel(b.Session, b.Sender), Ingress: v.ingress(b.Session, b.Sender), Egress: v.hop(b.Session.Egress).Router,
 		Role: string(b.Role), Previous: v.anyHop(b.Previous), Next: v.anyHop(b.Next), ExplicitRoute: []result.Hop{},
 		Bandwidth: b.Rate.Megabits(), ClassType: int(b.ClassType), SetupPriority: int(b.Setup), HoldPriority: int(b.Hold),
 		Desired: words(b.Desired, desires), Protection: []string{},
