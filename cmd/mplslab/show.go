@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"mplslab/emu"
-	"mplslab/emu/lab"
 	"mplslab/emu/report"
 	"mplslab/emu/result"
+	"mplslab/internal/hint"
 )
 
 const topicEvents = "events"
@@ -80,7 +80,7 @@ func parseTopic(cmd *cobra.Command, args []string) (topic, node string, err erro
 	case len(args) == 2:
 		node = args[1]
 	}
-	_, err = lab.FindName("topic", args[0], topics)
+	_, err = hint.Find("topic", args[0], topics)
 	return args[0], node, err
 }
 

@@ -3,6 +3,7 @@ package lab
 import (
 	"maps"
 
+	"mplslab/internal/hint"
 	"mplslab/labs"
 )
 
@@ -15,7 +16,7 @@ func (r *reader) borrowed(f field, defaults object) (links []*value) {
 	}
 	data, ok := labs.Read(name)
 	if !ok {
-		r.report(f.error(suggest(name, labs.Names()), "there is no built-in lab %q", name))
+		r.report(f.error(hint.Cure(name, labs.Names()), "there is no built-in lab %q", name))
 		return nil
 	}
 	root, err := parseYAML(name, string(data), true)

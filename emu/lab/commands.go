@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"mplslab/internal/hint"
 )
 
 // Command is a program that the lab runs in a host or an external node.
@@ -123,7 +125,7 @@ func (r *reader) commandPlace(f field) string {
 	case len(places) == 0:
 		r.report(f.error("define it under hosts", "unknown host %q", name))
 	default:
-		r.report(f.error(suggest(name, places), "unknown host or external node %q", name))
+		r.report(f.error(hint.Cure(name, places), "unknown host or external node %q", name))
 	}
 	return name
 }

@@ -4,9 +4,6 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"unicode/utf8"
-
-	"github.com/agnivade/levenshtein"
 )
 
 // Error is one fault in a lab. [Load] joins several with [errors.Join].
@@ -58,55 +55,4 @@ func (p place) wrap(err error, cure string) *Error {
 		}
 	}
 	return p.error(cure, "%s", text)
-}
-
-// nearest returns the known word that a slip most likely stands for.
-func nearest(word string, known []string) (best string, ok bool) {
-	const longest = 200 // the distance takes quadratic time
-	if len(word) > longest {
-		return "", false
-	}
-	word = strings.ToLower(strings.TrimSpace(word))
-	length := utf8.RuneCountInString(word)
-	// One edit turns any one-letter name into any other, which is no hint.
-	limit := min(length-1, max(2, length/3))
-	if length <= 3 {
-		limit = min(limit, 1)
-	}
-	for _, k := range known {
-		if len(k) > longest {
-			continue
-		}
-		if d := levenshtein.ComputeDistance(word, strings.ToLower(k)); d <= limit {
-			best, ok, limit = k, true, d-1
-		}
-	}
-	return best, ok
-}
-
-// suggest is the cure for a word that is not among the known ones.
-func suggest(word string, known []string) string {
-	if best, ok := nearest(word, known); ok {
-		return fmt.Sprintf("did you mean %q?", best)
-	}
-	return useOneOf(known)
-}
-
-func useOneOf(known []string) string {
-	if len(known) == 1 {
-		return "use " + quoteAll(known)
-	}
-	return "use one of " + quoteAll(known)
-}
-
-func quoteAll(words []string) string {
-	const most = 20
-	quoted := make([]string, min(len(words), most))
-	for i := range quoted {
-		quoted[i] = strconv.Quote(words[i])
-	}
-	if len(words) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(words)-most)
-	}
-	return strings.Join(quoted, ", ")
 }

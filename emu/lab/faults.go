@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"mplslab/controlplane/topology"
+	"mplslab/internal/hint"
 )
 
 const maxFlaps = 1000
@@ -20,6 +21,9 @@ var (
 	kindsOf = map[Target][]FaultKind{Link: {Silent, Carrier, OneWay}, Node: {Crash, Freeze}, SRLG: {Silent, Carrier}}
 	nouns   = map[Target]string{Link: "a link", Node: "a node", SRLG: "an SRLG"}
 )
+
+// Kinds returns the ways in which a target can fail, the default first.
+func (t Target) Kinds() []FaultKind { return slices.Clone(kindsOf[t]) }
 
 func (r *reader) readFaults(f field) {
 	r.srlgs.partial = !r.graphRead
@@ -121,7 +125,7 @@ func (r *reader) faultKind(f field, target Target, subject field) FaultKind {
 	word, _ := r.word(f)
 	for _, kind := range slices.Concat(kindsOf[Link], kindsOf[Node]) {
 		if sameKeyword(word, string(kind)) && !slices.Contains(kindsOf[target], kind) {
-			r.report(blame(f, subject).error(useOneOf(spell(kindsOf[target])), "kind %q does not suit %s", f.text, nouns[target]))
+			r.report(blame(f, subject).error(hint.UseOneOf(spell(kindsOf[target])), "kind %q does not suit %s", f.text, nouns[target]))
 			return kind
 		}
 	}
@@ -251,7 +255,7 @@ func (r *reader) faultArc(f field) topology.Arc {
 		}
 		cure := "give the link a name under topology.links, and write link: NAME"
 		if len(named) == len(arcs) {
-			cure = "name it: write link: NAME with one of " + quoteAll(named)
+			cure = "name it: write link: NAME with one of " + hint.List(named)
 		}
 		r.report(f.error(cure, "there are %d links between %q and %q", len(arcs), r.nodeName(from), r.nodeName(to)))
 	}

@@ -12,6 +12,7 @@ import (
 	"syscall"
 
 	"mplslab/controlplane/topology"
+	"mplslab/internal/hint"
 	"mplslab/labs"
 )
 
@@ -48,7 +49,7 @@ func sourceCure(source string) string {
 	if best, ok := nearestFile(source); ok {
 		return fmt.Sprintf("did you mean %q?", best)
 	}
-	if best, ok := nearest(stem(source), labs.Names()); ok {
+	if best, ok := hint.Nearest(stem(source), labs.Names()); ok {
 		return fmt.Sprintf("did you mean the built-in lab %q?", best)
 	}
 	return `name a lab file, a topology file, or a built-in lab such as "triangle"; mplslab labs lists them`
@@ -67,7 +68,7 @@ func nearestFile(path string) (string, bool) {
 		}
 		files = append(files, e.Name())
 	}
-	best, ok := nearest(base, files)
+	best, ok := hint.Nearest(base, files)
 	return filepath.Join(dir, best), ok
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
+	"mplslab/internal/hint"
 )
 
 const (
@@ -212,7 +213,7 @@ func (r *reader) between(from, to topology.NodeID, at place) []topology.Arc {
 	}
 	cure := "add one under topology.links"
 	if len(neighbours) > 0 {
-		cure = fmt.Sprintf("%q is linked to %s", r.nodeName(from), quoteAll(neighbours))
+		cure = fmt.Sprintf("%q is linked to %s", r.nodeName(from), hint.List(neighbours))
 	}
 	r.report(at.error(cure, "there is no link between %q and %q", r.nodeName(from), r.nodeName(to)))
 	return nil
@@ -229,7 +230,7 @@ func (r *reader) noteAdditions(importedNodes, importedLinks int, builtIn bool) {
 		source = "built-in lab"
 	}
 	if added := r.nodes.all[importedNodes:]; len(added) > 0 {
-		r.note("Inline links add routers that the %s does not have: %s.", source, quoteAll(added))
+		r.note("Inline links add routers that the %s does not have: %s.", source, hint.List(added))
 	}
 	for _, l := range r.lab.Graph.Links[importedLinks:] {
 		if first := r.arcs[[2]topology.NodeID{l.A, l.B}][0]; int(first.Link()) < importedLinks {

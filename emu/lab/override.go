@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"mplslab/internal/hint"
 )
 
 // override is one --set argument.
@@ -156,7 +158,7 @@ func (o override) item(v *value, path string, s step, parent string) (index int,
 	}
 	cure := fmt.Sprintf("give an index from 0 to %d", len(v.items)-1)
 	if len(names) > 0 && err != nil && !s.bracketed {
-		cure = suggest(s.text, names)
+		cure = hint.Cure(s.text, names)
 	}
 	return 0, "", o.error(cure, "%q has no item %q", parent, s.text)
 }

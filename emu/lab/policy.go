@@ -10,6 +10,7 @@ import (
 	"mplslab/controlplane"
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
+	"mplslab/internal/hint"
 )
 
 var (
@@ -93,7 +94,7 @@ func (r *reader) model(o object) bandwidth.Model {
 func (r *reader) refuseForeignKeys(o object, kind bandwidth.Kind) {
 	for _, k := range modelKeys {
 		if f := o.field(k.key); f.given() && !slices.Contains(k.models, kind) {
-			r.report(foreign(o, f, useOneOf(spell(k.models))+" as the model", "the model %s has no %s", kind, k.key))
+			r.report(foreign(o, f, hint.UseOneOf(spell(k.models))+" as the model", "the model %s has no %s", kind, k.key))
 		}
 	}
 }

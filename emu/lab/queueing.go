@@ -7,6 +7,7 @@ import (
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
+	"mplslab/internal/hint"
 )
 
 // Queueing is the background load of a lab, and what its links do to packets.
@@ -172,7 +173,7 @@ func (r *reader) noteQueues() {
 			names, meant = append(names, c.name), meant && c.stated
 		}
 		if len(names) > 1 && !meant {
-			r.note("The classes %s share traffic class %d, and so one queue. Give each a tc to set them apart.", quoteAll(names), tc)
+			r.note("The classes %s share traffic class %d, and so one queue. Give each a tc to set them apart.", hint.List(names), tc)
 		}
 	}
 	if slowest > surestRate && len(r.lab.Hosts) > 0 {

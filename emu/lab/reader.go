@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"mplslab/controlplane/topology"
+	"mplslab/internal/hint"
 )
 
 // maxErrors keeps one mistake, repeated down a long list, from filling the screen.
@@ -123,7 +124,7 @@ func keyCure(e entry, keys []string) string {
 	case e.value.null && e.key != "" && e.key[0] >= '0' && e.key[0] <= '9':
 		return "a comma ends a value, so write decimals with a point and thousands with nothing"
 	}
-	return suggest(e.key, keys)
+	return hint.Cure(e.key, keys)
 }
 
 func (r *reader) required(o object, key string) field {
@@ -186,7 +187,7 @@ func (r *reader) lookUp(n *names, what, section string, f field) (int, bool) {
 	if !ok && !n.partial && !r.full() {
 		cure := "define it under " + section
 		if len(n.all) > 0 {
-			cure = suggest(name, n.all)
+			cure = hint.Cure(name, n.all)
 		}
 		r.report(f.error(cure, "unknown %s %q", what, name))
 	}

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 	"time"
+
+	"mplslab/internal/hint"
 )
 
 var (
@@ -31,7 +33,7 @@ func (r *reader) detection(f field) (chosen []Detector) {
 		words = f.items
 	}
 	if len(words) == 0 {
-		r.report(f.error("list one or more of "+quoteAll(spell(detectors)), "detection is empty"))
+		r.report(f.error("list one or more of "+hint.List(spell(detectors)), "detection is empty"))
 	}
 	for _, v := range words {
 		if d := keyword(r, field{"detector", v}, detectors); !slices.Contains(chosen, d) {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"mplslab/controlplane/bandwidth"
+	"mplslab/internal/hint"
 )
 
 // text returns a scalar as it was written.
@@ -44,7 +45,7 @@ func keyword[T ~string](r *reader, f field, known []T) T {
 			return k
 		}
 	}
-	r.report(f.error(suggest(word, spelt), "unknown %s %q", f.key, f.text))
+	r.report(f.error(hint.Cure(word, spelt), "unknown %s %q", f.key, f.text))
 	return known[0]
 }
 

@@ -10,7 +10,7 @@ import (
 
 	"mplslab/emu/internal/fabric"
 	"mplslab/emu/internal/remote"
-	"mplslab/emu/lab"
+	"mplslab/internal/hint"
 )
 
 // Exec runs a program with the three files that come with the request. It
@@ -37,7 +37,7 @@ const hangUpGrace = time.Second
 
 func (d *daemon) exec(ctx context.Context, q Invocation, x remote.Exchange[Exit]) error {
 	s := d.status.Load()
-	if _, err := lab.FindName("router or host", q.In, slices.Concat(s.Hosts, s.Nodes)); err != nil {
+	if _, err := hint.Find("router or host", q.In, slices.Concat(s.Hosts, s.Nodes)); err != nil {
 		return remote.Refusef("%w", err)
 	}
 	if len(x.Files) != 3 {

@@ -10,8 +10,8 @@ import (
 	"mplslab/emu/internal/lspping"
 	"mplslab/emu/internal/lsr"
 	"mplslab/emu/internal/remote"
-	"mplslab/emu/lab"
 	"mplslab/emu/result"
+	"mplslab/internal/hint"
 )
 
 // Ping has an ingress send echo requests (RFC 8029), one at a time. Each reply to it has one echo.
@@ -39,7 +39,7 @@ type pinger struct {
 }
 
 func (d *daemon) ping(ctx context.Context, q PingRequest, x remote.Exchange[result.Ping]) error {
-	lsp, err := lab.FindName("LSP", q.LSP, d.status.Load().LSPs)
+	lsp, err := hint.Find("LSP", q.LSP, d.status.Load().LSPs)
 	if err != nil {
 		return remote.Refusef("%w", err)
 	}

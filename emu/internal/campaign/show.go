@@ -14,6 +14,7 @@ import (
 	"mplslab/emu/internal/remote"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
+	"mplslab/internal/hint"
 )
 
 // Show asks the routers for their state.
@@ -29,7 +30,7 @@ func (d *daemon) findNode(name string) (topology.NodeID, error) {
 	if name == "" {
 		return inspect.AllNodes, nil
 	}
-	id, err := lab.FindName("router", name, d.lab.NodeNames())
+	id, err := hint.Find("router", name, nodeNames(&d.lab.Graph))
 	if err == nil {
 		return topology.NodeID(id), nil
 	}
@@ -107,7 +108,7 @@ func (d *daemon) publishedFaults() (all measure.Fault, err error) {
 		case s.Name != "":
 			words = []string{s.Name}
 		}
-		f, err := d.lab.FindFailure(target, words, lab.FaultKind(s.Kind))
+		f, err := findFailure(g, Target{target, words, lab.FaultKind(s.Kind)})
 		if err != nil {
 			return nil, err
 		}

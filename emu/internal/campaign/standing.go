@@ -30,7 +30,7 @@ type Target struct {
 }
 
 func (d *daemon) find(q Target) (measure.Failure, error) {
-	f, err := d.lab.FindFailure(q.Target, q.Words, q.Kind)
+	f, err := findFailure(&d.lab.Graph, q)
 	if err != nil {
 		return measure.Failure{}, remote.Refusef("%w", err)
 	}

@@ -16,7 +16,7 @@ func (d *daemon) publish() {
 	g := &d.lab.Graph
 	s := &result.Running{
 		Name: d.job.Stay.Name, Lab: d.lab.Name, State: result.Ready, Since: d.since, Faults: d.describeAll(d.standing), External: d.externals(),
-		Nodes: d.lab.NodeNames(), SRLGs: d.lab.SRLGs(),
+		Nodes: nodeNames(g), SRLGs: srlgNames(g),
 	}
 	if d.job.Stay.Detached {
 		s.Log = d.job.Stay.Registry.Log(s.Name)

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"mplslab/emu/internal/remote"
-	"mplslab/emu/lab"
+	"mplslab/internal/hint"
 )
 
 // Tap takes a link's two ends, its name or a host, and replies with a packet
@@ -33,13 +33,13 @@ func (d *daemon) openTap(where []string) (*os.File, error) {
 		for _, link := range s.Links {
 			known = append(known, link.Name)
 		}
-		if i, err := lab.FindName("link or host", where[0], known); err != nil {
+		if i, err := hint.Find("link or host", where[0], known); err != nil {
 			return nil, remote.Refusef("%w", err)
 		} else if i < len(s.Hosts) {
 			return d.fabric.TapHost(where[0])
 		}
 	}
-	a, err := d.lab.FindLink(where)
+	a, err := findLink(&d.lab.Graph, where)
 	if err != nil {
 		return nil, remote.Refusef("%w", err)
 	}
