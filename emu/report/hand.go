@@ -85,7 +85,7 @@ func Repair(r result.Repair) string {
 	if len(r.Faults) > 0 {
 		p.line("Repaired: %s", faults(r.Faults))
 	} else {
-		p.line("No fault had been made.")
+		p.line("No fault was standing.")
 	}
 	p.paragraph(disturbances(r.Disturbances))
 	rows := [][]string{{"LSP", "scheme", "path", "lost", "clear", "wait-to-restore", "notify", "operate", "traffic", "total"}}

@@ -23,6 +23,8 @@ func Plan(r *result.Result) string {
 	return p.String()
 }
 
+const onePlusOne = "one-plus-one"
+
 func lspTable(r *result.Result) string {
 	rows := [][]string{{"LSP", "class", "scheme", "path", ""}}
 	for _, l := range r.LSPs {
@@ -34,6 +36,9 @@ func lspTable(r *result.Result) string {
 		}
 		if l.Latency != nil {
 			rows[0][4], row[4] = "latency (ms)", fixed(*l.Latency)
+			if l.Scheme == onePlusOne && len(l.Backups) > 0 { // the latency is that of the faster copy
+				row[3] += " and " + path(l.Backups[0])
+			}
 		}
 		rows = append(rows, row)
 	}

@@ -13,6 +13,9 @@ import (
 // Snapshot shows the state of a running lab.
 func Snapshot(s *result.Snapshot) string {
 	var p page
+	if len(s.LSPs)+len(s.Links) == 0 && len(s.Routers) == 1 && s.Routers[0].State != result.RouterUp {
+		return absences(s)[0] + "\n" // an empty table would say that it has nothing
+	}
 	switch s.Topic {
 	case result.Overview:
 		overview(&p, s)
@@ -116,7 +119,7 @@ func calm(l result.LiveLSP) int {
 	has := func(state result.BackupState) bool {
 		return slices.ContainsFunc(l.Backups, func(b result.Backup) bool { return b.State == state })
 	}
-	repaired := has(result.BackupInUse) && l.Scheme != "one-plus-one" // whose standby always is
+	repaired := has(result.BackupInUse) && l.Scheme != onePlusOne // whose standby always is
 	return slices.Index([]bool{l.State == result.Down || l.State == result.Unknown, repaired, has(result.BackupDown), true}, true)
 }
 

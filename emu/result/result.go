@@ -40,7 +40,7 @@ const (
 type Result struct {
 	Format   int      `json:"format"`
 	Lab      string   `json:"lab"`
-	Status   Status   `json:"status"`
+	Status   Status   `json:"status,omitempty"` // empty unless the lab's faults were run
 	Error    string   `json:"error,omitempty"`
 	Seed     uint64   `json:"seed"`
 	Notes    []string `json:"notes"`
@@ -133,7 +133,7 @@ type LSP struct {
 	Backups [][]string   `json:"backups,omitempty"`
 	// Unprotected lists the hops that a protection scheme could not cover.
 	Unprotected [][2]string `json:"unprotected,omitempty"`
-	// Latency is the least of a few probes on the working path, before any fault.
+	// Latency is the least of a few probes on the working path, before any fault. Of a 1+1 pair it is the faster copy's.
 	Latency *Millis `json:"latency_ms,omitempty"`
 	// BackupBandwidth is what its backups reserve, in Mbit/s summed over links.
 	BackupBandwidth float64 `json:"backup_bandwidth"`
