@@ -237,3 +237,24 @@ func TestBadFaultChangesNothing(t *testing.T) {
 		t.Errorf("after Close: %v", err)
 	}
 }
+
+func TestFaultIsListedWhileItIsMeasured(t *testing.T) {
+	h := upByHand(t, emu.UpOptions{}, "triangle", "bfd.interval=50ms", "timers.hold_off=1m", "timers.give_up=2m")
+	measured := make(chan error, 1)
+	go func() {
+		_, err := h.Fail(t.Context(), linkFault("A", "C", lab.Silent))
+		measured <- err
+	}()
+	for deadline := time.Now().Add(20 * time.Second); ; time.Sleep(10 * time.Millisecond) {
+		s, err := h.Show(t.Context(), result.TopicLSPs, "")
+		if err != nil || len(measured) > 0 || time.Now().After(deadline) {
+			t.Fatalf("the fault was not listed during its hold-off: %v", err)
+		}
+		if len(s.Faults) == 1 {
+			if s.LSPs[0].State != result.Down {
+				t.Errorf("the LSP that it cuts is %s", s.LSPs[0].State)
+			}
+			return
+		}
+	}
+}

@@ -134,3 +134,12 @@ func checkNoInternetSocket(u *user, name string, pid int) {
 		}
 	}
 }
+
+func TestRouterThatHasJustStoppedIsRepaired(t *testing.T) {
+	u := newUser(t, os.Geteuid())
+	u.up()
+	u.signal("mplslab router B", syscall.SIGSTOP)
+	if out, _ := u.run(0, "repair", "office"); !strings.Contains(out, `"B" was started again`) || !strings.Contains(out, "first state") {
+		u.t.Error(out)
+	}
+}

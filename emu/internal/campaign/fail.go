@@ -22,6 +22,9 @@ func (d *daemon) fail(ctx context.Context, q Target) (out result.Trial, err erro
 	err = d.exclusively(ctx, func() error {
 		f, err := d.find(q)
 		if err == nil {
+			err = d.rollCall()
+		}
+		if err == nil {
 			err = d.admit(&f)
 		}
 		if err == nil {
@@ -71,7 +74,8 @@ func (d *daemon) measureFailure(f measure.Failure) (out result.Trial, err error)
 	if err != nil {
 		return out, err
 	}
-	err = steps(begin, t.strike, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.linger, func() error { return t.sleepUntil(t.drained()) })
+	announce := d.announcer(f)
+	err = steps(begin, t.strike, announce, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.linger, func() error { return t.sleepUntil(t.drained()) })
 	stopped := t.stop()
 	if len(t.Fault[0].Cuts) > 0 {
 		d.leaveStanding(t.Fault[0])

@@ -20,6 +20,9 @@ const Repair remote.Method[[]Target, result.Repair] = "repair"
 
 func (d *daemon) mend(ctx context.Context, targets []Target) (out result.Repair, err error) {
 	err = d.exclusively(ctx, func() error {
+		if err := d.rollCall(); err != nil {
+			return err
+		}
 		mended, restarted, err := d.pick(targets)
 		switch {
 		case err != nil:

@@ -49,7 +49,11 @@ func (d *daemon) subject(f lab.Failure) string {
 	case lab.SRLG:
 		return fmt.Sprintf("SRLG %q", f.SRLG)
 	default:
-		return fmt.Sprintf("the link %q", g.Names(topology.Path{f.Arc}))
+		if name := g.Links[f.Arc.Link()].Name; name != "" {
+			return fmt.Sprintf("link %q", name)
+		}
+		ends := g.Names(topology.Path{f.Arc})
+		return fmt.Sprintf("the link between %q and %q", ends[0], ends[1])
 	}
 }
 
@@ -72,6 +76,9 @@ func (d *daemon) troubled() (fault measure.Fault) {
 	}
 	return fault
 }
+
+// rollCall finds the routers that have only just stopped answering, so that a fault or a repair does not wait for their LSPs.
+func (d *daemon) rollCall() error { return d.ask(lsr.Command{Census: true}) }
 
 // broken returns all that is out of order, each with all its links.
 func (d *daemon) broken() measure.Fault {

@@ -2,8 +2,10 @@ package campaign
 
 import (
 	"context"
+	"slices"
 
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/measure"
 	"mplslab/emu/internal/remote"
 	"mplslab/emu/result"
 )
@@ -32,6 +34,17 @@ func (d *daemon) publish() {
 		s.LSPs = append(s.LSPs, request.Name)
 	}
 	d.status.Store(s)
+}
+
+// announcer returns the step that lists a fault as soon as it is made, which can be seconds before it has been measured.
+// The work is done beforehand, since the step comes while the routers are being timed.
+func (d *daemon) announcer(f measure.Failure) func() error {
+	s := *d.status.Load()
+	s.Faults = d.describeAll(append(slices.Clone(d.standing), standing{Failure: f}))
+	return func() error {
+		d.status.Store(&s)
+		return nil
+	}
 }
 
 func (d *daemon) describe(context.Context, struct{}) (result.Running, error) {
