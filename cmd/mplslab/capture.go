@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -57,8 +58,10 @@ func (a *app) captureCommand() *cobra.Command {
 		if flags.file == "-" {
 			return a.save(capture, a.out, flags.count)
 		}
-		file, err := createCapture(flags)
-		if err != nil {
+		file, err := createCapture(cmd.Context(), flags)
+		if errors.Is(err, context.Canceled) {
+			return a.blame(err)
+		} else if err != nil {
 			return err
 		}
 		return errors.Join(a.save(capture, file, flags.count), a.blame(file.Close()))
@@ -80,9 +83,11 @@ func (a *app) checkCapture(flags captureFlags) error {
 	return nil
 }
 
-func createCapture(flags captureFlags) (*os.File, error) {
+func createCapture(ctx context.Context, flags captureFlags) (*os.File, error) {
 	mode := os.O_WRONLY | os.O_CREATE | os.O_EXCL
-	if info, err := os.Stat(flags.file); flags.force || err == nil && !info.Mode().IsRegular() { // such as a FIFO
+	if info, err := os.Stat(flags.file); err == nil && info.Mode().Type() == fs.ModeNamedPipe {
+		return openFIFO(ctx, flags.file)
+	} else if flags.force || err == nil && !info.Mode().IsRegular() { // such as a device
 		mode = os.O_WRONLY | os.O_CREATE | os.O_TRUNC
 	}
 	file, err := os.OpenFile(flags.file, mode, 0o666)
@@ -95,6 +100,9 @@ func createCapture(flags captureFlags) (*os.File, error) {
 // save ends well on Ctrl-C and when the reader leaves, which is how most captures end.
 func (a *app) save(capture *emu.Capture, to io.Writer, count int) error {
 	signal.Ignore(syscall.SIGPIPE)
+	ctx, cancel := untilReaderLeaves(context.Background(), to)
+	defer cancel()
+	defer context.AfterFunc(ctx, capture.Stop)()
 	done, err := capture.Save(to, count)
 	if err != nil && !errors.Is(err, syscall.EPIPE) {
 		return a.blame(fmt.Errorf("cannot write the capture: %w", err))

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -41,10 +42,10 @@ func labNames(ctx context.Context, deadToo bool) (names []string) {
 	return names
 }
 
-// offer leaves out the words that cannot be put on a line of cobra's protocol.
+// offer leaves out the words that cannot be put on a line of cobra's protocol, or that a terminal would obey.
 func offer(words []string, typed string) ([]string, cobra.ShellCompDirective) {
 	words = slices.DeleteFunc(slices.Clone(words), func(w string) bool {
-		return w == "" || !strings.HasPrefix(w, typed) || strings.ContainsAny(w, "\t\r\n")
+		return w == "" || !strings.HasPrefix(w, typed) || strings.ContainsFunc(w, unicode.IsControl)
 	})
 	slices.Sort(words)
 	return slices.Compact(words), cobra.ShellCompDirectiveNoFileComp

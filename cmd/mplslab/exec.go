@@ -41,6 +41,7 @@ status is this command's: 126 or 127 if it cannot be started.`,
 		return nodes(cmd, args, typed)
 	}
 	cmd.RunE = a.attached(func(cmd *cobra.Command, n *emu.Network, args []string) error {
+		a.ownFlagsParsed = true
 		if len(args) > 1 && args[1] == "--" {
 			args = slices.Delete(args, 1, 2)
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -64,7 +65,10 @@ func parseFault(cmd *cobra.Command, args []string) (emu.Fault, error) {
 			return emu.Fault{SRLG: args[1]}, nil
 		}
 	}
-	return emu.Fault{}, fmt.Errorf("%q does not name a fault; use: mplslab %s", args, cmd.Use)
+	if len(args) == 0 {
+		return emu.Fault{}, fmt.Errorf("%s needs a link, a node or an SRLG; use: mplslab %s", cmd.Name(), cmd.Use)
+	}
+	return emu.Fault{}, fmt.Errorf("%q does not name a fault; use: mplslab %s", strings.Join(args, " "), cmd.Use)
 }
 
 func faultWords(running result.Running, args []string) []string {

@@ -36,6 +36,8 @@ type app struct {
 	out, log io.Writer
 	json     bool
 	printed  bool // standard output has its document
+	// ownFlagsParsed is set by exec, among whose arguments a --json is the program's.
+	ownFlagsParsed bool
 	// status is set by a command that got past its input.
 	status status
 }
@@ -81,7 +83,7 @@ run the lab, or was too noisy; 130 interrupted.`,
 	if end := slices.Index(args, "--"); end >= 0 {
 		args = args[:end]
 	}
-	a.json = a.json || slices.Contains(args, "--json") // parsing stops at a bad flag
+	a.json = a.json || !a.ownFlagsParsed && slices.Contains(args, "--json") // parsing stops at a bad flag
 	if a.json && !a.printed {
 		_ = show(a, "", failure{result.Format, err.Error()}) // standard error has it already
 	}

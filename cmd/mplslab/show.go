@@ -76,12 +76,14 @@ func parseTopic(cmd *cobra.Command, args []string) (topic, node string, err erro
 	case len(args) == 0:
 		return string(result.Overview), "", nil
 	case len(args) > 2 || slices.Contains(args, ""):
-		return "", "", fmt.Errorf("%q is not a topic and a node; use: mplslab %s", args, cmd.Use)
+		return "", "", fmt.Errorf("show takes one topic and one node at most, and neither can be empty; use: mplslab %s", cmd.Use)
 	case len(args) == 2:
 		node = args[1]
 	}
-	_, err = hint.Find("topic", args[0], topics)
-	return args[0], node, err
+	if _, err = hint.Find("topic", args[0], topics); err != nil {
+		return "", "", fmt.Errorf("%w (a node comes after the topic)", err)
+	}
+	return args[0], node, nil
 }
 
 func (a *app) eventLines(log result.EventLog) string {
@@ -95,8 +97,10 @@ func (a *app) eventLines(log result.EventLog) string {
 	return b.String()
 }
 
-// follow ends well on Ctrl-C and when the lab ends, as it has no other end.
+// follow ends well on Ctrl-C and when the lab or the reader ends, as it has no other end.
 func (a *app) follow(ctx context.Context, n *emu.Network, node string) error {
+	ctx, cancel := untilReaderLeaves(ctx, a.out)
+	defer cancel()
 	encoder := json.NewEncoder(a.out)
 	encoder.SetEscapeHTML(false)
 	err := n.Follow(ctx, node, func(log result.EventLog) (err error) {
