@@ -40,7 +40,7 @@ func TestCorpusCounts(t *testing.T) {
 		}
 		checkSound(t, got)
 		g := &got.Graph
-		counts := fmt.Sprint(len(g.Nodes), len(g.Links)+got.SelfLoops, got.SelfLoops, len(g.Components()), len(got.Demands))
+		counts := fmt.Sprint(len(g.Nodes), got.Listed, got.SelfLoops, len(g.Components()), len(got.Demands))
 		if want := strings.Join(cells[1:6], " "); counts != want {
 			t.Errorf("%s: nodes, links, loops, components and demands are %s, want %s", name, counts, want)
 		}

@@ -52,13 +52,28 @@ func isDrawing(nodes []nodeRecord) bool {
 	return places > 0 && tiny || places >= manyPlaces && whole
 }
 
-// fillDelays sets the delay of each link from its record in r.links.
-func (r *records) fillDelays(links []Link, fallback *time.Duration) error {
-	drawing := isDrawing(r.nodes)
+func (r *records) placeNodes(g *Graph) {
+	g.Drawing = isDrawing(r.nodes)
+	for i, n := range r.nodes {
+		if n.located() || g.Drawing && n.at.given {
+			g.Nodes[i].X, g.Nodes[i].Y, g.Nodes[i].Located = n.at.value.x, n.at.value.y, true
+		}
+	}
+}
+
+// fillDelays sets the length and the delay of each link from its record in r.links.
+func (r *records) fillDelays(g *Graph, fallback *time.Duration) error {
+	links, drawing := g.Links, g.Drawing
 	var overridden, byLength, byPlace, unknown int
 	for i, l := range r.links {
 		a, b := r.nodes[links[i].A], r.nodes[links[i].B]
 		placed := !drawing && a.located() && b.located()
+		if l.km.given && l.km.value <= longestKm {
+			links[i].LengthKm = l.km.value
+		} else if placed {
+			// To the metre, so that the last digits do not depend on the processor.
+			links[i].LengthKm = math.Round(a.at.value.kmTo(b.at.value)*1000) / 1000
+		}
 		switch {
 		case l.delay.given:
 			links[i].Delay = l.delay.value

@@ -17,6 +17,9 @@ type LinkID int
 type Graph struct {
 	Nodes []Node
 	Links []Link
+	// Drawing says that the nodes' coordinates are places in a picture, in a
+	// unit of its own. Otherwise they are degrees.
+	Drawing bool
 }
 
 // Node is a router.
@@ -25,6 +28,10 @@ type Node struct {
 	// External marks someone else's router. A controller of routers takes an LSP
 	// there only if it ends there or is pinned through it.
 	External bool
+	// X and Y are the longitude and the latitude, or see [Graph.Drawing]. They
+	// mean nothing unless Located is set.
+	X, Y    float64
+	Located bool
 }
 
 // Link joins two routers. It is the same in both directions.
@@ -33,6 +40,7 @@ type Link struct {
 	A, B               NodeID
 	Capacity           bandwidth.Rate // each way
 	Delay              time.Duration
+	LengthKm           float64 // as stated, or else by great circle; 0 if not known
 	Metric             int
 	SRLGs              []string
 	FailureProbability float64

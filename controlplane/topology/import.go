@@ -12,7 +12,11 @@ import (
 
 // Imported is what a topology file holds.
 type Imported struct {
-	Graph     Graph
+	Format string // such as "GraphML" or "SNDlib native"
+	Graph  Graph
+	// Listed counts the file's links, parallel ones and self-loops included. In
+	// a directed format, a record and its reverse count as one.
+	Listed    int
 	SelfLoops int      // links from a node to itself, which Graph leaves out
 	Demands   []Demand // as listed, zero and same-node ones included
 	Notes     []string // what was assumed, a sentence each
@@ -79,22 +83,41 @@ var formats = []format{
 	{"a plain edge list", pattern(preamble + `(?:\w[\w.-]*(?:[ \t,;]+[\w.-]+){1,4}[ \t]*(?:\n|\z)){2}`), nil},
 }
 
+// Recognise returns the name of the format that [Import] would read a text as.
+// It is false for what is no topology file, such as a lab file.
+func Recognise(text string) (format string, ok bool) {
+	f, ok := formatOf(strings.TrimPrefix(text, "\ufeff"))
+	return f.name, ok
+}
+
+func formatOf(text string) (format, bool) {
+	for _, f := range formats {
+		if f.matches(text) {
+			return f, true
+		}
+	}
+	return format{}, false
+}
+
 // Import reads the text of a topology file, in UTF-8, and tells its format
 // from its content. The error is [ErrUnknownFormat] or an [*Error].
 func Import(text string, defaults Defaults) (*Imported, error) {
 	text = strings.TrimPrefix(text, "\ufeff")
-	for _, f := range formats {
-		if !f.matches(text) {
-			continue
-		}
-		if f.read == nil {
-			return nil, errorAt(0, formatsRead, "this looks like %s, which is not supported yet", f.name)
-		}
-		file, err := f.read(text)
-		if err != nil {
-			return nil, err
-		}
-		return file.build(defaults)
+	f, ok := formatOf(text)
+	if !ok {
+		return nil, ErrUnknownFormat
 	}
-	return nil, ErrUnknownFormat
+	if f.read == nil {
+		return nil, errorAt(0, formatsRead, "this looks like %s, which is not supported yet", f.name)
+	}
+	file, err := f.read(text)
+	if err != nil {
+		return nil, err
+	}
+	out, err := file.build(defaults)
+	if err != nil {
+		return nil, err
+	}
+	out.Format = f.name
+	return out, nil
 }

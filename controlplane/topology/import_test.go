@@ -80,9 +80,9 @@ func checkSound(t *testing.T, got *Imported) {
 
 func TestBothFormatsGiveTheSameNetwork(t *testing.T) {
 	want := Graph{
-		Nodes: []Node{{Name: "A"}, {Name: "B"}, {Name: "C"}},
+		Nodes: []Node{{Name: "A", X: 10.5, Y: 50, Located: true}, {Name: "B", X: 10.5, Y: 51, Located: true}, {Name: "C"}},
 		Links: []Link{
-			{Name: "L1", A: 0, B: 1, Capacity: 2500 * bandwidth.Mbps, Delay: 555975, Metric: 1}, // a degree is 111.195 km
+			{Name: "L1", A: 0, B: 1, Capacity: 2500 * bandwidth.Mbps, Delay: 555975, LengthKm: 111.195, Metric: 1}, // a degree is 111.195 km
 			{Name: "L2", A: 1, B: 2, Capacity: tenGig.Capacity, Metric: 1},
 		},
 	}

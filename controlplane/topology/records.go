@@ -74,7 +74,8 @@ func (r *records) build(defaults Defaults) (*Imported, error) {
 	if r.directed {
 		r.pairDirections()
 	}
-	out := &Imported{Graph: Graph{Nodes: r.nameNodes()}}
+	out := &Imported{Graph: Graph{Nodes: r.nameNodes()}, Listed: len(r.links)}
+	r.placeNodes(&out.Graph)
 	var kept []linkRecord
 	for _, l := range r.links {
 		a, b, err := l.resolve(ids, l.line, "link")
@@ -104,7 +105,7 @@ func (r *records) build(defaults Defaults) (*Imported, error) {
 	}
 	r.nameLinks(&out.Graph)
 	r.fillCapacities(out.Graph.Links, defaults.Capacity)
-	if err := r.fillDelays(out.Graph.Links, defaults.Delay); err != nil {
+	if err := r.fillDelays(&out.Graph, defaults.Delay); err != nil {
 		return nil, err
 	}
 	out.Notes = r.notes

@@ -90,8 +90,7 @@ func parse(file string, data []byte, args []string) (*Lab, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The defaults are not known yet, so this only asks what kind of file it is.
-	if _, unknown := topology.Import(text, topology.Defaults{}); errors.Is(unknown, topology.ErrUnknownFormat) {
+	if _, bare := topology.Recognise(text); !bare {
 		err = r.labFile(file, text, overrides)
 	} else {
 		err = r.bareTopology(file, text, overrides)
