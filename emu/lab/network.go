@@ -21,7 +21,7 @@ const (
 )
 
 var (
-	topologyShape = shape{what: "topology", keys: []string{"file", "lab", "defaults", "links"}}
+	topologyShape = shape{what: "topology", keys: []string{"file", "demands", "lab", "defaults", "links"}}
 	defaultsShape = shape{what: "topology.defaults", keys: append([]string{"capacity", "delay", "mtu"}, wireKeys...)}
 	linkShape     = shape{what: "a link", keys: append([]string{
 		"a", "b", "name", "delay", "length", "capacity", "metric", "srlg", "failure_probability", "one_way", "mtu",
@@ -52,7 +52,7 @@ func (r *reader) network(f field, file *topologyFile) {
 		r.report(blame(lab, name).error("keep one of them, as --set 'topology={file: NAME}' does", "the topology has both a file and a lab"))
 		return
 	} else if name.given() {
-		file = r.openTopology(name)
+		file = r.openFile(name, "topology file")
 	}
 	if file != nil {
 		r.importFile(file, defaults)
@@ -85,10 +85,11 @@ func (r *reader) network(f field, file *topologyFile) {
 		}
 		r.noteAdditions(importedNodes, importedLinks, len(borrowed) > 0)
 		r.noteIslands()
+		r.readDemands(o.field("demands"), file)
 	}
 }
 
-func (r *reader) openTopology(f field) *topologyFile {
+func (r *reader) openFile(f field, what string) *topologyFile {
 	name, ok := r.text(f)
 	if !ok {
 		return nil
@@ -109,7 +110,7 @@ func (r *reader) openTopology(f field) *topologyFile {
 		if best, ok := nearestFile(path); ok && errors.Is(err, fs.ErrNotExist) {
 			cure = fmt.Sprintf("did you mean %q?", filepath.Join(filepath.Dir(name), filepath.Base(best)))
 		}
-		r.report(f.error(cure, "cannot read the topology file %q: %v", path, err))
+		r.report(f.error(cure, "cannot read the %s %q: %v", what, path, err))
 		return nil
 	}
 	text, err := r.decode(path, data)
