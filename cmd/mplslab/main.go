@@ -54,7 +54,8 @@ func execute(args []string, out, log io.Writer) status {
 		Long: `mplslab builds a network of label switching routers, signals LSPs with RSVP-TE,
 cuts links, and measures with real packets how long traffic is down and why.
 
-LAB is a built-in lab, a lab file or a topology file. Try: mplslab run cost239
+LAB is a built-in lab, a lab file, a topology file, or a generator such as ring:8.
+Try: mplslab run cost239
 
 Exit status: 0 done; 1 an expectation failed; 2 bad input; 3 this host cannot
 run the lab, or was too noisy; 130 interrupted.`,
@@ -65,7 +66,7 @@ run the lab, or was too noisy; 130 interrupted.`,
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(a.runCommand(), a.studyCommand(), a.labsCommand(), a.schemesCommand(), a.decodeCommand(), a.checkCommand(), a.explainCommand(), a.pairsCommand(), a.doctorCommand())
+	root.AddCommand(a.runCommand(), a.studyCommand(), a.labsCommand(), a.schemesCommand(), a.decodeCommand(), a.checkCommand(), a.explainCommand(), a.pairsCommand(), a.topoCommand(), a.doctorCommand())
 	root.AddCommand(a.upCommand(), a.lsCommand(), a.execCommand(), a.failCommand(), a.repairCommand(), a.captureCommand(), a.downCommand())
 	root.AddCommand(a.showCommand(), a.pingCommand(), a.traceCommand())
 	root.SetArgs(args)

@@ -32,10 +32,11 @@ func takeLab(cmd *cobra.Command) *source {
 	return s
 }
 
-func (s *source) load(name string) (*emu.Lab, error) {
-	overrides := s.overrides
+func (s *source) load(name string) (*emu.Lab, error) { return emu.Load(name, s.allOverrides()...) }
+
+func (s *source) allOverrides() []string {
 	if s.cmd.Flags().Changed("seed") {
-		overrides = append(overrides, fmt.Sprintf("seed=%d", s.seed))
+		return append(s.overrides, fmt.Sprintf("seed=%d", s.seed))
 	}
-	return emu.Load(name, overrides...)
+	return s.overrides
 }

@@ -52,6 +52,7 @@ func (r *reader) bareTopology(file, text string, overrides []override) error {
 	if root, err = applyAll(root, early); err != nil {
 		return err
 	}
+	r.lab.Seed = r.seed(field{"seed", root.get("seed")})
 	r.network(field{"topology", root.get("topology")}, &topologyFile{file, text})
 	if !r.graphRead {
 		return nil

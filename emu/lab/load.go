@@ -17,16 +17,22 @@ import (
 )
 
 // Load reads a lab. The source is a lab file, a bare topology file or, if no
-// file has that name, a built-in lab. A bare topology gets made-up LSPs and a
-// campaign, which [Lab.Notes] states.
+// file has that name, a built-in lab or a generator such as ring:8. A bare
+// topology gets made-up LSPs and a campaign, which [Lab.Notes] states.
 //
 // Each override is "key.path=value", as for --set, and they apply in order.
 // The error is an [*Error], or several of them joined.
 func Load(source string, overrides ...string) (*Lab, error) {
+	return new(reader).load(source, overrides)
+}
+
+func (r *reader) load(source string, overrides []string) (*Lab, error) {
 	data, err := readFile(source)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.EISDIR) {
 		if builtIn, ok := labs.Read(source); ok {
 			data, err = builtIn, nil
+		} else if r.generated = generatorSource.MatchString(source); r.generated {
+			err = nil
 		}
 	}
 	switch at := (place{file: source}); {
@@ -37,12 +43,16 @@ func Load(source string, overrides ...string) (*Lab, error) {
 	case err != nil:
 		return nil, at.error("name a lab file or a topology file that can be read", "cannot read it: %v", err)
 	}
-	return parse(source, data, overrides)
+	return r.parse(source, data, overrides)
 }
 
 // Parse is [Load] for the text of a file, which need not exist.
 func Parse(file, text string, overrides ...string) (*Lab, error) {
 	return parse(file, []byte(text), overrides)
+}
+
+func parse(file string, data []byte, overrides []string) (*Lab, error) {
+	return new(reader).parse(file, data, overrides)
 }
 
 func sourceCure(source string) string {
@@ -77,7 +87,7 @@ func stem(path string) string {
 	return strings.ToValidUTF8(cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base), "?")
 }
 
-func parse(file string, data []byte, args []string) (*Lab, error) {
+func (r *reader) parse(file string, data []byte, args []string) (*Lab, error) {
 	overrides := make([]override, len(args))
 	for i, arg := range args {
 		var err error
@@ -85,12 +95,14 @@ func parse(file string, data []byte, args []string) (*Lab, error) {
 			return nil, err
 		}
 	}
-	r := &reader{lab: Lab{Name: stem(file)}, dir: filepath.Dir(file)}
+	r.lab.Name, r.dir = stem(file), filepath.Dir(file)
 	text, err := r.decode(file, data)
 	if err != nil {
 		return nil, err
 	}
-	if _, bare := topology.Recognise(text); !bare {
+	if r.generated {
+		err = r.generatedLab(file, overrides)
+	} else if _, bare := topology.Recognise(text); !bare {
 		err = r.labFile(file, text, overrides)
 	} else {
 		err = r.bareTopology(file, text, overrides)
@@ -137,6 +149,7 @@ func (r *reader) labFile(file, text string, overrides []override) error {
 		return err
 	}
 	if top, ok := r.open(root); ok {
+		r.lab.Seed = r.seed(top.field("seed"))
 		r.network(r.required(top, "topology"), nil)
 		r.sections(top)
 	}
@@ -145,6 +158,7 @@ func (r *reader) labFile(file, text string, overrides []override) error {
 
 // open checks the version before the keys, since a later one may have others.
 func (r *reader) open(root *value) (object, bool) {
+	r.root = root
 	f := field{"version", root.get("version")}
 	if version := whole(r, f, 1, 0, math.MaxInt32); version != 1 {
 		r.report(f.error("this mplslab reads version 1", "version %q is not supported", f.text))

@@ -113,8 +113,8 @@ func TestEveryKey(t *testing.T) {
 		Graph: topology.Graph{
 			Nodes: []topology.Node{{Name: "Zürich"}, {Name: "007"}, {Name: "no"}},
 			Links: []topology.Link{
-				{Name: "first", A: 0, B: 1, Capacity: 100 * bandwidth.Mbps, Metric: 10, SRLGs: []string{"duct", "7"}, FailureProbability: 0.001},
-				{A: 1, B: 2, Capacity: bandwidth.Gbps, Delay: 2 * ms, Metric: 1, SRLGs: []string{"duct"}},
+				{Name: "first", A: 0, B: 1, Capacity: 100 * bandwidth.Mbps, LengthKm: 9, Metric: 10, SRLGs: []string{"duct", "7"}, FailureProbability: 0.001},
+				{A: 1, B: 2, Capacity: bandwidth.Gbps, Delay: 2 * ms, LengthKm: 400, Metric: 1, SRLGs: []string{"duct"}},
 				{A: 2, B: 0, Capacity: bandwidth.Gbps, Delay: ms, Metric: 1},
 			},
 		},

@@ -21,7 +21,7 @@ const (
 )
 
 var (
-	topologyShape = shape{what: "topology", keys: []string{"file", "demands", "lab", "defaults", "links"}}
+	topologyShape = shape{what: "topology", keys: []string{"file", "demands", "lab", "generate", "defaults", "nodes", "links"}}
 	defaultsShape = shape{what: "topology.defaults", keys: append([]string{"capacity", "delay", "mtu"}, wireKeys...)}
 	linkShape     = shape{what: "a link", keys: append([]string{
 		"a", "b", "name", "delay", "length", "capacity", "metric", "srlg", "failure_probability", "one_way", "mtu",
@@ -48,14 +48,20 @@ func (r *reader) network(f field, file *topologyFile) {
 	if delay := d.field("delay"); delay.given() {
 		defaults.Delay = new(r.duration(delay, 0, delaySpan))
 	}
-	if name, lab := o.field("file"), o.field("lab"); lab.given() && (name.given() || file != nil) {
-		r.report(blame(lab, name).error("keep one of them, as --set 'topology={file: NAME}' does", "the topology has both a file and a lab"))
+	bare := file != nil
+	if !r.oneSource(o, bare && !r.generated) {
 		return
-	} else if name.given() {
+	}
+	if name := o.field("file"); name.given() {
 		file = r.openFile(name, "topology file")
 	}
-	if file != nil {
-		r.importFile(file, defaults)
+	var imported *topology.Imported
+	if generate := o.field("generate"); generate.given() {
+		imported = r.generate(generate, defaults)
+		r.adopt(imported, generate.place)
+	} else if file != nil && (o.field("file").given() || !r.generated) {
+		imported = r.importFile(file, defaults)
+		r.adopt(imported, place{file: file.name})
 	}
 	r.readDefaultMTU(d.field("mtu"))
 	for id, l := range r.lab.Graph.Links {
@@ -66,12 +72,23 @@ func (r *reader) network(f field, file *topologyFile) {
 	}
 	g := &r.lab.Graph
 	importedNodes, importedLinks := len(g.Nodes), len(g.Links)
-	for _, v := range r.list(o.field("links")) {
+	r.readNodes(o.field("nodes"))
+	listedNodes, inline := len(g.Nodes), r.list(o.field("links"))
+	for _, v := range inline {
 		r.inlineLink(r.object(v, linkShape), d, defaults)
+	}
+	if len(r.errors) > before || r.full() {
+		return
+	}
+	r.stated = slices.Concat(borrowed, inline)
+	if importedNodes == 0 {
+		r.noteUnlisted(listedNodes)
+	}
+	if r.readDemands(o.field("demands"), file); len(r.errors) == before {
+		r.survey(imported, bare)
 	}
 
 	switch {
-	case len(r.errors) > before || r.full():
 	case len(g.Links) == 0:
 		r.report(f.error("give it links, like {a: A, b: B}, or a file that has some", "the topology has no links"))
 	case len(g.Links) > maxLinks:
@@ -85,8 +102,26 @@ func (r *reader) network(f field, file *topologyFile) {
 		}
 		r.noteAdditions(importedNodes, importedLinks, len(borrowed) > 0)
 		r.noteIslands()
-		r.readDemands(o.field("demands"), file)
 	}
+}
+
+// oneSource checks that at most one of file, lab and generate gives the network.
+func (r *reader) oneSource(o object, bareFile bool) bool {
+	var what []string
+	var given []field
+	if bareFile || o.field("file").given() {
+		what = append(what, "a file")
+	}
+	for _, source := range [][2]string{{"lab", "a lab"}, {"generate", "a generator"}} {
+		if f := o.field(source[0]); f.given() {
+			what, given = append(what, source[1]), append(given, f)
+		}
+	}
+	if len(what) > 1 {
+		r.report(blame(append(given, o.field("file"))...).error("keep one of them, as --set 'topology={file: NAME}' does",
+			"the topology has both %s and %s", what[0], what[1]))
+	}
+	return len(what) <= 1
 }
 
 func (r *reader) openFile(f field, what string) *topologyFile {
@@ -121,14 +156,21 @@ func (r *reader) openFile(f field, what string) *topologyFile {
 	return &topologyFile{path, text}
 }
 
-func (r *reader) importFile(file *topologyFile, defaults topology.Defaults) {
-	at := place{file: file.name}
+func (r *reader) importFile(file *topologyFile, defaults topology.Defaults) *topology.Imported {
 	imported, err := topology.Import(file.text, defaults)
 	if e := (*topology.Error)(nil); errors.As(err, &e) {
 		r.report(&Error{File: file.name, Line: e.Line, Cause: e.Cause, Cure: e.Cure})
-		return
+		return nil
 	} else if err != nil {
-		r.report(at.wrap(err, ""))
+		r.report(place{file: file.name}.wrap(err, ""))
+		return nil
+	}
+	return imported
+}
+
+// adopt starts the graph with an imported or generated one, if there is one.
+func (r *reader) adopt(imported *topology.Imported, at place) {
+	if imported == nil {
 		return
 	}
 	r.lab.Graph, r.demands = imported.Graph, imported.Demands
@@ -170,13 +212,19 @@ func (r *reader) inlineLink(o, stated object, defaults topology.Defaults) {
 	if name := o.field("name"); name.given() {
 		l.Name = r.define(&r.links, "link", name, len(r.lab.Graph.Links))
 	}
+	if hasA && hasB {
+		l.LengthKm, _ = r.lab.Graph.GreatCircle(a, b)
+	}
 	if length := o.field("length"); length.given() {
-		l.Delay = topology.FibreDelay(r.amount(length, maxKm, "km"))
+		l.LengthKm = r.amount(length, maxKm, "km")
+		l.Delay = topology.FibreDelay(l.LengthKm)
 		if defaults.Delay != nil && !o.field("delay").given() {
 			r.noteOnce("Links that give their own length take their delay from it, and not from topology.defaults.delay.")
 		}
 	} else if defaults.Delay != nil {
 		l.Delay = *defaults.Delay
+	} else if l.Delay = topology.FibreDelay(l.LengthKm); l.Delay > 0 && !o.field("delay").given() {
+		r.noteOnce("Inline links with no delay or length take their delay from their routers' coordinates, at 5 µs/km of great circle.")
 	}
 	l.Delay = r.duration(o.field("delay"), l.Delay, delaySpan)
 
