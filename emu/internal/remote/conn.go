@@ -106,9 +106,13 @@ func (c *Conn) Receive(message any) (files []*os.File, err error) {
 	if length > maxMessage {
 		return files, fmt.Errorf("a message claims to have %d bytes", length)
 	}
-	text := make([]byte, length)
-	if _, err := io.ReadFull(c, text); err != nil {
+	// Memory is taken as the bytes come, and not on the word of the length.
+	text, err := io.ReadAll(io.LimitReader(c, int64(length)))
+	if err != nil {
 		return files, err
+	}
+	if len(text) < int(length) {
+		return files, io.ErrUnexpectedEOF
 	}
 	return files, json.Unmarshal(text, message)
 }
