@@ -12,6 +12,7 @@ import (
 	"github.com/expr-lang/expr/conf"
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
+	"github.com/expr-lang/expr/parser/lexer"
 
 	"mplslab/controlplane/internal/suggest"
 )
@@ -43,6 +44,9 @@ func parseClause(at site, text string) (c *clause, err error) {
 	if strings.TrimSpace(text) == "" {
 		return nil, nil
 	}
+	if err := checkSize(text); err != nil {
+		return nil, err
+	}
 	config := conf.New(&environment{})
 	tree, err := parser.ParseWithConfig(text, config)
 	if err != nil {
@@ -57,6 +61,30 @@ func parseClause(at site, text string) (c *clause, err error) {
 	}
 	c.condition, err = c.split(tree.Node, config)
 	return c, err
+}
+
+const (
+	maxConditionBytes = 4096
+	maxConditionDepth = 32
+)
+
+func checkSize(text string) error {
+	if len(text) > maxConditionBytes {
+		return fmt.Errorf("the condition that starts %.40q has %d bytes; keep it to %d, or share it among several rows", text, len(text), maxConditionBytes)
+	}
+	tokens, _ := lexer.Lex(file.NewSource(text)) // the parser reports what is wrong
+	depth := 0
+	for _, t := range tokens {
+		if t.Is(lexer.Bracket, ")", "]", "}") {
+			depth--
+		} else if t.Is(lexer.Bracket) {
+			depth++
+		}
+		if depth > maxConditionDepth {
+			return fmt.Errorf("the condition that starts %.40q nests brackets more than %d deep; share it among several rows", text, maxConditionDepth)
+		}
+	}
+	return nil
 }
 
 func (c *clause) String() string {
@@ -96,15 +124,20 @@ func oneLine(err error) error {
 
 var (
 	loneEquals = regexp.MustCompile(`[^=!<>]=[^=<>]`)
+	withComma  = regexp.MustCompile(`[<>=] *\d+,\d`)
 	withUnit   = regexp.MustCompile(`\b\d+ ?([kKMG]|%)`)
 )
 
 func syntaxHint(when string) string {
 	switch {
+	case strings.ContainsAny(when, "“”„‘’"):
+		return `; use plain quotes (") in place of typographic ones`
 	case loneEquals.MatchString(when):
 		return "; compare with =="
 	case withUnit.MatchString(when):
 		return "; numbers take no unit: bandwidth is in Mbit/s, and load is a share from 0 to 1"
+	case withComma.MatchString(when):
+		return "; write decimals with a point and thousands with nothing"
 	}
 	return ""
 }

@@ -1,9 +1,6 @@
 package lab
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
 // Change starts or ends an LSP during a trial.
 type Change struct {
@@ -44,10 +41,12 @@ func (r *reader) checkChanges(trials [][]placedChange) {
 	}
 	scheduled := r.lab.Scheduled()
 	for _, changes := range trials {
-		for i, c := range changes {
-			name := r.lab.LSPs[c.LSP].Name
-			twice := slices.ContainsFunc(changes[:i], func(d placedChange) bool { return d.LSP == c.LSP && d.Starts == c.Starts })
-			started := slices.ContainsFunc(changes[:i], func(d placedChange) bool { return d.LSP == c.LSP && d.After < c.After })
+		made := map[Change]time.Duration{} // by LSP and kind of change
+		for _, c := range changes {
+			name, kind := r.lab.LSPs[c.LSP].Name, Change{LSP: c.LSP, Starts: c.Starts}
+			_, twice := made[kind]
+			start, started := made[Change{LSP: c.LSP, Starts: true}]
+			started, made[kind] = started && start < c.After, c.After
 			switch {
 			case twice:
 				r.report(c.at.error("an LSP can start once and end once in a trial, so keep one of them", "LSP %q is named twice", name))

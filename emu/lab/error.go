@@ -36,7 +36,16 @@ func (p place) String() string {
 }
 
 func (p place) error(cure, cause string, args ...any) *Error {
-	return &Error{File: p.file, Line: p.line, Cause: fmt.Sprintf(cause, args...), Cure: cure}
+	return &Error{File: p.file, Line: p.line, Cause: abridge(fmt.Sprintf(cause, args...)), Cure: cure}
+}
+
+// abridge leaves out the middle of a message that quotes pages of a user's text.
+func abridge(text string) string {
+	const kept = 300 // bytes at each end
+	if len(text) <= 3*kept {
+		return text
+	}
+	return strings.ToValidUTF8(text[:kept]+" ... "+text[len(text)-kept:], "")
 }
 
 // wrap places another package's error, and gives it the cure if it has none

@@ -37,7 +37,7 @@ var errorCases = []struct {
 }{
 	{"", 0, "the file is empty"},
 	{"some words", 1, "neither a lab file nor a topology file"},
-	{"\x1f\x8b\x08\x00\x00", 0, "not a text file"},
+	{"\x1f\x8b\x08\x00\x00", 0, "cannot unpack this gzip file"},
 	{"graph [\n]", 0, "SNDlib native and node-link JSON"},
 	{"NODES ( a )\nLINKS ( L ( a b ) 0 0 0 0 ( ) )", 2, `unknown node "b"`},
 	{base + "name: \x81", 6, "neither UTF-8 nor Latin-1"},
@@ -94,7 +94,7 @@ var errorCases = []struct {
 	{base + "    - {a: X, b: Y, name: north}", 6, "defined twice"},
 	{base + "    - {a: X, b: Y, metric: 0}", 6, "from 1 to"},
 	{base + "    - {a: X, b: Y, delay: 2m}", 6, "out of range"},
-	{base + "    - {a: X, b: Y, capacity: 1,5G}", 6, "a comma ends a value"},
+	{base + "    - {a: X, b: Y, capacity: 1.5,5G}", 6, "a comma ends a value"},
 	{base + "    - {a: X, b: Y, length: 5 miles}", 6, "km"},
 	{base + "    - {a: X, b: Y, capacity: 0}", 6, "out of range"},
 	{base + "    - {a: X, b: Y, capacity: 1000000000}", 6, "a bare number is Mbit/s"},

@@ -35,12 +35,11 @@ func (r *reader) readExternal(f field) {
 // checkNeighbours refuses a link that has no router of ours to delay it and to report on it.
 func (r *reader) checkNeighbours(node topology.NodeID, at place) {
 	g := &r.lab.Graph
-	i := slices.IndexFunc(g.Links, func(l topology.Link) bool {
-		return l.A == node && r.isExternal(l.B) || l.B == node && r.isExternal(l.A)
-	})
-	if i >= 0 {
+	links := r.linksOf(Failure{Target: Node, Node: node})
+	if i := slices.IndexFunc(links, func(id topology.LinkID) bool { return r.isExternal(g.Links[id].A) || r.isExternal(g.Links[id].B) }); i >= 0 {
+		l := g.Links[links[i]]
 		r.report(at.error("put one of the lab's own routers between them",
-			"a link joins the external nodes %q and %q", r.nodeName(g.Links[i].A), r.nodeName(g.Links[i].B)))
+			"a link joins the external nodes %q and %q", r.nodeName(l.A), r.nodeName(l.B)))
 	}
 }
 

@@ -187,12 +187,13 @@ func (r *reader) together(f field) (fault Fault, changes []placedChange) {
 
 // checkApart refuses failures that overlap, since a link that is down cannot fail again.
 func (r *reader) checkApart(failures []Failure, items []*value) {
-	owner := map[topology.LinkID]int{}
+	owner, failed := map[topology.LinkID]int{}, map[topology.NodeID]bool{}
 	for i, f := range failures {
-		if f.Target == Node && slices.ContainsFunc(failures[:i], func(g Failure) bool { return g.Target == Node && g.Node == f.Node }) {
+		if f.Target == Node && failed[f.Node] {
 			r.report(items[i].error("keep one of them", "%s fails twice", r.failureName(f)))
 			return
 		}
+		failed[f.Node] = failed[f.Node] || f.Target == Node
 		for _, id := range r.linksOf(f) {
 			if j, taken := owner[id]; taken {
 				l := r.lab.Graph.Links[id]
@@ -205,16 +206,24 @@ func (r *reader) checkApart(failures []Failure, items []*value) {
 	}
 }
 
-func (r *reader) linksOf(f Failure) (ids []topology.LinkID) {
+func (r *reader) linksOf(f Failure) []topology.LinkID {
 	if f.Target == Link {
 		return []topology.LinkID{f.Arc.Link()}
 	}
-	for i, l := range r.lab.Graph.Links {
-		if f.Target == Node && (l.A == f.Node || l.B == f.Node) || f.Target == SRLG && slices.Contains(l.SRLGs, f.SRLG) {
-			ids = append(ids, topology.LinkID(i))
+	if r.nodeLinks == nil {
+		r.nodeLinks, r.srlgLinks = map[topology.NodeID][]topology.LinkID{}, map[string][]topology.LinkID{}
+		for i, l := range r.lab.Graph.Links {
+			id := topology.LinkID(i)
+			r.nodeLinks[l.A], r.nodeLinks[l.B] = append(r.nodeLinks[l.A], id), append(r.nodeLinks[l.B], id)
+			for _, name := range l.SRLGs {
+				r.srlgLinks[name] = append(r.srlgLinks[name], id)
+			}
 		}
 	}
-	return ids
+	if f.Target == Node {
+		return r.nodeLinks[f.Node]
+	}
+	return r.srlgLinks[f.SRLG]
 }
 
 func (r *reader) failureName(f Failure) string {

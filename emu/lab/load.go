@@ -95,7 +95,7 @@ func (r *reader) parse(file string, data []byte, args []string) (*Lab, error) {
 			return nil, err
 		}
 	}
-	r.lab.Name, r.dir = stem(file), filepath.Dir(file)
+	r.lab.Name, r.dir = stem(strings.TrimSuffix(file, ".gz")), filepath.Dir(file)
 	text, err := r.decode(file, data)
 	if err != nil {
 		return nil, err
@@ -162,6 +162,13 @@ func (r *reader) open(root *value) (object, bool) {
 	f := field{"version", root.get("version")}
 	if version := whole(r, f, 1, 0, math.MaxInt32); version != 1 {
 		r.report(f.error("this mplslab reads version 1", "version %q is not supported", f.text))
+		return object{}, false
+	}
+	if e := checkSizes(root); e != nil {
+		r.report(e)
+		return object{}, false
+	}
+	if r.checkNumberLists(root); len(r.errors) > 0 {
 		return object{}, false
 	}
 	return r.object(root, labShape), true

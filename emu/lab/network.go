@@ -93,6 +93,7 @@ func (r *reader) network(f field, file *topologyFile) {
 		r.report(f.error("give it links, like {a: A, b: B}, or a file that has some", "the topology has no links"))
 	case len(g.Links) > maxLinks:
 		r.report(f.error(fmt.Sprintf("use at most %d", maxLinks), "the topology has %d links", len(g.Links)))
+	case !r.routersFit(g.Nodes, f.place):
 	default:
 		r.graphRead = true
 		r.arcs = map[[2]topology.NodeID][]topology.Arc{}
@@ -102,6 +103,7 @@ func (r *reader) network(f field, file *topologyFile) {
 		}
 		r.noteAdditions(importedNodes, importedLinks, len(borrowed) > 0)
 		r.noteIslands()
+		r.noteLookalikes(g.Nodes)
 	}
 }
 

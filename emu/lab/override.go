@@ -11,6 +11,9 @@ import (
 	"mplslab/internal/hint"
 )
 
+// maxPathSteps counts the dots in names too.
+const maxPathSteps = 1024
+
 // override is one --set argument.
 type override struct {
 	place
@@ -19,12 +22,15 @@ type override struct {
 }
 
 func parseOverride(arg string) (override, error) {
-	o := override{place: place{file: fmt.Sprintf("--set %q", arg)}}
+	o := override{place: place{file: abridge(fmt.Sprintf("--set %q", arg))}}
 	for i := 0; i < len(arg); i++ {
 		if quoted, err := strconv.QuotedPrefix(arg[i:]); err == nil && arg[i] == '"' {
 			i += len(quoted) - 1
 		} else if arg[i] == '=' {
 			o.path = strings.TrimSpace(arg[:i])
+			if strings.Count(o.path, ".")+strings.Count(o.path, "[") > maxPathSteps {
+				return o, o.error("write it like bfd.interval", "the path has more than %d steps", maxPathSteps)
+			}
 			o.value, err = parseYAML(o.file, arg[i+1:], false)
 			return o, err
 		}

@@ -146,14 +146,14 @@ func (r *reader) constraints(o object, kind bandwidth.Kind) (amounts []bandwidth
 
 // portion reads a percentage of each link, or a bandwidth.
 func (r *reader) portion(f field) bandwidth.Amount {
-	word, ok := r.word(f)
+	word, ok := r.number(f)
 	if !ok {
 		return bandwidth.Amount{}
 	}
 	if strings.HasSuffix(word, "%") {
 		return bandwidth.Amount{Share: r.amount(f, 100, "%") / 100}
 	}
-	if _, err := bandwidth.Parse(f.text); err != nil {
+	if _, err := bandwidth.Parse(strings.Replace(f.text, ",", ".", 1)); err != nil {
 		e := f.wrap(err, "")
 		e.Cure += ", or as a percentage like 70%"
 		r.report(e)

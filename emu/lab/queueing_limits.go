@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"mplslab/controlplane"
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
 )
@@ -22,9 +21,9 @@ const surestRate = 100 * bandwidth.Mbps
 func (r *reader) checkPacketRate() {
 	var total, most float64
 	var heaviest int
-	outgoing := r.lab.Graph.Outgoing()
+	hops := r.loadedHops()
 	for _, i := range slices.Sorted(maps.Keys(r.lab.Queueing.Loads)) {
-		crossings := r.lab.Queueing.Loads[i].packetRate() * float64(r.hops(outgoing, r.lab.LSPs[i]))
+		crossings := r.lab.Queueing.Loads[i].packetRate() * float64(hops[i])
 		if total += crossings; crossings > most {
 			most, heaviest = crossings, i
 		}
@@ -36,21 +35,38 @@ func (r *reader) checkPacketRate() {
 	}
 }
 
-// hops is the length of an LSP's stated path, or else the least that any can have.
-func (r *reader) hops(outgoing [][]topology.Arc, lsp controlplane.Request) int {
-	if lsp.Path != nil {
-		return len(lsp.Path)
-	}
-	depth := map[topology.NodeID]int{lsp.From: 0}
-	for queue := []topology.NodeID{lsp.From}; len(queue) > 0 && depth[lsp.To] == 0; queue = queue[1:] {
-		for _, a := range outgoing[queue[0]] {
-			next := r.lab.Graph.To(a)
-			if _, seen := depth[next]; !seen {
-				depth[next], queue = depth[queue[0]]+1, append(queue, next)
-			}
+// loadedHops has, for each LSP with a load, the length of its stated path, or else the least that any can have.
+func (r *reader) loadedHops() map[int]int {
+	hops, byIngress := map[int]int{}, map[topology.NodeID][]int{}
+	for i := range r.lab.Queueing.Loads {
+		if lsp := &r.lab.LSPs[i]; lsp.Path != nil {
+			hops[i] = len(lsp.Path)
+		} else {
+			byIngress[lsp.From] = append(byIngress[lsp.From], i)
 		}
 	}
-	return max(depth[lsp.To], 1)
+	g := &r.lab.Graph
+	outgoing, depth := g.Outgoing(), make([]int, len(g.Nodes))
+	var reached []topology.NodeID
+	for from, lsps := range byIngress {
+		reached = append(reached[:0], from)
+		next := 0
+		for _, i := range lsps {
+			to := r.lab.LSPs[i].To
+			for ; next < len(reached) && depth[to] == 0; next++ {
+				for _, a := range outgoing[reached[next]] {
+					if n := g.To(a); depth[n] == 0 && n != from {
+						depth[n], reached = depth[reached[next]]+1, append(reached, n)
+					}
+				}
+			}
+			hops[i] = max(depth[to], 1)
+		}
+		for _, n := range reached {
+			depth[n] = 0
+		}
+	}
+	return hops
 }
 
 // keepalive is a detector that sends at an interval, and gives up when so many in a row are missing.

@@ -32,6 +32,8 @@ type reader struct {
 	srlgs         names
 	classes, lsps names
 	arcs          map[[2]topology.NodeID][]topology.Arc
+	nodeLinks     map[topology.NodeID][]topology.LinkID // made, like srlgLinks, when first needed
+	srlgLinks     map[string][]topology.LinkID
 	linkMTU       int // for the links that state none
 	teClasses     []teClass
 	demands       []topology.Demand
@@ -127,7 +129,7 @@ func keyCure(e entry, keys []string) string {
 	case e.value.null && strings.Contains(e.key, ":"):
 		return "put a plain space after the colon"
 	case e.value.null && e.key != "" && e.key[0] >= '0' && e.key[0] <= '9':
-		return "a comma ends a value, so write decimals with a point and thousands with nothing"
+		return "a comma ends a value, so " + commaCure
 	}
 	return hint.Cure(e.key, keys)
 }

@@ -19,6 +19,8 @@ func (r *reader) text(f field) (string, bool) {
 		return "", false
 	case f.kind != scalar:
 		r.report(f.error("give one value, in quotes if it holds brackets or a colon", "%s is %s", f.key, f.describe()))
+	case f.rejoined:
+		r.report(f.error("a comma ends a value, so "+commaCure, "%s cannot be %q", f.key, f.text))
 	case f.text == "":
 		r.report(f.error("give it a value", "%s is empty", f.key))
 	default:
@@ -92,7 +94,11 @@ func whole[T int | ~uint8 | uint64](r *reader, f field, fallback, least, most T)
 			return T(n)
 		}
 	}
-	r.report(f.error(fmt.Sprintf("give a whole number from %d to %d", least, most), "%s cannot be %q", f.key, f.text))
+	cure := fmt.Sprintf("give a whole number from %d to %d", least, most)
+	if commaInNumber.MatchString(word) {
+		cure += ", with no comma"
+	}
+	r.report(f.error(cure, "%s cannot be %q", f.key, f.text))
 	return fallback
 }
 
@@ -100,7 +106,7 @@ var decimal = regexp.MustCompile(`^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$`)
 
 // amount reads a number from 0 to most, which may be followed by its unit.
 func (r *reader) amount(f field, most float64, unit string) float64 {
-	word, ok := r.word(f)
+	word, ok := r.number(f)
 	if !ok {
 		return 0
 	}
@@ -117,7 +123,7 @@ func (r *reader) amount(f field, most float64, unit string) float64 {
 const maxRate = 100_000 * bandwidth.Gbps
 
 func (r *reader) rate(f field, fallback, least bandwidth.Rate) bandwidth.Rate {
-	text, ok := r.text(f)
+	text, ok := r.figure(f)
 	if !ok {
 		return fallback
 	}
@@ -145,7 +151,7 @@ var (
 )
 
 func (r *reader) duration(f field, fallback time.Duration, s span) time.Duration {
-	word, ok := r.word(f)
+	word, ok := r.number(f)
 	if !ok {
 		return fallback
 	}

@@ -152,6 +152,8 @@ func (r *reader) loads(f field) (loads []float64) {
 func (r *reader) oneOrMore(f field, cure string) (items []field) {
 	switch {
 	case !f.given():
+	case commaInNumber.MatchString(f.text):
+		r.report(f.error("write a decimal with a point, or a list in [ ]", "%s %q may be one number or two", f.key, f.text))
 	case f.kind != list:
 		items = []field{f}
 	case len(f.items) == 0:
@@ -166,7 +168,7 @@ func (r *reader) oneOrMore(f field, cure string) (items []field) {
 // positive reads a rate or a factor. The bounds keep the simulated clock finite.
 func (r *reader) positive(f field, fallback float64) float64 {
 	const least, most = 1e-9, 1e9
-	word, ok := r.word(f)
+	word, ok := r.number(f)
 	if !ok {
 		return fallback
 	}
@@ -180,7 +182,7 @@ func (r *reader) positive(f field, fallback float64) float64 {
 
 // fraction reads 5% or 0.05.
 func (r *reader) fraction(f field) float64 {
-	word, ok := r.word(f)
+	word, ok := r.number(f)
 	if !ok {
 		return 0
 	}

@@ -3,6 +3,7 @@ package lab
 import (
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"mplslab/controlplane/bandwidth"
@@ -195,7 +196,7 @@ func (r *reader) fluctuation(f field) (out Fluctuation) {
 }
 
 func (r *reader) failures(f field) Failures {
-	if !f.given() || f.kind == scalar && (f.null || f.text == "none") {
+	if !f.given() || f.kind == scalar && (f.null || strings.EqualFold(f.text, "none")) {
 		return Failures{}
 	}
 	o := r.object(f.value, failuresShape)

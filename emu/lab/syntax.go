@@ -16,8 +16,13 @@ var (
 	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced`)
 	tabIndent     = regexp.MustCompile(`(?m)^ *\t`)
 	noBreakSpace  = regexp.MustCompile(`(?m)^ *(?:-|[^#\n]*:)?\x{a0}`)
+	titleLine     = regexp.MustCompile(`\A(?:[ \t]*(?:#.*)?\n)*([\pL\d][^:\n]*)\n(?:[^:\n{]*\n)*(?:\{|\w+:)`)
+	curlyQuote    = regexp.MustCompile(`(?m)(?:^|[:,\[{-])[ \t]*[“„‘]`)
 	jsonEscape    = regexp.MustCompile(`\\\\|\\u[dD][89abAB]..\\u[dD][c-fC-F]..`)
 )
+
+// searchedBytes is how much of a file is searched for the cause of a syntax error.
+const searchedBytes = 1 << 20
 
 // syntaxError finds the line that the YAML parser leaves out or misplaces: it
 // counts some from 0, and for bad indentation gives the start of the block.
@@ -30,8 +35,15 @@ func (b *treeBuilder) syntaxError(err error) error {
 	says := func(text string) bool { return strings.Contains(cause, text) }
 	lineOf := func(offset int) int { return 1 + strings.Count(b.source[:max(offset, 0)], "\n") }
 	cure := "check the brackets and quotes from here on, and quote text that holds punctuation"
-	tab, noBreak := tabIndent.FindStringIndex(b.source), noBreakSpace.FindStringIndex(b.source)
+	// The searches are slow, and whatever damages a file's spaces or quotes does so near its start too.
+	head := b.source[:min(len(b.source), searchedBytes)]
+	tab, noBreak := tabIndent.FindStringIndex(head), noBreakSpace.FindStringIndex(head)
+	title, curly := titleLine.FindStringSubmatchIndex(head), curlyQuote.FindStringIndex(head)
 	switch anchor := unknownAnchor.FindStringSubmatch(cause); {
+	case says("exceeded max depth"):
+		return tooDeep(b.at(max(line, 1)))
+	case title != nil:
+		return b.at(lineOf(title[2])).error("start it with # to make it a comment", "the line %.40q is a title, or a key with no colon", b.source[title[2]:title[3]])
 	case anchor != nil:
 		line, cure = lineOf(strings.Index(b.source, "*"+anchor[1])), "define the anchor further up, or quote text that starts with *"
 	case says("control characters"):
@@ -43,6 +55,8 @@ func (b *treeBuilder) syntaxError(err error) error {
 		line, cure = lineOf(strings.Index(b.source, "```")), "remove the Markdown fences (```)"
 	case noBreak != nil:
 		line, cure = lineOf(noBreak[0]), "replace the no-break space on this line with a plain one"
+	case curly != nil && lineOf(curly[0]) >= line-1 && lineOf(curly[0]) <= line+1:
+		line, cure = lineOf(curly[0]), `replace the typographic quotes on this line with plain ones (")`
 	case says("expected key"), says("expected '-' indicator"), says("expected <document start>"):
 		line = firstBadLine(b.source, cause, line+1)
 		cure = "line it up with the keys or items beside it, and put quotes round all of a value or none of it"
@@ -56,6 +70,9 @@ func (b *treeBuilder) syntaxError(err error) error {
 
 // firstBadLine returns how many lines it takes to bring the error about.
 func firstBadLine(source, cause string, fallback int) int {
+	if len(source) > searchedBytes {
+		return fallback
+	}
 	lines := strings.SplitAfter(source, "\n")
 	n := sort.Search(len(lines), func(i int) bool {
 		err := yaml.Unmarshal([]byte(strings.Join(lines[:i+1], "")), new(yaml.Node))

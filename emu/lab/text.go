@@ -17,19 +17,22 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-const maxFileBytes = 64 << 20
-
 // readFile's error is only the reason, for the caller to place.
 func readFile(path string) ([]byte, error) {
 	var data []byte
 	f, err := os.Open(path)
 	if err == nil {
 		defer f.Close()
-		data, err = io.ReadAll(io.LimitReader(f, maxFileBytes+1))
+		data, err = readBounded(f)
 	}
 	if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
 		return nil, pathErr.Err
 	}
+	return data, err
+}
+
+func readBounded(from io.Reader) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(from, maxFileBytes+1))
 	if len(data) > maxFileBytes {
 		return nil, fmt.Errorf("it is larger than %d MiB", maxFileBytes>>20)
 	}
@@ -55,12 +58,19 @@ var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // decode turns a lab or topology file into UTF-8 with plain line ends.
 func (r *reader) decode(file string, data []byte) (string, error) {
-	var err error
+	data, err := unpack(file, data)
+	if err != nil {
+		return "", err
+	}
 	if wide := wideEncoding(data); wide != nil {
 		data, err = wide.NewDecoder().Bytes(data)
+		// The decoder puts this in place of what it cannot read.
+		if i := bytes.IndexRune(data, utf8.RuneError); i >= 0 && bytes.IndexByte(data, 0) < 0 {
+			return "", place{file, 1 + bytes.Count(data[:i], []byte("\n"))}.error("save the file as UTF-8", "the file starts as UTF-16 or UTF-32, and is damaged or cut short here")
+		}
 	}
 	if err != nil || bytes.IndexByte(data, 0) >= 0 {
-		return "", place{file: file}.error("unpack it if it is compressed, and save it as UTF-8", "this is not a text file: it holds zero bytes")
+		return "", place{file: file}.error("name a lab file or a topology file, saved as UTF-8", "this is not a text file: it holds zero bytes")
 	}
 	// DOS programs end a file with Ctrl-Z.
 	text := lineEnds.Replace(strings.TrimSuffix(strings.TrimPrefix(string(data), "\ufeff"), "\x1a"))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"mplslab/controlplane/rules"
 )
@@ -31,7 +32,7 @@ func (l *Lab) RuleWarnings() ([]RuleWarning, error) {
 	for i, c := range l.Classes {
 		classes[i] = rules.Class{Name: c.Name, Guaranteed: c.Guaranteed}
 		for _, lsp := range l.LSPs {
-			if lsp.Class.Name == c.Name && lsp.Scheme != "" {
+			if lsp.Class.Name == c.Name && lsp.Scheme != "" && !slices.Contains(classes[i].Named, string(lsp.Scheme)) {
 				classes[i].Named = append(classes[i].Named, string(lsp.Scheme))
 			}
 		}

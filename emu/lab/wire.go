@@ -66,7 +66,7 @@ func (r *reader) setWire(id topology.LinkID, link, defaults object, capacity ban
 }
 
 func (r *reader) linkRate(f field, capacity bandwidth.Rate) bandwidth.Rate {
-	switch word, ok := r.word(f); {
+	switch word, ok := r.number(f); {
 	case !ok, word == "none":
 		return 0
 	case word == "capacity":
@@ -88,7 +88,7 @@ var (
 func (r *reader) queue(f field, rate bandwidth.Rate) int {
 	bytesIn := func(d time.Duration) float64 { return max(1, d.Seconds()*float64(rate)/8) }
 	bytes := min(bytesIn(defaultQueue), maxQueue)
-	text, ok := r.text(f)
+	text, ok := r.figure(f)
 	switch parts := byteSize.FindStringSubmatch(strings.TrimSpace(text)); {
 	case !ok:
 	case parts != nil:
@@ -111,7 +111,7 @@ func (r *reader) queue(f field, rate bandwidth.Rate) int {
 
 // chance reads a percentage, or a fraction of 1.
 func (r *reader) chance(f field) float64 {
-	word, ok := r.word(f)
+	word, ok := r.number(f)
 	if !ok {
 		return 0
 	}
