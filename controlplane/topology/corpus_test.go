@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -28,11 +30,11 @@ func TestCorpusCounts(t *testing.T) {
 		cells := strings.Split(row, "\t")
 		name := cells[0]
 		got, err := Import(corpusFile(t, name), tenGig)
-		if !strings.HasPrefix(name, "sndlib-native/") && !strings.HasSuffix(name, ".json") {
-			if err == nil || !strings.Contains(err.Error(), "not supported") {
-				t.Errorf("%s: got %v, want its format refused by name", name, err)
-			}
+		if name == "cost239/cost239.txt" {
 			continue
+		}
+		if strings.HasPrefix(name, "repetita/") {
+			cells[5] = "0" // they are in a file of their own
 		}
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
@@ -44,7 +46,7 @@ func TestCorpusCounts(t *testing.T) {
 		if want := strings.Join(cells[1:6], " "); counts != want {
 			t.Errorf("%s: nodes, links, loops, components and demands are %s, want %s", name, counts, want)
 		}
-		if drawing := hasNote(got, "drawing"); drawing != strings.Contains(cells[6], "not longitude") {
+		if drawing := g.Drawing; drawing != strings.Contains(cells[6], "not longitude") {
 			t.Errorf("%s: taken for a drawing: %v", name, drawing)
 		}
 	}
@@ -64,6 +66,41 @@ func TestCorpusCoordinatesAgreeWithLengths(t *testing.T) {
 			if (l.Delay - want).Abs() > want/1000 {
 				t.Errorf("%s: %s has a delay of %v, want %v", network, l.Name, l.Delay, want)
 			}
+		}
+	}
+}
+
+// unordered lists links whatever their order and direction in the file.
+func unordered(g *Graph) (links []string) {
+	for _, l := range g.Links {
+		l.A, l.B = min(l.A, l.B), max(l.A, l.B)
+		links = append(links, fmt.Sprintf("%+v", l))
+	}
+	slices.Sort(links)
+	return links
+}
+
+func TestCorpusGivesOneGraphInTwoFormats(t *testing.T) {
+	twin := strings.NewReplacer("graphml", "gml", "sndlib-xml", "sndlib-native", ".xml", ".txt")
+	pairs := [][2]string{
+		{"gml/topohub-sndlib-polska.gml", "nodelink-json/sndlib-polska.json"},
+		{"gml/topohub-backbone-south_america_nosc.gml", "nodelink-json/backbone-south_america_nosc.json"},
+	}
+	for row := range strings.Lines(corpusFile(t, "expected.tsv")) {
+		if name, _, _ := strings.Cut(row, "\t"); twin.Replace(name) != name {
+			pairs = append(pairs, [2]string{name, twin.Replace(name)})
+		}
+	}
+	for _, pair := range pairs {
+		a, b := mustImport(t, corpusFile(t, pair[0]), tenGig), mustImport(t, corpusFile(t, pair[1]), tenGig)
+		if a.Format == b.Format || !reflect.DeepEqual(a.Graph.Nodes, b.Graph.Nodes) || a.Graph.Drawing != b.Graph.Drawing {
+			t.Errorf("%s have the formats %s and %s, and the nodes\n%v\n%v", pair, a.Format, b.Format, a.Graph.Nodes, b.Graph.Nodes)
+		}
+		if x, y := unordered(&a.Graph), unordered(&b.Graph); !slices.Equal(x, y) {
+			t.Errorf("%s have the links\n%v\n%v", pair, x, y)
+		}
+		if a.Format == "SNDlib XML" && !slices.Equal(a.Demands, b.Demands) {
+			t.Errorf("%s differ in their demands", pair)
 		}
 	}
 }

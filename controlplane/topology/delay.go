@@ -3,6 +3,7 @@ package topology
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -12,7 +13,8 @@ func FibreDelay(km float64) time.Duration {
 }
 
 const (
-	earthRadiusKm = 6371.0088
+	lightKmPerSecond = 299_792.458
+	earthRadiusKm    = 6371.0088
 	// A hop through a geostationary satellite is shorter; a longer link is in metres.
 	longestKm = 100_000
 )
@@ -30,14 +32,26 @@ func (p point) kmTo(q point) float64 {
 // located is false for (0, 0) too, which files use for "unknown".
 func (n nodeRecord) located() bool { return n.at.given && n.at.value != point{} }
 
-// isDrawing guesses, since neither format says what its coordinates are.
+// coordinateKind is what a file says its coordinates are.
+type coordinateKind int
+
+const (
+	unstated coordinateKind = iota
+	inDegrees
+	inPixels
+)
+
+// isDrawing has to guess for most files, which do not say what their coordinates are.
 // Pixels leave the range of degrees or are all whole, and automatic layouts
 // fill the unit square.
-func isDrawing(nodes []nodeRecord) bool {
+func (r *records) isDrawing() bool {
+	if r.coordinates == inPixels {
+		return true
+	}
 	// Fewer places than this may well be degrees, rounded by hand.
 	const manyPlaces = 6
 	places, whole, tiny := 0, true, true
-	for _, n := range nodes {
+	for _, n := range r.nodes {
 		if !n.located() {
 			continue
 		}
@@ -49,11 +63,11 @@ func isDrawing(nodes []nodeRecord) bool {
 		whole = whole && x == math.Trunc(x) && y == math.Trunc(y)
 		tiny = tiny && x <= 1 && y <= 1
 	}
-	return places > 0 && tiny || places >= manyPlaces && whole
+	return r.coordinates == unstated && (places > 0 && tiny || places >= manyPlaces && whole)
 }
 
 func (r *records) placeNodes(g *Graph) {
-	g.Drawing = isDrawing(r.nodes)
+	g.Drawing = r.isDrawing()
 	for i, n := range r.nodes {
 		if n.located() || g.Drawing && n.at.given {
 			g.Nodes[i].X, g.Nodes[i].Y, g.Nodes[i].Located = n.at.value.x, n.at.value.y, true
@@ -64,7 +78,9 @@ func (r *records) placeNodes(g *Graph) {
 // fillDelays sets the length and the delay of each link from its record in r.links.
 func (r *records) fillDelays(g *Graph, fallback *time.Duration) error {
 	links, drawing := g.Links, g.Drawing
-	var overridden, byLength, byPlace, unknown int
+	var overridden, byLength, byPlace, tooFast int
+	var unknown []int
+	var known []time.Duration
 	for i, l := range r.links {
 		a, b := r.nodes[links[i].A], r.nodes[links[i].B]
 		placed := !drawing && a.located() && b.located()
@@ -77,6 +93,9 @@ func (r *records) fillDelays(g *Graph, fallback *time.Duration) error {
 		switch {
 		case l.delay.given:
 			links[i].Delay = l.delay.value
+			if l.delay.value > 0 && l.delay.value.Seconds()*lightKmPerSecond < links[i].LengthKm {
+				tooFast++
+			}
 		case fallback != nil:
 			links[i].Delay = *fallback
 			if l.km.given || placed {
@@ -91,8 +110,10 @@ func (r *records) fillDelays(g *Graph, fallback *time.Duration) error {
 			links[i].Delay = FibreDelay(a.at.value.kmTo(b.at.value))
 			byPlace++
 		default:
-			unknown++
+			unknown = append(unknown, i)
+			continue
 		}
+		known = append(known, links[i].Delay)
 	}
 
 	share := func(n int) string { return fmt.Sprintf("%d of %d links", n, len(links)) }
@@ -107,10 +128,32 @@ func (r *records) fillDelays(g *Graph, fallback *time.Duration) error {
 	if byPlace > 0 {
 		r.note("The delay of %s comes from the file's coordinates, taken as degrees, at 5 µs/km of great circle.", share(byPlace))
 	}
-	if unknown > 0 && drawing {
-		r.note("The file's coordinates look like a drawing's and not like degrees, so %s have no delay; set topology.defaults.delay to give them one.", share(unknown))
-	} else if unknown > 0 {
-		r.note("%s have no length or coordinates, and so no delay; set topology.defaults.delay to give them one.", share(unknown))
+	if tooFast > 0 {
+		r.note("The file's delay on %s is less than light needs for the distance; it is used as it is.", share(tooFast))
 	}
+	r.fillUnknownDelays(g, unknown, known)
 	return nil
+}
+
+// fillUnknownDelays gives a link of unknown length a typical delay: beside links
+// that have one, none would pass for a measurement.
+func (r *records) fillUnknownDelays(g *Graph, unknown []int, known []time.Duration) {
+	const cure = "set topology.defaults.delay to give them one"
+	known = slices.DeleteFunc(known, func(d time.Duration) bool { return d == 0 })
+	switch {
+	case len(unknown) == 0:
+	case len(known) > 0:
+		slices.Sort(known)
+		median := known[(len(known)-1)/2]
+		for _, i := range unknown {
+			g.Links[i].Delay = median
+		}
+		first := g.Links[unknown[0]]
+		r.note("%d of %d links have no length or coordinates, such as %q to %q, and take the median delay of the others, %v.",
+			len(unknown), len(g.Links), g.Nodes[first.A].Name, g.Nodes[first.B].Name, median.Round(time.Microsecond))
+	case g.Drawing:
+		r.note("The file's coordinates look like a drawing's and not like degrees, so %d of %d links have no delay; %s.", len(unknown), len(g.Links), cure)
+	default:
+		r.note("%d of %d links have no length or coordinates, and so no delay; %s.", len(unknown), len(g.Links), cure)
+	}
 }

@@ -53,7 +53,7 @@ func errorAt(line int, cure, cause string, args ...any) error {
 	return &Error{Line: line, Cause: fmt.Sprintf(cause, args...), Cure: cure}
 }
 
-const formatsRead = "the topology formats that are read are SNDlib native and node-link JSON"
+const formatsRead = "the topology formats that are read are SNDlib native and XML, GraphML, GML, node-link JSON, Repetita and containerlab"
 
 // ErrUnknownFormat means that a text does not look like a topology file at all.
 var ErrUnknownFormat = errors.New("this is not a topology file; " + formatsRead)
@@ -70,16 +70,23 @@ const preamble = `\A(?:\s|#.*\n)*`
 
 func pattern(expr string) func(string) bool { return regexp.MustCompile(expr).MatchString }
 
+// opening is a pattern that looks only at the start of a text, however long that is.
+func opening(expr string) func(string) bool {
+	const head = 256 << 10
+	matches := pattern(expr)
+	return func(text string) bool { return matches(text[:min(len(text), head)]) }
+}
+
 var formats = []format{
 	{"node-link JSON", isNodeLink, readNodeLink},
-	{"GraphML", pattern(`(?s)\A\s*(?:<.*)?<graphml`), nil},
-	{"SNDlib XML", pattern(`(?s)\A\s*<.*<networkStructure`), nil},
-	{"XML", pattern(`\A\s*<[?!a-zA-Z]`), nil},
+	{"GraphML", xmlRoot("graphml"), readGraphML},
+	{"SNDlib XML", xmlRoot("network"), readSNDlibXML},
+	{"XML of another kind than GraphML or SNDlib", opening(`\A\s*<[?!a-zA-Z]`), nil},
 	{"SNDlib native", isSNDlib, readSNDlib},
-	{"GML", pattern(preamble + `(?:(?:Creator|Version)\s.*\n\s*)*graph\s*\[`), nil},
-	{"Graphviz DOT", pattern(preamble + `(?:strict\s+)?(?:di)?graph\b[^:\n]*\{`), nil},
-	{"Repetita", pattern(preamble + `(?:NODES|DEMANDS) \d+\s`), nil},
-	{"containerlab", pattern(`(?ms)^topology:.*^[ \t-]+\{?\s*endpoints:`), nil},
+	{"GML", isGML, readGML},
+	{"Graphviz DOT", opening(preamble + `(?:strict\s+)?(?:di)?graph\b[^:\n]*\{`), nil},
+	{"Repetita", isRepetita, readRepetita},
+	{"containerlab", isContainerlab, readContainerlab},
 	{"a plain edge list", pattern(preamble + `(?:\w[\w.-]*(?:[ \t,;]+[\w.-]+){1,4}[ \t]*(?:\n|\z)){2}`), nil},
 }
 
@@ -108,7 +115,7 @@ func Import(text string, defaults Defaults) (*Imported, error) {
 		return nil, ErrUnknownFormat
 	}
 	if f.read == nil {
-		return nil, errorAt(0, formatsRead, "this looks like %s, which is not supported yet", f.name)
+		return nil, errorAt(0, formatsRead, "this looks like %s, which is not supported", f.name)
 	}
 	file, err := f.read(text)
 	if err != nil {

@@ -83,7 +83,7 @@ func TestBothFormatsGiveTheSameNetwork(t *testing.T) {
 		Nodes: []Node{{Name: "A", X: 10.5, Y: 50, Located: true}, {Name: "B", X: 10.5, Y: 51, Located: true}, {Name: "C"}},
 		Links: []Link{
 			{Name: "L1", A: 0, B: 1, Capacity: 2500 * bandwidth.Mbps, Delay: 555975, LengthKm: 111.195, Metric: 1}, // a degree is 111.195 km
-			{Name: "L2", A: 1, B: 2, Capacity: tenGig.Capacity, Metric: 1},
+			{Name: "L2", A: 1, B: 2, Capacity: tenGig.Capacity, Delay: 555975, Metric: 1},
 		},
 	}
 	for _, text := range []string{sndlibSample, nodeLinkSample, "\ufeff" + strings.ReplaceAll(sndlibSample, "\n", "\r\n")} {
@@ -172,7 +172,7 @@ func TestErrors(t *testing.T) {
 		want string
 	}{
 		{sndlib("network", "solution"), 1, `type "solution"`},
-		{sndlib("10.5 50.0", "10,5 50,0"), 7, `"10,5" is not a number`},
+		{sndlib("2.50", "2,500"), 12, "decimals or thousands"},
 		{sndlib("10.5 50.0", "10.5"), 7, "in place of the latitude"},
 		{sndlib("  C\n", "  A\n"), 9, "differs from the one with that id on line 7"},
 		{sndlib("( B C )", "( B X )"), 13, `unknown node "X"`},
@@ -202,11 +202,8 @@ func TestErrors(t *testing.T) {
 		{oneLink(`"capacity": "1GB"`), 3, "in bytes"},
 		{oneLink(`"metric": 0.5`), 3, "out of range"},
 		{oneLink(`"failure_probability": 2`), 3, "out of range"},
-		{`<?xml version="1.0"?><graphml>`, 0, "GraphML"},
-		{`<network><networkStructure>`, 0, "SNDlib XML"},
-		{"graph [\n node [ id 0 ]\n]", 0, "GML"},
+		{`<gexf>`, 0, "XML of another kind"},
 		{"graph G { a -- b }", 0, "DOT"},
-		{"topology:\n  links:\n    - endpoints: [a, b]\n", 0, "containerlab"},
 		{"1 2 30\n2 3 40\n", 0, "edge list"},
 	} {
 		_, err := Import(c.text, tenGig)
@@ -234,7 +231,7 @@ func TestDirectedFileHasTheLinksOfItsUndirectedTwin(t *testing.T) {
 			a, km := rapid.IntRange(0, 3).Draw(t, "a"), rapid.IntRange(1, 3).Draw(t, "km")
 			b := (a + rapid.IntRange(1, 3).Draw(t, "step")) % 4
 			const link = `{"source": %d, "target": %d, "dist": %d}`
-			once = append(once, fmt.Sprintf(link, a, b, km))
+			once = append(once, fmt.Sprintf(link, min(a, b), max(a, b), km))
 			twice = append(twice, fmt.Sprintf(link, a, b, km), fmt.Sprintf(link, b, a, km))
 		}
 		links := func(directed bool, records []string) (all []string) {

@@ -8,27 +8,6 @@ import (
 	"strings"
 )
 
-type jsonKind int
-
-const (
-	jsonNull jsonKind = iota
-	jsonBool
-	jsonNumber
-	jsonString
-	jsonArray
-	jsonObject
-)
-
-// jsonValue keeps what encoding/json's own trees lose: lines, the order of
-// members, repeated keys and the digits of long ids.
-type jsonValue struct {
-	kind  jsonKind
-	line  int
-	key   string // if it is a member of an object
-	text  string
-	items []*jsonValue
-}
-
 var stringOrNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
 
 // withoutNonFinite mends what Python writes although JSON forbids it. NaN
@@ -126,19 +105,4 @@ func (p *jsonParser) items(v *jsonValue) error {
 	}
 	_, err := p.token()
 	return err
-}
-
-// member returns the first of the named members that has a value, or nil.
-func (v *jsonValue) member(keys ...string) *jsonValue {
-	if v == nil || v.kind != jsonObject {
-		return nil
-	}
-	for _, key := range keys {
-		for _, m := range v.items {
-			if strings.EqualFold(strings.TrimSpace(m.key), key) && m.kind != jsonNull && m.text != "" {
-				return m
-			}
-		}
-	}
-	return nil
 }

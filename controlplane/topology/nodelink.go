@@ -2,12 +2,10 @@ package topology
 
 import (
 	"cmp"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"mplslab/controlplane/bandwidth"
 )
@@ -16,7 +14,7 @@ import (
 // list of links, whose attributes have no fixed names.
 
 var (
-	opensObject  = pattern(`\A(?:\s|//.*\n)*\{\s*["/]`)
+	opensObject  = opening(`\A(?:\s|//.*\n)*\{\s*["/]`)
 	hasNodesKey  = pattern(`(?i)"(?:nodes|edges|links)"\s*:`)
 	hasLabKey    = pattern(`(?i)\btopology"?\s*:\s*\{`)
 	wholeDecimal = regexp.MustCompile(`^(-?\d+)\.0+$`)
@@ -27,6 +25,9 @@ var (
 func isNodeLink(text string) bool {
 	if !opensObject(text) || !hasNodesKey(text) {
 		return false
+	}
+	if !strings.Contains(strings.ToLower(text), "topology") {
+		return true
 	}
 	root, err := parseJSON(text)
 	if err != nil {
@@ -39,11 +40,9 @@ func isNodeLink(text string) bool {
 }
 
 type nodeLinkReader struct {
-	records
+	attributeReader
 	byPosition   bool // links give places in the list of nodes, not ids
-	bareDelays   int
 	emptyDemands int
-	unread       string // a key that looks like a metric
 }
 
 func readNodeLink(text string) (*records, error) {
@@ -60,10 +59,8 @@ func readNodeLink(text string) (*records, error) {
 			"the list of nodes or of links is missing")
 	}
 	r := &nodeLinkReader{}
-	if d := root.member("directed"); d != nil {
-		if r.directed, err = strconv.ParseBool(d.text); err != nil {
-			return nil, errorAt(d.line, "write true or false", `"directed" is %q`, d.text)
-		}
+	if err := r.readFlags(root); err != nil {
+		return nil, err
 	}
 	for i, n := range nodes.items {
 		if err := r.node(n, i); err != nil {
@@ -79,20 +76,10 @@ func readNodeLink(text string) (*records, error) {
 	if err := r.demandMatrix(root.member("graph").member("demands")); err != nil {
 		return nil, err
 	}
-	r.noteGuesses()
-	return &r.records, nil
-}
-
-func (r *nodeLinkReader) noteGuesses() {
 	if r.emptyDemands > 0 {
 		r.note("Demands with no value (%d in the file) are left out.", r.emptyDemands)
 	}
-	if r.bareDelays > 0 {
-		r.note("Delays with no unit (%d in the file) are taken as milliseconds.", r.bareDelays)
-	}
-	if r.unread != "" {
-		r.note(`The links' %q is not read, as it may mean anything; name it "metric" to route by it, or "length" if it is in km.`, r.unread)
-	}
+	return r.finish(), nil
 }
 
 // idText makes 1, 1.0 and "1" the same id: demands can only use the last
@@ -125,46 +112,16 @@ func idText(v *jsonValue) (string, error) {
 }
 
 func (r *nodeLinkReader) node(v *jsonValue, position int) (err error) {
-	n := nodeRecord{line: v.line, id: strconv.Itoa(position)}
-	id := v
+	id, given := strconv.Itoa(position), v
 	if v.kind == jsonObject {
-		id = v.member("id", "name", "label")
+		given = v.member("id", "name", "label")
 	}
-	if id != nil {
-		if n.id, err = idText(id); err != nil {
+	if given != nil {
+		if id, err = idText(given); err != nil {
 			return err
 		}
 	}
-	if name := v.member("name", "label"); name != nil {
-		if n.name, err = idText(name); err != nil {
-			return err
-		}
-	}
-	n.at, err = coordinates(v)
-	r.nodes = append(r.nodes, n)
-	return err
-}
-
-func coordinates(node *jsonValue) (at optional[point], err error) {
-	named := func(v *jsonValue) (x, y *jsonValue) {
-		return v.member("longitude", "lon", "lng", "long"), v.member("latitude", "lat")
-	}
-	x, y := named(node)
-	if pos := node.member("pos"); pos != nil && (x == nil || y == nil) {
-		x, y = named(pos)
-		if pos.kind == jsonArray && len(pos.items) >= 2 {
-			x, y = pos.items[0], pos.items[1]
-		}
-	}
-	if x == nil || y == nil || x.kind == jsonNull || y.kind == jsonNull {
-		return at, nil
-	}
-	var p point
-	if p.x, err = parseNumber(x.text, x.line, "longitude"); err != nil {
-		return at, err
-	}
-	p.y, err = parseNumber(y.text, y.line, "latitude")
-	return some(p), err
+	return r.addNode(id, v, false)
 }
 
 // linksGivePositions recognises D3 and NetworkX 1, whose links count nodes
@@ -201,93 +158,12 @@ func (r *nodeLinkReader) endsOf(v *jsonValue, what string) (ends, error) {
 	return ends{ids[0], ids[1]}, nil
 }
 
-var linkAttributes = []struct {
-	keys []string // the first that is present counts
-	read func(l *linkRecord, v *jsonValue) error
-}{
-	{[]string{"name"}, func(l *linkRecord, v *jsonValue) (err error) {
-		l.name, err = idText(v)
-		return err
-	}},
-	{[]string{"length_km", "distance_km", "dist_km", "km", "dist", "distance", "length"}, func(l *linkRecord, v *jsonValue) error {
-		km, err := parseAmount(strings.TrimSuffix(v.text, "km"), v.line, "length", 1e12)
-		l.km = some(km)
-		return err
-	}},
-	{[]string{"delay_ms", "latency_ms", "delay", "latency"}, readDelay},
-	{[]string{"capacity", "bandwidth", "bw"}, func(l *linkRecord, v *jsonValue) (err error) {
-		if l.capacity, err = bandwidth.Parse(v.text); err != nil {
-			cause, cure, _ := strings.Cut(err.Error(), "; ")
-			return errorAt(v.line, cure, "%s", cause)
-		}
-		return nil
-	}},
-	{[]string{"metric"}, func(l *linkRecord, v *jsonValue) error {
-		n, err := parseNumber(v.text, v.line, "metric")
-		if err == nil && (n < 1 || n > math.MaxInt32 || n != math.Trunc(n)) {
-			return errorAt(v.line, "give a whole number from 1 to 2147483647", "metric %q is out of range", v.text)
-		}
-		l.metric = int(n)
-		return err
-	}},
-	{[]string{"failure_probability"}, func(l *linkRecord, v *jsonValue) (err error) {
-		l.failureProbability, err = parseAmount(v.text, v.line, "failure probability", 1)
-		return err
-	}},
-	{[]string{"srlg", "srlgs"}, func(l *linkRecord, v *jsonValue) error {
-		groups := []*jsonValue{v}
-		if v.kind == jsonArray {
-			groups = v.items
-		}
-		for _, group := range groups {
-			name, err := idText(group)
-			if err != nil {
-				return err
-			}
-			l.srlgs = append(l.srlgs, name)
-		}
-		return nil
-	}},
-}
-
-func readDelay(l *linkRecord, v *jsonValue) error {
-	// A longer delay is in some other unit than the one it was read in.
-	const longest = 10 * time.Second
-	text := strings.TrimSpace(v.text)
-	if ms, err := parseNumber(text, v.line, "delay"); err == nil {
-		text = strconv.FormatFloat(ms, 'f', 6, 64) + "ms"
-	}
-	if number, unit, ok := strings.Cut(text, " "); ok && !strings.ContainsAny(unit, "0123456789") {
-		text = number + unit
-	}
-	d, err := time.ParseDuration(text)
-	if err != nil || d < 0 || d > longest {
-		return errorAt(v.line, `give a number of milliseconds, or a text like "500us"`, "delay %q is not a duration from 0 to %v", v.text, longest)
-	}
-	l.delay = some(d)
-	return nil
-}
-
-func (r *nodeLinkReader) link(v *jsonValue) (err error) {
-	l := linkRecord{line: v.line}
-	if l.ends, err = r.endsOf(v, "link"); err != nil {
+func (r *nodeLinkReader) link(v *jsonValue) error {
+	between, err := r.endsOf(v, "link")
+	if err != nil {
 		return err
 	}
-	for _, attribute := range linkAttributes {
-		if m := v.member(attribute.keys...); m != nil {
-			if err := attribute.read(&l, m); err != nil {
-				return err
-			}
-		}
-	}
-	if m := v.member("delay", "latency"); m != nil && v.member("delay_ms", "latency_ms") == nil && decimal.MatchString(strings.TrimSpace(m.text)) {
-		r.bareDelays++
-	}
-	if m := v.member("weight", "cost"); m != nil && l.metric == 0 {
-		r.unread = m.key
-	}
-	r.links = append(r.links, l)
-	return nil
+	return r.addLink(linkRecord{line: v.line, ends: between}, v)
 }
 
 func (r *nodeLinkReader) demandMatrix(v *jsonValue) error {

@@ -3,11 +3,8 @@ package topology
 import (
 	"cmp"
 	"fmt"
-	"math"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"mplslab/controlplane/bandwidth"
@@ -16,11 +13,15 @@ import (
 // records is a file as its format lists it. A reader only fills it in, so
 // that every format gets the same reading of loops, duplicates and gaps.
 type records struct {
-	nodes    []nodeRecord
-	links    []linkRecord
-	demands  []demandRecord
-	directed bool
-	notes    []string
+	nodes   []nodeRecord
+	links   []linkRecord
+	demands []demandRecord
+	notes   []string
+
+	directed      bool // a record is one direction, unless it says bothWays
+	parallelMeant bool // an undirected record and its reverse are two links
+	outward       int  // links to something outside the network, which have no record
+	coordinates   coordinateKind
 }
 
 type optional[T comparable] struct {
@@ -44,7 +45,8 @@ type linkRecord struct {
 	name string
 	ends
 	properties
-	srlgs []string
+	srlgs    []string
+	bothWays bool
 }
 
 // properties must agree between the two directions of a link.
@@ -71,10 +73,11 @@ func (r *records) build(defaults Defaults) (*Imported, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.directed {
-		r.pairDirections()
+	if len(r.nodes) == 0 {
+		return nil, errorAt(0, "check that it is the network's file, and that it is whole", "the file has no nodes")
 	}
-	out := &Imported{Graph: Graph{Nodes: r.nameNodes()}, Listed: len(r.links)}
+	listed := r.settleDirections()
+	out := &Imported{Graph: Graph{Nodes: r.nameNodes()}, Listed: listed}
 	r.placeNodes(&out.Graph)
 	var kept []linkRecord
 	for _, l := range r.links {
@@ -213,68 +216,6 @@ func (r *records) nameLinks(g *Graph) {
 	}
 }
 
-// pairDirections makes one link of a record and its reverse. Twins that agree
-// are paired first, so that parallel links are not crossed.
-func (r *records) pairDirections() {
-	type key struct {
-		ends
-		properties
-	}
-	paired, dropped := make([]bool, len(r.links)), make([]bool, len(r.links))
-	pass := func(shared func(linkRecord) properties) (pairs int) {
-		waiting := map[key][]int{}
-		for i, l := range r.links {
-			if paired[i] || l.from == l.to {
-				continue
-			}
-			own, reverse := key{l.ends, shared(l)}, key{ends{l.to, l.from}, shared(l)}
-			if len(waiting[reverse]) == 0 {
-				waiting[own] = append(waiting[own], i)
-				continue
-			}
-			first := waiting[reverse][0]
-			waiting[reverse] = waiting[reverse][1:]
-			paired[first], paired[i], dropped[i] = true, true, true
-			r.links[first].absorb(l)
-			pairs++
-		}
-		return pairs
-	}
-	pass(func(l linkRecord) properties { return l.properties })
-	if unequal := pass(func(linkRecord) properties { return properties{} }); unequal > 0 {
-		r.note("Where the two directions of a link differ (%d in the file), both take the value listed first.", unequal)
-	}
-	var kept []linkRecord
-	single := 0
-	for i, l := range r.links {
-		if !dropped[i] {
-			kept = append(kept, l)
-		}
-		if !paired[i] && l.from != l.to {
-			single++
-		}
-	}
-	if single > 0 {
-		r.note("Links listed in one direction only (%d in the file) carry both.", single)
-	}
-	r.links = kept
-}
-
-// absorb takes from the reverse direction whatever this one leaves out.
-func (l *linkRecord) absorb(reverse linkRecord) {
-	l.name = cmp.Or(l.name, reverse.name)
-	l.capacity = cmp.Or(l.capacity, reverse.capacity)
-	l.delay = cmp.Or(l.delay, reverse.delay)
-	l.km = cmp.Or(l.km, reverse.km)
-	l.metric = cmp.Or(l.metric, reverse.metric)
-	l.failureProbability = cmp.Or(l.failureProbability, reverse.failureProbability)
-	for _, group := range reverse.srlgs {
-		if !slices.Contains(l.srlgs, group) {
-			l.srlgs = append(l.srlgs, group)
-		}
-	}
-}
-
 func (r *records) fillCapacities(links []Link, fallback bandwidth.Rate) {
 	// No link is this fast: the file counts in bit/s or in some unit of its own.
 	const implausible = 100_000 * bandwidth.Gbps
@@ -291,32 +232,4 @@ func (r *records) fillCapacities(links []Link, fallback bandwidth.Rate) {
 	} else if missing > 0 {
 		r.note("%d of %d links have no capacity in the file and take %v.", missing, len(links), fallback)
 	}
-}
-
-// decimal is stricter than strconv, which also reads "NaN", "1_0" and "0x1p4".
-var decimal = regexp.MustCompile(`^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$`)
-
-func parseNumber(text string, line int, what string) (float64, error) {
-	trimmed := strings.TrimSpace(text)
-	n, err := strconv.ParseFloat(trimmed, 64)
-	if err != nil || !decimal.MatchString(trimmed) {
-		return 0, errorAt(line, "write a plain number, with a point for decimals", "%s %q is not a number", what, text)
-	}
-	return n, nil
-}
-
-func parseAmount(text string, line int, what string, limit float64) (float64, error) {
-	n, err := parseNumber(text, line, what)
-	if err == nil && (n < 0 || n > limit) {
-		err = errorAt(line, fmt.Sprintf("give 0 to %g", limit), "%s %q is out of range", what, text)
-	}
-	return n, err
-}
-
-func parseRate(text string, line int, what string, unit bandwidth.Rate) (bandwidth.Rate, error) {
-	n, err := parseAmount(text, line, what, 9e18/float64(unit))
-	if err != nil {
-		return 0, err
-	}
-	return bandwidth.Rate(math.Round(n * float64(unit))), nil
 }

@@ -10,7 +10,7 @@ import (
 // SNDlib's native format is a run of sections, NAME ( records ), with comments after #.
 
 var (
-	isSNDlib = pattern(`(?i)` + preamble + `(?:\?SNDlib|(?:META|NODES|LINKS)\s*\()|(?m:^NODES \(\s*$)`)
+	isSNDlib = opening(`(?i)` + preamble + `(?:\?SNDlib|(?:META|NODES|LINKS)\s*\()|(?m:^NODES \(\s*$)`)
 
 	sndlibToken = regexp.MustCompile(`[()]|[^()\s\p{Zs}]+`)
 	sndlibType  = regexp.MustCompile(`(?i)type:\s*(\w+)`)
@@ -94,9 +94,10 @@ func (r *sndlibReader) word(what string) string {
 	return got
 }
 
+// number reads a coordinate, or a number that is not used.
 func (r *sndlibReader) number(what string) float64 {
 	// The legend in SNDlib's own files puts a comma between the coordinates.
-	n, err := parseNumber(strings.TrimSuffix(r.word(what), ","), r.line, what)
+	n, err := parseCoordinate(strings.TrimSuffix(r.word(what), ","), r.line, what)
 	r.keep(err)
 	return n
 }
@@ -145,14 +146,18 @@ func (r *sndlibReader) meta() {
 		words = append(words, r.next())
 	}
 	found := sndlibUnit.FindStringSubmatch(strings.Join(words, " "))
-	if found == nil {
-		return
+	if found != nil {
+		r.unit = r.sndlibUnit(found[1])
 	}
-	if unit, ok := sndlibUnits[strings.ToUpper(found[1])]; ok {
-		r.unit = unit
-	} else {
-		r.note("The file's unit %q is not known; capacities are taken as Mbit/s.", found[1])
+}
+
+func (r *records) sndlibUnit(name string) bandwidth.Rate {
+	unit, ok := sndlibUnits[strings.ToUpper(name)]
+	if !ok {
+		r.note("The file's unit %q is not known; capacities and demands are taken as Mbit/s.", name)
+		return bandwidth.Mbps
 	}
+	return unit
 }
 
 func (r *sndlibReader) node() {

@@ -38,7 +38,7 @@ var errorCases = []struct {
 	{"", 0, "the file is empty"},
 	{"some words", 1, "neither a lab file nor a topology file"},
 	{"\x1f\x8b\x08\x00\x00", 0, "cannot unpack this gzip file"},
-	{"graph [\n]", 0, "SNDlib native and node-link JSON"},
+	{"graph G {\n}", 0, "SNDlib native and XML"},
 	{"NODES ( a )\nLINKS ( L ( a b ) 0 0 0 0 ( ) )", 2, `unknown node "b"`},
 	{base + "name: \x81", 6, "neither UTF-8 nor Latin-1"},
 	{base + "name: \x01", 6, "remove the character"},
