@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"net/netip"
+	"unicode/utf8"
 )
 
 // Append appends the message's wire form to b, with its objects in the order of
@@ -149,7 +150,7 @@ func (w *writer) request(m *Message) {
 		} else {
 			w.begin(classAttribute, cTypeTunnel)
 		}
-		name := a.Name[:min(len(a.Name), math.MaxUint8)]
+		name := sessionName(a.Name)
 		w.bytes(a.SetupPriority, a.HoldPriority, byte(a.Flags), byte(len(name)))
 		w.b = append(w.b, name...)
 	}
@@ -243,4 +244,16 @@ func (w *writer) recordRoute(route []RecordedHop) {
 			w.words(h.Label)
 		}
 	}
+}
+
+// sessionName cuts a name to what its one byte of length can count (RFC 3209 section 4.7), between characters.
+func sessionName(name string) string {
+	if len(name) <= math.MaxUint8 {
+		return name
+	}
+	end := math.MaxUint8
+	for end > math.MaxUint8-utf8.UTFMax+1 && !utf8.RuneStart(name[end]) {
+		end--
+	}
+	return name[:end]
 }

@@ -215,6 +215,12 @@ func TestOnlyTheFirstClassTypeCountsAndItsReservedBitsDoNot(t *testing.T) {
 }
 
 func TestLongNameIsCut(t *testing.T) {
+	for char, fit := range map[string]int{"é": 127, "東": 85, "𝄞": 63} {
+		sent := Message{Attribute: &SessionAttribute{Name: strings.Repeat(char, 300)}}
+		if m, err := Parse(sent.Append(nil)); err != nil || m.Attribute.Name != strings.Repeat(char, fit) {
+			t.Errorf("%s: got %+v, %v", char, m, err)
+		}
+	}
 	long := Message{Attribute: &SessionAttribute{Name: strings.Repeat("n", 300)}}
 	if m, err := Parse(long.Append(nil)); err != nil || m.Attribute.Name != strings.Repeat("n", 255) {
 		t.Errorf("got %+v, %v", m, err)
