@@ -78,7 +78,12 @@ func (o override) set(v *value, path, parent string) (*value, error) {
 		return o.value, nil
 	}
 	path = strings.TrimPrefix(path, ".")
+	// The keys of a row's cells are names of classes; all others are keywords.
+	exact := strings.EqualFold(parent, "then")
 	s, err := o.firstStep(path)
+	if name := longestName(v, path, exact); len(name) > len(s.text) && !s.quoted && (err != nil || !s.bracketed) {
+		s, err = step{text: name, rest: path[len(name):]}, nil
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -91,16 +96,14 @@ func (o override) set(v *value, path, parent string) (*value, error) {
 	changed := *v
 	switch v.kind {
 	case list:
-		i, rest, err := o.item(v, path, s, parent)
+		i, err := o.item(v, s, parent)
 		if err != nil {
 			return nil, err
 		}
 		changed.items = slices.Clone(v.items)
-		changed.items[i], err = o.set(v.items[i], rest, strings.TrimSuffix(path, rest))
+		changed.items[i], err = o.set(v.items[i], s.rest, strings.TrimSuffix(path, s.rest))
 		return &changed, err
 	case mapping:
-		// The keys of a row's cells are names of classes; all others are keywords.
-		exact := strings.EqualFold(parent, "then")
 		changed.entries = slices.Clone(v.entries)
 		i := slices.IndexFunc(v.entries, func(e entry) bool { return e.key == s.text || !exact && strings.EqualFold(e.key, s.text) })
 		if i < 0 {
@@ -117,6 +120,28 @@ func (o override) set(v *value, path, parent string) (*value, error) {
 	}
 }
 
+// longestName returns the longest name of an item, or of a key if those are names, that path starts with.
+// A name may hold dots, as every table's does.
+func longestName(v *value, path string, keys bool) (longest string) {
+	try := func(name string) {
+		if after, ok := strings.CutPrefix(path, name); ok && endsStep(after) && len(name) > len(longest) {
+			longest = name
+		}
+	}
+	if v == nil {
+		return ""
+	}
+	for _, item := range v.items {
+		try(itemName(item))
+	}
+	for _, e := range v.entries {
+		if keys {
+			try(e.key)
+		}
+	}
+	return longest
+}
+
 // listKeys are the keys whose value, where it is missing, is not to be created as a map.
 var listKeys = []string{
 	"links", "classes", "rules", "rows", "lsps", "path", "faults", "together", "expect", "srlg", "detection", "constraints",
@@ -130,43 +155,38 @@ func itemName(item *value) string {
 	return ""
 }
 
-// item finds the list item that path starts with. A name may hold dots, as
-// every table's does, so the longest name that fits is taken.
-func (o override) item(v *value, path string, s step, parent string) (index int, rest string, err error) {
+// item finds the list item that a step names or numbers.
+func (o override) item(v *value, s step, parent string) (int, error) {
 	if len(v.items) == 0 {
-		return 0, "", o.error("set the whole list, as in faults=[{each: link}]", "%q has no items", parent)
+		return 0, o.error("set the whole list, as in faults=[{each: link}]", "%q has no items", parent)
 	}
-	named, length := -1, 0
+	named := -1
 	var names []string
 	for i, item := range v.items {
 		name := itemName(item)
 		if name == "" {
 			continue
 		}
-		names = append(names, name)
-		if s.quoted && name == s.text {
-			return i, s.rest, nil
-		}
-		if after, ok := strings.CutPrefix(path, name); ok && endsStep(after) && len(name) > length && !s.quoted && !s.bracketed {
-			named, length = i, len(name)
+		if names = append(names, name); name == s.text && !s.bracketed && named < 0 {
+			named = i
 		}
 	}
-	index, err = strconv.Atoi(s.text)
+	index, err := strconv.Atoi(s.text)
 	isIndex := err == nil && !s.quoted && index >= 0 && index < len(v.items)
 	switch {
-	case named >= 0 && isIndex && index != named && length == len(s.text):
-		return 0, "", o.error(fmt.Sprintf("write %s[%d] for the index, or %s.%q for the name", parent, index, parent, s.text),
+	case named >= 0 && isIndex && index != named && s.text == strconv.Itoa(index):
+		return 0, o.error(fmt.Sprintf("write %s[%d] for the index, or %s.%q for the name", parent, index, parent, s.text),
 			"%q is the name of one item and the index of another", s.text)
 	case named >= 0:
-		return named, path[length:], nil
+		return named, nil
 	case isIndex:
-		return index, s.rest, nil
+		return index, nil
 	}
 	cure := fmt.Sprintf("give an index from 0 to %d", len(v.items)-1)
 	if len(names) > 0 && err != nil && !s.bracketed {
 		cure = hint.Cure(s.text, names)
 	}
-	return 0, "", o.error(cure, "%q has no item %q", parent, s.text)
+	return 0, o.error(cure, "%q has no item %q", parent, s.text)
 }
 
 func (p place) overridden() bool { return p.line == 0 && strings.HasPrefix(p.file, "--set ") }

@@ -53,3 +53,15 @@ func TestOverrideErrorsNameTheArgument(t *testing.T) {
 		}
 	}
 }
+
+func TestOverridesReachOddNames(t *testing.T) {
+	for _, name := range []string{"r1", "no", "01", "a.b", "../x", "-x", "東京"} {
+		text := fmt.Sprintf(`
+topology: {links: [{a: A, b: B}]}
+classes: [{name: %[1]q}, {name: R1}]
+rules: [{table: B.1, rows: [{then: {R1: path, %[1]q: path}}]}]
+lsps: [{name: %[1]q, from: A, to: B, bandwidth: 1M}, {name: R1, from: A, to: B}]`, name)
+		edited := strings.NewReplacer("1M", "2M", `": path`, `": none`).Replace(text)
+		same(t, name, mustParse(t, text, "lsps."+name+".bandwidth=2M", "rules.B.1.rows.0.then."+name+"=none"), mustParse(t, edited))
+	}
+}
