@@ -12,6 +12,7 @@ import (
 	"mplslab/emu/internal/campaign"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
+	"mplslab/emu/internal/record"
 	"mplslab/emu/internal/remote"
 	"mplslab/emu/result"
 )
@@ -77,6 +78,9 @@ func Run(ctx context.Context, l *Lab, opts Options) (*Result, error) {
 	r.Status = statusOf(r, err)
 	if err != nil {
 		r.Error = err.Error()
+	}
+	if opts.Capture {
+		r.Captures = record.Captures(out.dir, &l.Graph)
 	}
 	return r, errors.Join(err, out.finish(r))
 }

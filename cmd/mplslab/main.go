@@ -64,6 +64,9 @@ run the lab, or was too noisy; 130 interrupted.`,
 	}
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON document")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		if strings.HasPrefix(err.Error(), "unknown shorthand flag") {
+			return fmt.Errorf("%w; put -- before a name that starts with a dash, or see %s --help", err, cmd.CommandPath())
+		}
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(a.runCommand(), a.studyCommand(), a.labsCommand(), a.schemesCommand(), a.decodeCommand(), a.checkCommand(), a.explainCommand(), a.pairsCommand(), a.topoCommand(), a.doctorCommand())

@@ -56,9 +56,9 @@ func startTable(r *result.Result) string {
 	for _, t := range validTrials(r) {
 		for _, s := range t.Started {
 			if s.Setup == nil {
-				starts.add(-1, Name(s.Name), class(s.Class), s.Scheme, string(s.State))
+				starts.add(-1, brief(s.Name), class(s.Class), s.Scheme, string(s.State))
 			} else {
-				starts.add(*s.Setup, Name(s.Name), class(s.Class), s.Scheme, path(s.Path))
+				starts.add(*s.Setup, brief(s.Name), class(s.Class), s.Scheme, path(s.Path))
 			}
 		}
 	}
@@ -71,11 +71,11 @@ func evictionTable(r *result.Result) string {
 	for _, t := range validTrials(r) {
 		preemptions, devolutions = preemptions+t.Preemptions, devolutions+t.Devolutions
 		for _, e := range t.Evictions {
-			victim := Name(e.LSP)
+			victim := brief(e.LSP)
 			if e.Backup {
 				victim += " (backup)"
 			}
-			evictions.add(e.At, victim, class(e.Class), e.Scheme, Name(e.By), path(e.Link[:]), e.Cause)
+			evictions.add(e.At, victim, class(e.Class), e.Scheme, brief(e.By), path(e.Link[:]), e.Cause)
 		}
 	}
 	return evictions.table(fmt.Sprintf("Evictions: %s, %s (ms into the trial, median)", count(preemptions, "preemption"), count(devolutions, "devolution")),
@@ -88,7 +88,7 @@ func changeFindings(r *result.Result) []string {
 	for _, t := range validTrials(r) {
 		for _, s := range t.Started {
 			if s.State == result.Blocked {
-				blocked = append(blocked, fmt.Sprintf("Blocked: %s at %s: %s", Name(s.Name), Fault(t.Fault), s.Reason))
+				blocked = append(blocked, fmt.Sprintf("Blocked: %s at %s: %s", brief(s.Name), Fault(t.Fault), s.Reason))
 			}
 		}
 		for _, note := range t.Notes {
@@ -111,7 +111,7 @@ func reservationTable(r *result.Result) string {
 	for _, v := range r.Reservations {
 		row := []string{path(v.Link[:]), strconv.Itoa(v.ClassType), megabits(v.Ledger), "", ""}
 		if v.Name != "" {
-			row[0] += " (" + Name(v.Name) + ")"
+			row[0] += " (" + brief(v.Name) + ")"
 		}
 		if v.Router != nil {
 			rows[0][3], row[3] = "router", megabits(*v.Router)

@@ -22,7 +22,7 @@ const fewFaults, fewRows = 6, 24
 // a freeze describes neither. A few faults are each shown by themselves.
 func rowsOf(r *result.Result) (rows []row) {
 	label := Fault
-	if faults := len(r.Faults) / compared(r); faults > fewFaults || faults*len(r.Summary) > fewRows {
+	if faults := len(r.Faults) / compared(r); faults > fewFaults || faults*len(r.Summary) > fewRows || faults > 1 && !anyRecovered(r) {
 		label = func(f result.Fault) string {
 			if f.Target() == "link" || f.Target() == "node" || f.Target() == f.Kind {
 				return f.Kind
@@ -50,6 +50,10 @@ func rowsOf(r *result.Result) (rows []row) {
 		}
 	}
 	return rows
+}
+
+func anyRecovered(r *result.Result) bool {
+	return slices.ContainsFunc(r.Summary, func(g result.Group) bool { return g.Recovered > 0 })
 }
 
 // stoodIn reports whether another scheme acted for the LSPs of a group.

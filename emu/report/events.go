@@ -13,7 +13,7 @@ import (
 func Event(e result.Event) string {
 	router := "(controller)"
 	if e.Router != "" {
-		router = Name(e.Router)
+		router = brief(e.Router)
 	}
 	var facts []string
 	add := func(has bool, format, text string) {
@@ -21,11 +21,11 @@ func Event(e result.Event) string {
 			facts = append(facts, fmt.Sprintf(format, text))
 		}
 	}
-	add(e.LSP != "", "LSP %s", Name(e.LSP))
+	add(e.LSP != "", "LSP %s", brief(e.LSP))
 	add(e.LSP == "" && e.Event == "tunnel-up", "%s", "a bypass")
 	add(len(e.Link) > 0, "link %s", path(e.Link))
-	add(e.LinkName != "", "named %s", Name(e.LinkName))
-	add(e.By != "", "by %s", Name(e.By))
+	add(e.LinkName != "", "named %s", brief(e.LinkName))
+	add(e.By != "", "by %s", brief(e.By))
 	add(len(e.Route) > 0, "route %s", path(e.Route))
 	add(e.Detail != "", "%s", Name(e.Detail))
 	add(e.Length > 0, "%s ms", plain(e.Length))

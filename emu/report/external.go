@@ -11,7 +11,7 @@ func externalTable(nodes []result.External) string {
 	for _, n := range nodes {
 		for _, i := range n.Interfaces {
 			rows = append(rows, []string{
-				Name(n.Name), n.RouterID.String(), i.Name, i.Address.String(), Name(i.Peer), i.PeerAddress.String(), i.PeerID.String(),
+				brief(n.Name), n.RouterID.String(), i.Name, i.Address.String(), brief(i.Peer), i.PeerAddress.String(), i.PeerID.String(),
 			})
 		}
 	}

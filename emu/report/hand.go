@@ -53,28 +53,28 @@ func disturbances(found []result.Disturbance) (lines []string) {
 }
 
 func recoveryRow(m result.Measurement) []string {
-	row := []string{Name(m.Name), scheme(m.Acting), none, cmp.Or(path(m.RecoveryPath), none), plain(*m.Packets.Outage)}
+	row := []string{brief(m.Name), scheme(m.Acting), none, cmp.Or(path(m.RecoveryPath), none), plain(*m.Packets.Outage)}
 	c := m.Recovery
 	if c == nil {
 		return append(row, slices.Repeat([]string{none}, 6)...)
 	}
-	row[2] = Name(m.RepairPoint)
+	row[2] = brief(m.RepairPoint)
 	return append(row, fixed(c.Detection), fixed(c.HoldOff), fixed(c.Notification), fixed(c.Operation), fixed(c.Traffic), fixed(c.Total))
 }
 
 func remarks(m result.Measurement) (lines []string) {
 	if !m.Recovered {
-		return []string{fmt.Sprintf("Not recovered: %s: %s", Name(m.Name), m.Reason)}
+		return []string{fmt.Sprintf("Not recovered: %s: %s", brief(m.Name), m.Reason)}
 	}
 	if m.Identity == result.Violated {
-		lines = append(lines, fmt.Sprintf("%s: %s", Name(m.Name), disagreement(m)))
+		lines = append(lines, fmt.Sprintf("%s: %s", brief(m.Name), disagreement(m)))
 	}
 	if c := m.Rerouting; c != nil {
-		lines = append(lines, fmt.Sprintf("%s: on a new working path %s ms later: %s", Name(m.Name), fixed(c.Total), path(c.Path)))
+		lines = append(lines, fmt.Sprintf("%s: on a new working path %s ms later: %s", brief(m.Name), fixed(c.Total), path(c.Path)))
 	}
 	m.Recovery = nil // no reversion is due yet
 	if text := oddity(m); text != "" {
-		lines = append(lines, fmt.Sprintf("%s: %s", Name(m.Name), text))
+		lines = append(lines, fmt.Sprintf("%s: %s", brief(m.Name), text))
 	}
 	return lines
 }
@@ -93,11 +93,11 @@ func Repair(r result.Repair) string {
 	for _, l := range r.LSPs {
 		if c := l.Reversion; c != nil {
 			rows = append(rows, []string{
-				Name(l.Name), l.Scheme, path(l.Path), fmt.Sprint(c.Lost),
+				brief(l.Name), l.Scheme, path(l.Path), fmt.Sprint(c.Lost),
 				fixed(c.Clearing), fixed(c.WaitToRestore), fixed(c.Notification), fixed(c.Operation), fixed(c.Traffic), fixed(c.Total),
 			})
 		} else if text := fate(l); text != "" {
-			lines = append(lines, Name(l.Name)+": "+text)
+			lines = append(lines, brief(l.Name)+": "+text)
 		}
 	}
 	if len(rows) > 1 {

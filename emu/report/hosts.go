@@ -17,7 +17,7 @@ func hostTable(r *result.Result) string {
 	}
 	rows := [][]string{{"host", "at", "address", "gateway", "MTU"}}
 	for _, h := range r.Hosts {
-		rows = append(rows, []string{Name(h.Name), Name(h.At), h.Address.String(), h.Gateway.String(), strconv.Itoa(h.MTU)})
+		rows = append(rows, []string{brief(h.Name), brief(h.At), h.Address.String(), h.Gateway.String(), strconv.Itoa(h.MTU)})
 	}
 	return "\n" + table(4, rows)
 }
@@ -32,7 +32,7 @@ func Commands(r *result.Result) string {
 	var p page
 	p.line("This lab runs %s, with your rights to your files:", count(len(r.Commands), "program"))
 	for _, c := range r.Commands {
-		p.line("  in %s, %s, from %s:", Name(c.In), spans[c.During], Name(c.Dir))
+		p.line("  in %s, %s, from %s:", brief(c.In), spans[c.During], Name(c.Dir))
 		args, script := splitScript(slices.Concat(c.Env, c.Args))
 		p.line("    %s", words(args))
 		for _, line := range script {
@@ -82,7 +82,7 @@ func commandFindings(r *result.Result) (lines []string) {
 			}
 			detail += ", " + Name(shown.Failure)
 		}
-		lines = append(lines, fmt.Sprintf("  %s in %s: %s (%s)", Name(c.Name), Name(c.In), outcome, detail))
+		lines = append(lines, fmt.Sprintf("  %s in %s: %s (%s)", brief(c.Name), brief(c.In), outcome, detail))
 		if n := missedFaults(r, c); n > 0 {
 			lines = append(lines, fmt.Sprintf("    It had ended before the fault in %s, and shows nothing of those.", count(n, "valid trial")))
 		}

@@ -16,9 +16,9 @@ func LastEcho(ping *result.Ping) string {
 		if ping.Standby {
 			what = "The standby of LSP"
 		}
-		p.line("%s %s, from %s to %s", what, Name(ping.LSP), Name(ping.From), Name(ping.To))
+		p.line("%s %s, from %s to %s", what, brief(ping.LSP), brief(ping.From), brief(ping.To))
 		if e.TTL > 0 && ping.First != nil {
-			p.line("%3d  %s  %12s  %s", 0, padded(Name(ping.From), hopWidth), "", downstream(ping.First))
+			p.line("%3d  %s  %12s  %s", 0, padded(brief(ping.From), hopWidth), "", downstream(ping.First))
 		}
 	}
 	switch r := e.Reply; {
@@ -43,12 +43,12 @@ const hopWidth = 24
 func verdict(r *result.EchoReply) string { return fmt.Sprintf("%s (code %d)", r.Meaning, r.Code) }
 
 func downstream(d *result.Downstream) string {
-	text := fmt.Sprintf("%s to %s", stack(d.Labels), Name(d.Router))
+	text := fmt.Sprintf("%s to %s", stack(d.Labels), brief(d.Router))
 	if d.Leaves {
 		text += ", out of the bypass"
 	}
 	if d.Enters != "" {
-		text += ", into the bypass to " + Name(d.Enters)
+		text += ", into the bypass to " + brief(d.Enters)
 	}
 	return "sends " + text
 }
@@ -66,7 +66,7 @@ func EchoSummary(p *result.Ping) string {
 				furthest = e.Reply.Router
 			}
 		}
-		return fmt.Sprintf("The egress was not reached. The trace ends at %s.\n", Name(furthest))
+		return fmt.Sprintf("The egress was not reached. The trace ends at %s.\n", brief(furthest))
 	}
 	text := fmt.Sprintf("%d of %s answered by the egress", p.Reached, count(len(p.Echoes), "request"))
 	if t := p.RoundTrip; t != nil {

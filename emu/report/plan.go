@@ -19,7 +19,7 @@ func Plan(r *result.Result) string {
 	if len(r.Commands) > 0 {
 		p.WriteString("\n" + Commands(r))
 	}
-	p.paragraph(warnings(r))
+	p.paragraph(slices.Concat(warnings(r), notes(r)))
 	return p.String()
 }
 
@@ -28,7 +28,7 @@ const onePlusOne = "one-plus-one"
 func lspTable(r *result.Result) string {
 	rows := [][]string{{"LSP", "class", "scheme", "path", ""}}
 	for _, l := range r.LSPs {
-		row := []string{Name(l.Name), class(l.Class), l.Scheme, path(l.Path), ""}
+		row := []string{brief(l.Name), class(l.Class), l.Scheme, path(l.Path), ""}
 		if l.State == result.Signalled {
 			row[3] += " (signalled)"
 		} else if l.State != result.Up {
@@ -45,31 +45,38 @@ func lspTable(r *result.Result) string {
 	return table(4, rows)
 }
 
-// warnings are the LSPs that did not get all that they asked for, and what the lab assumed.
+// warnings are the LSPs that did not get all that they asked for.
 func warnings(r *result.Result) []string {
-	var blocked, added, bare, notes []string
+	var blocked, added, bare []string
 	for _, l := range r.LSPs {
 		if l.State == result.Blocked {
-			blocked = append(blocked, fmt.Sprintf("Blocked: %s: %s", Name(l.Name), l.Reason))
+			blocked = append(blocked, fmt.Sprintf("Blocked: %s: %s", brief(l.Name), l.Reason))
 		}
 		if l.State == result.Preempted {
-			blocked = append(blocked, fmt.Sprintf("Preempted: %s: %s", Name(l.Name), l.Reason))
+			blocked = append(blocked, fmt.Sprintf("Preempted: %s: %s", brief(l.Name), l.Reason))
 		}
 		if l.Added != nil {
-			added = append(added, fmt.Sprintf("Hybrid: %s has %s, and %s", Name(l.Name), l.Scheme, additions(l.Added)))
+			added = append(added, fmt.Sprintf("Hybrid: %s has %s, and %s", brief(l.Name), l.Scheme, additions(l.Added)))
 		}
 		var hops []string
 		for _, hop := range l.Unprotected {
-			hops = append(hops, path(hop[:]))
+			if !slices.Contains(l.Bridges, hop) {
+				hops = append(hops, path(hop[:]))
+			}
 		}
 		if hops != nil {
-			bare = append(bare, fmt.Sprintf("No backup: %s on %s", Name(l.Name), strings.Join(hops, ", ")))
+			bare = append(bare, fmt.Sprintf("No backup: %s on %s", brief(l.Name), strings.Join(hops, ", ")))
 		}
 	}
+	return slices.Concat(shorten(blocked), shorten(added), shorten(bare), bridges(r))
+}
+
+// notes are what the lab assumed.
+func notes(r *result.Result) (lines []string) {
 	for _, note := range r.Notes {
-		notes = append(notes, "Note: "+note)
+		lines = append(lines, "Note: "+note)
 	}
-	return slices.Concat(shorten(blocked), shorten(added), shorten(bare), notes)
+	return lines
 }
 
 func additions(added []result.Addition) string {

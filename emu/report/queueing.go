@@ -91,7 +91,7 @@ func linkDropTable(r *result.Result) string {
 			}
 			k := key{path(d.Link[:]), "control"}
 			if d.Name != "" {
-				k.link += " (" + Name(d.Name) + ")"
+				k.link += " (" + brief(d.Name) + ")"
 			}
 			if d.TrafficClass != nil {
 				k.tc = strconv.Itoa(*d.TrafficClass)

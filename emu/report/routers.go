@@ -38,14 +38,14 @@ func addressed(router, address string) string {
 	if address == "" || address == router {
 		return class(router)
 	}
-	return Name(router) + " (" + address + ")"
+	return brief(router) + " (" + address + ")"
 }
 
 func onLink(router, link string) string {
 	if link == "" {
-		return Name(router)
+		return brief(router)
 	}
-	return Name(router) + " (" + Name(link) + ")"
+	return brief(router) + " (" + brief(link) + ")"
 }
 
 // labelRows gives a backup a row of its own, and marks each row that has the traffic.
@@ -63,7 +63,7 @@ func labelRows(entries []result.LabelEntry) [][]string {
 			}
 			return []string{which, h.Operation, stack(h.Labels), addressed(h.Router, h.Address), active}
 		}
-		rows = append(rows, slices.Concat([]string{Name(e.Router), in, class(e.LSP), cmp.Or(e.Role, none)}, cells("primary", e.Primary), []string{number(e.Packets)}))
+		rows = append(rows, slices.Concat([]string{brief(e.Router), in, class(e.LSP), cmp.Or(e.Role, none)}, cells("primary", e.Primary), []string{number(e.Packets)}))
 		if e.Backup != nil {
 			rows = append(rows, slices.Concat(make([]string, 4), cells("backup", *e.Backup)))
 		}
@@ -76,12 +76,12 @@ func sessionRows(sessions []result.BFDSession) [][]string {
 	for _, s := range sessions {
 		over := "link"
 		if s.LSP != "" {
-			over = fmt.Sprintf("LSP %s (%d)", Name(s.LSP), s.LSPID)
+			over = fmt.Sprintf("LSP %s (%d)", brief(s.LSP), s.LSPID)
 		} else if s.LinkName != "" {
-			over += " " + Name(s.LinkName)
+			over += " " + brief(s.LinkName)
 		}
 		rows = append(rows, []string{
-			Name(s.Router), addressed(s.Peer, s.PeerAddress), over, s.State, cmp.Or(s.RemoteState, none), age(s.For), cmp.Or(s.Diagnostic, none),
+			brief(s.Router), addressed(s.Peer, s.PeerAddress), over, s.State, cmp.Or(s.RemoteState, none), age(s.For), cmp.Or(s.Diagnostic, none),
 			number(s.Discriminator), number(s.RemoteDiscriminator), plain(s.Transmit), plain(s.Receive), number(s.Multiplier), plain(s.DetectionTime), number(s.Downs),
 		})
 	}
@@ -99,7 +99,7 @@ func linkRows(links []result.LinkState) [][]string {
 	}
 	for _, l := range links {
 		row := []string{
-			Name(l.From.Router), onLink(l.To.Router, l.Name), l.From.Address, l.To.Address, l.State, cmp.Or(l.Cause, none), cmp.Or(l.Fault, none),
+			brief(l.From.Router), onLink(l.To.Router, l.Name), l.From.Address, l.To.Address, l.State, cmp.Or(l.Cause, none), cmp.Or(l.Fault, none),
 			plain(l.Delay), megabits(l.Capacity),
 		}
 		for _, rate := range l.Reserved {
@@ -115,7 +115,7 @@ func rsvpState(p *page, states []result.PathState) {
 	resvs := [][]string{{"router", "LSP", "tunnel/ID", "role", "next hop", "recorded route", "protection", "out label", "Mbit/s", "expires"}}
 	var errors []string
 	for _, s := range states {
-		key := []string{Name(s.Router), Name(s.LSP), fmt.Sprintf("%d/%d", s.TunnelID, s.LSPID), s.Role}
+		key := []string{brief(s.Router), brief(s.LSP), fmt.Sprintf("%d/%d", s.TunnelID, s.LSPID), s.Role}
 		previous, expires, route := none, none, []string{}
 		if s.Previous != nil {
 			previous, expires = addressed(s.Previous.Router, s.Previous.Address), age(*s.Lifetime)
@@ -151,7 +151,7 @@ func recorded(route []result.RecordedHop) string {
 	parts := make([]string, len(route))
 	for i, h := range route {
 		notes := strings.TrimSpace(label(h.Label) + " " + initials.Replace(strings.Join(h.Protection, "")))
-		parts[i] = Name(h.Router) + " [" + notes + "]"
+		parts[i] = brief(h.Router) + " [" + notes + "]"
 	}
 	return cmp.Or(strings.Join(parts, " > "), none)
 }
@@ -162,7 +162,7 @@ func counters(p *page, routers []result.Counters) {
 	drops := [][]string{{"router", "dropped", "packets"}}
 	queues := [][]string{{"router", "queue to", "TC", "bytes waiting", "lost to congestion", "lost at random"}}
 	for _, c := range routers {
-		router := Name(c.Router)
+		router := brief(c.Router)
 		for _, q := range c.Queues {
 			tc := "control"
 			if q.TrafficClass != nil {

@@ -16,13 +16,17 @@ func Run(r *result.Result) string {
 	var p page
 	p.line("%s, up in %.2f s", heading(r), r.Setup/1000)
 	if len(r.Faults) == 0 {
+		p.paragraph(notes(r))
 		p.paragraph([]string{"There were no faults to run. Each LSP that is up was probed."})
 		p.WriteString(lspTable(r))
 	} else {
 		p.line("%s", conditions(r))
+		p.paragraph(notes(r)) // first, so that the answer is what stays on the screen
 		if slices.ContainsFunc(r.Summary, func(g result.Group) bool { return g.Affected > 0 }) {
-			p.line("\nHow long traffic was down (ms, from lost probes)\n%s", outageTable(r))
-			p.WriteString("Where the time went (ms, median of each phase, from the routers' events)\n" + phaseTable(r))
+			p.WriteString("\nHow long traffic was down (ms, from lost probes)\n" + outageTable(r))
+			if anyRecovered(r) {
+				p.WriteString("\nWhere the time went (ms, median of each phase, from the routers' events)\n" + phaseTable(r))
+			}
 			p.WriteString(reroutingTable(r) + costTable(r))
 		}
 		p.WriteString(deliveryTable(r) + linkDropTable(r) + startTable(r) + evictionTable(r))
@@ -38,7 +42,7 @@ func Run(r *result.Result) string {
 }
 
 func heading(r *result.Result) string {
-	return fmt.Sprintf("%s: %s, %s, %s", Name(r.Lab), count(r.Routers, "router"), count(r.Links, "link"), count(len(r.LSPs)/compared(r), "LSP"))
+	return fmt.Sprintf("%s: %s, %s, %s", brief(r.Lab), count(r.Routers, "router"), count(r.Links, "link"), count(len(r.LSPs)/compared(r), "LSP"))
 }
 
 // compared is how many times the result lists each LSP and fault: once for each scheme of a comparison.
@@ -99,18 +103,24 @@ func findings(r *result.Result) []string {
 	var worstOutage result.Millis
 	identities := map[result.Identity]int{}
 	var down, violated, other []string
+	bridged, severed := map[string][][2]string{}, 0
+	for _, l := range r.LSPs {
+		bridged[l.Name] = l.Bridges
+	}
 	for _, t := range r.Trials {
 		if t.Status != result.Valid {
 			continue
 		}
 		for _, m := range t.LSPs {
 			identities[m.Identity]++
-			who := fmt.Sprintf("%s at %s", Name(m.Name), Fault(t.Fault))
+			who := fmt.Sprintf("%s at %s", brief(m.Name), Fault(t.Fault))
 			if comparison {
 				who = scheme(m.Acting) + ": " + who
 			}
 			switch {
 			case m.EndpointFailed:
+			case !m.Recovered && onBridge(bridged[m.Name], t.Fault):
+				severed++
 			case !m.Recovered:
 				down = append(down, fmt.Sprintf("Not recovered: %s: %s", who, m.Reason))
 			case m.Affected && *m.Packets.Outage > worstOutage:
@@ -137,6 +147,9 @@ func findings(r *result.Result) []string {
 	}
 	if movedOnly > 0 {
 		lines = append(lines, fmt.Sprintf("Left out: %s with no outage, where only the other direction was cut.", count(movedOnly, "switch-over")))
+	}
+	if severed > 0 {
+		lines = append(lines, fmt.Sprintf("Not recovered: %s, where a bridge was cut and no path is left.", count(severed, "outage")))
 	}
 	slices.Sort(down)
 	return slices.Concat(lines, shorten(violated), shorten(slices.Compact(down)), shorten(other))
@@ -174,10 +187,10 @@ func expectations(r *result.Result) []string {
 	for _, v := range r.Expectations {
 		var subject []string
 		if v.Class != "" {
-			subject = append(subject, "class "+Name(v.Class))
+			subject = append(subject, "class "+brief(v.Class))
 		}
 		if v.LSP != "" {
-			subject = append(subject, "LSP "+Name(v.LSP))
+			subject = append(subject, "LSP "+brief(v.LSP))
 		}
 		if subject == nil {
 			subject = []string{"every LSP"}

@@ -21,7 +21,7 @@ func Up(name string, r *result.Result) string {
 		p.WriteString("\n" + lspTable(r))
 	}
 	p.WriteString(externalTable(r.External) + reservationTable(r))
-	p.paragraph(warnings(r))
+	p.paragraph(append(warnings(r), notes(r)...))
 	next := []string{"Try:", command("show", name)}
 	if i := slices.IndexFunc(r.LSPs, func(l result.LSP) bool { return l.State == result.Up }); i >= 0 {
 		hop := r.LSPs[i].Path[len(r.LSPs[i].Path)/2-1:]
@@ -62,9 +62,9 @@ func List(labs []result.Running, now time.Time) string {
 	var trouble []string
 	for _, l := range labs {
 		age := now.Sub(l.Since).Round(time.Second).String()
-		rows = append(rows, []string{Name(l.Name), Name(l.Lab), string(l.State), age, cmp.Or(faults(l.Faults), none)})
+		rows = append(rows, []string{Name(l.Name), brief(l.Lab), string(l.State), age, cmp.Or(faults(l.Faults), none)})
 		for _, text := range l.Trouble {
-			trouble = append(trouble, fmt.Sprintf("%s: %s", Name(l.Name), text))
+			trouble = append(trouble, fmt.Sprintf("%s: %s", brief(l.Name), text))
 		}
 	}
 	var p page

@@ -53,7 +53,7 @@ func (p *page) list(what string, text int, rows [][]string) {
 func absences(s *result.Snapshot) (lines []string) {
 	for _, r := range s.Routers {
 		if r.State != result.RouterUp {
-			lines = append(lines, fmt.Sprintf("No state from %s: %s", Name(r.Name), r.State))
+			lines = append(lines, fmt.Sprintf("No state from %s: %s", brief(r.Name), r.State))
 		}
 	}
 	return shorten(lines)
@@ -62,7 +62,7 @@ func absences(s *result.Snapshot) (lines []string) {
 func hostList(p *page, hosts []result.EdgeHost) {
 	rows := [][]string{{"host", "at", "address", "gateway", "MTU"}}
 	for _, h := range hosts {
-		rows = append(rows, []string{Name(h.Name), Name(h.At), h.Address.String(), h.Gateway.String(), number(h.MTU)})
+		rows = append(rows, []string{brief(h.Name), brief(h.At), h.Address.String(), h.Gateway.String(), number(h.MTU)})
 	}
 	if len(hosts) > 0 {
 		p.WriteString("\n" + table(4, rows))
@@ -94,7 +94,7 @@ func tally[T any](items []T, key func(T) string) string {
 const overviewLSPs = 10
 
 func overview(p *page, s *result.Snapshot) {
-	p.line("Lab %s, up for %s\n", Name(s.Lab), age(s.At))
+	p.line("Lab %s, up for %s\n", brief(s.Lab), age(s.At))
 	p.WriteString(table(2, [][]string{
 		{"Routers", tally(s.Routers, func(r result.RouterStatus) string { return string(r.State) })},
 		{"Link ends", tally(s.Links, func(l result.LinkState) string { return l.State })},
@@ -127,7 +127,7 @@ func lspRows(lsps []result.LiveLSP) [][]string {
 	rows := [][]string{{"LSP", "class", "from", "to", "scheme", "state", "path now", "backups", "Mbit/s"}}
 	for _, l := range lsps {
 		rows = append(rows, []string{
-			Name(l.Name), class(l.Class), Name(l.From), Name(l.To), cmp.Or(l.Scheme, none), string(l.State), cmp.Or(path(l.Path), none),
+			brief(l.Name), class(l.Class), brief(l.From), brief(l.To), cmp.Or(l.Scheme, none), string(l.State), cmp.Or(path(l.Path), none),
 			tally(l.Backups, func(b result.Backup) string { return string(b.State) }), megabits(l.Bandwidth),
 		})
 	}
@@ -137,7 +137,7 @@ func lspRows(lsps []result.LiveLSP) [][]string {
 func reasons(lsps []result.LiveLSP) (lines []string) {
 	for _, l := range lsps {
 		if l.Reason != "" {
-			lines = append(lines, fmt.Sprintf("%s is %s: %s", Name(l.Name), l.State, Name(l.Reason)))
+			lines = append(lines, fmt.Sprintf("%s is %s: %s", brief(l.Name), l.State, Name(l.Reason)))
 		}
 	}
 	return lines
@@ -147,7 +147,7 @@ func backupRows(lsps []result.LiveLSP) [][]string {
 	rows := [][]string{{"LSP", "backup", "at", "state", "path"}}
 	for _, l := range lsps {
 		for _, b := range l.Backups {
-			rows = append(rows, []string{Name(l.Name), b.Kind, Name(b.At), string(b.State), path(b.Path)})
+			rows = append(rows, []string{brief(l.Name), b.Kind, brief(b.At), string(b.State), path(b.Path)})
 		}
 	}
 	return rows

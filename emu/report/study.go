@@ -44,7 +44,7 @@ var (
 func Study(r *study.Result) string {
 	var p page
 	s := r.Settings
-	p.line("%s: %s, %s; %s of %d requests, less a warm-up of %d; seed %d", Name(r.Lab), count(r.Routers, "router"), count(r.Links, "link"),
+	p.line("%s: %s, %s; %s of %d requests, less a warm-up of %d; seed %d", brief(r.Lab), count(r.Routers, "router"), count(r.Links, "link"),
 		count(s.Replications, "replication"), s.Requests, s.Warmup, r.Seed)
 	if s.Replications > 1 {
 		p.line("Each figure is a mean over replications, ± the half-width of its 95 %% interval.")
@@ -59,7 +59,7 @@ func Study(r *study.Result) string {
 		compared = evictionColumns
 	}
 	if r.Points[len(r.Points)-1].Total.Difference != nil {
-		p.line("\nDifference from %s over all classes, on the same requests and faults", Name(r.Points[0].RuleSet))
+		p.line("\nDifference from %s over all classes, on the same requests and faults", brief(r.Points[0].RuleSet))
 		p.WriteString(differenceTable(r, compared))
 	}
 	p.WriteString("\nLinks (mean share of the capacity in use)\n" + arcTable(r))
@@ -115,7 +115,7 @@ func pointCells(p *study.Point) []string {
 	if p.RuleSet == "" {
 		return []string{load}
 	}
-	return []string{Name(p.RuleSet), load}
+	return []string{brief(p.RuleSet), load}
 }
 
 func titles(columns []studyColumn) (all []string) {
@@ -145,7 +145,7 @@ func measureTable(r *study.Result, columns []studyColumn, schemes bool) string {
 			}
 			row = append(row, "(all)")
 			if c.Name != "" {
-				row[len(row)-1] = Name(c.Name)
+				row[len(row)-1] = brief(c.Name)
 			}
 			if schemes && (c.Name != "" || i == 0) {
 				row = append(row, schemeMix(c))
@@ -221,10 +221,10 @@ func studyExpectations(r *study.Result) []string {
 	for _, v := range r.Expectations {
 		subject := "all classes"
 		if v.Class != "" {
-			subject = "class " + Name(v.Class)
+			subject = "class " + brief(v.Class)
 		}
 		if v.RuleSet != "" {
-			subject += ", rule set " + Name(v.RuleSet)
+			subject += ", rule set " + brief(v.RuleSet)
 		}
 		seen := v.Reason
 		if seen == "" {

@@ -4,26 +4,16 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/rivo/uniseg"
 
 	"mplslab/emu/result"
 )
 
-// Name makes a user's text safe for a terminal: if it is empty, has spaces at
-// its ends or holds anything that does not print, it is quoted.
-func Name(text string) string {
-	if text == "" || strings.TrimSpace(text) != text || strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsGraphic(r) }) {
-		return strconv.QuoteToGraphic(text)
-	}
-	return text
-}
-
 func path(routers []string) string {
 	names := make([]string, len(routers))
 	for i, r := range routers {
-		names[i] = Name(r)
+		names[i] = brief(r)
 	}
 	return strings.Join(names, " > ")
 }
@@ -38,11 +28,11 @@ func Fault(f result.Fault) string {
 		}
 		return strings.Join(parts, " + ")
 	case f.Kind == result.Starting, f.Kind == result.Ending:
-		return f.Kind + " " + Name(f.LSP)
+		return f.Kind + " " + brief(f.LSP)
 	case f.Node != "":
-		return "router " + Name(f.Node) + ", " + f.Kind
+		return "router " + brief(f.Node) + ", " + f.Kind
 	case f.SRLG != "":
-		return "SRLG " + Name(f.SRLG) + ", " + f.Kind
+		return "SRLG " + brief(f.SRLG) + ", " + f.Kind
 	case f.Flap != nil:
 		f.Kind += fmt.Sprintf(", %s of %s ms", count(f.Flap.Count, "flap"), plain(f.Flap.Down))
 	}
@@ -50,9 +40,9 @@ func Fault(f result.Fault) string {
 	if strings.HasPrefix(f.Kind, "one-way") {
 		joint = " > "
 	}
-	link := Name(f.Link[0]) + joint + Name(f.Link[1])
+	link := brief(f.Link[0]) + joint + brief(f.Link[1])
 	if f.Name != "" {
-		link += " (" + Name(f.Name) + ")"
+		link += " (" + brief(f.Name) + ")"
 	}
 	return link + ", " + f.Kind
 }
@@ -63,7 +53,7 @@ func class(name string) string {
 	if name == "" {
 		return none
 	}
-	return Name(name)
+	return brief(name)
 }
 
 // scheme names the scheme that acted, after the LSP's own if that is another.
@@ -90,26 +80,36 @@ func fixed(m result.Millis) string {
 	return strings.Replace(strconv.FormatFloat(float64(m), 'f', 2, 64), "-0.00", "0.00", 1)
 }
 
+// widestColumn leaves room for the longest name and a word about it.
+const widestColumn = longestName + 16
+
 // table aligns cells by their width on a terminal. The first text columns are
-// set left, and the rest, which are numbers, right.
+// set left, and the rest, which are numbers, right. A cell that is too wide
+// for any column ends its line, and its row goes on below.
 func table(text int, rows [][]string) string {
 	widths := make([]int, len(rows[0]))
 	for _, row := range rows {
 		for i, cell := range row {
-			widths[i] = max(widths[i], uniseg.StringWidth(cell))
+			if width := uniseg.StringWidth(cell); width <= widestColumn {
+				widths[i] = max(widths[i], width)
+			}
 		}
 	}
 	var b strings.Builder
 	for _, row := range rows {
-		line := ""
+		line, indent := "", 0
 		for i, cell := range row {
-			if pad := strings.Repeat(" ", widths[i]-uniseg.StringWidth(cell)); i < text {
-				line += "  " + cell + pad
-			} else {
-				line += "  " + pad + cell
+			indent += 2 + widths[i]
+			switch room := widths[i] - uniseg.StringWidth(cell); {
+			case room < 0:
+				line += "  " + cell + "\n" + strings.Repeat(" ", indent)
+			case i < text:
+				line += "  " + cell + strings.Repeat(" ", room)
+			default:
+				line += "  " + strings.Repeat(" ", room) + cell
 			}
 		}
-		b.WriteString(strings.TrimRight(line, " ") + "\n")
+		b.WriteString(strings.TrimRight(line, " \n") + "\n")
 	}
 	return b.String()
 }

@@ -64,6 +64,15 @@ type Result struct {
 	Holdings     []Holding     `json:"holdings"` // empty if the run ended early
 	// Drops counts, by reason, what the routers discarded in the whole run.
 	Drops map[string]uint64 `json:"drops"`
+	// Captures lists the files of frames that the run wrote.
+	Captures []Capture `json:"captures,omitempty"`
+}
+
+// Capture is the file that holds both directions of a link.
+type Capture struct {
+	Link [2]string `json:"link"`
+	Name string    `json:"name,omitempty"` // of the link, if it has one
+	File string    `json:"file"`           // from the run's directory
 }
 
 // Host describes where and how the lab ran.
@@ -133,6 +142,8 @@ type LSP struct {
 	Backups [][]string   `json:"backups,omitempty"`
 	// Unprotected lists the hops that a protection scheme could not cover.
 	Unprotected [][2]string `json:"unprotected,omitempty"`
+	// Bridges lists the hops that are the only way between its ends, which no scheme can protect.
+	Bridges [][2]string `json:"bridges,omitempty"`
 	// Latency is the least of a few probes on the working path, before any fault. Of a 1+1 pair it is the faster copy's.
 	Latency *Millis `json:"latency_ms,omitempty"`
 	// BackupBandwidth is what its backups reserve, in Mbit/s summed over links.

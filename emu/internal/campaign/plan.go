@@ -81,8 +81,9 @@ func (p *Plan) Outline() *result.Result {
 		r.Notes = append(r.Notes, fmt.Sprintf(
 			"No neighbour detects a crash, so a restarted router gets its state back only by refresh, which rsvp.refresh puts at %v.", l.RSVP.Refresh))
 	}
+	bridges, _ := l.Graph.Cuts()
 	for i := range p.placements {
-		r.LSPs = append(r.LSPs, p.describe(i))
+		r.LSPs = append(r.LSPs, p.describe(i, bridges))
 	}
 	p.outlineExternal(r)
 	p.outlineHosts(r)
@@ -100,7 +101,7 @@ func (p *Plan) Outline() *result.Result {
 	return r
 }
 
-func (p *Plan) describe(lsp int) result.LSP {
+func (p *Plan) describe(lsp int, bridges []topology.LinkID) result.LSP {
 	g, request, placement := &p.lab.Graph, p.lab.LSPs[lsp], p.placements[lsp]
 	out := result.LSP{
 		Name: request.Name, Class: request.Class.Name, From: g.Nodes[request.From].Name, To: g.Nodes[request.To].Name,
@@ -122,6 +123,11 @@ func (p *Plan) describe(lsp int) result.LSP {
 	}
 	for _, hop := range placement.Bare {
 		out.Unprotected = append(out.Unprotected, [2]string(out.Path[hop:hop+2]))
+	}
+	for hop, a := range placement.Working {
+		if _, found := slices.BinarySearch(bridges, a.Link()); found {
+			out.Bridges = append(out.Bridges, [2]string(out.Path[hop:hop+2]))
+		}
 	}
 	return out
 }

@@ -195,8 +195,7 @@ func (t *trial) awaitReturn() error {
 	_, err = t.await(event.Now().Add(t.GiveUp), func() bool {
 		routes := t.routes(t.probes)
 		return !slices.ContainsFunc(t.probes.flows, func(f measure.Flow) bool {
-			request := &t.lab.LSPs[f.LSP]
-			return routes[f.LSP] == nil && t.gone[f.LSP] == "" && t.connected(request.From, request.To, t.standing)
+			return routes[f.LSP] == nil && t.gone[f.LSP] == "" && !t.cutOff(f.LSP, nil)
 		})
 	})
 	if err != nil {

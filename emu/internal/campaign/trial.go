@@ -47,6 +47,9 @@ func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 	if err := c.settle(c.state); err != nil {
 		return nil, err
 	}
+	if err := c.forgetFalseAlarms(); err != nil {
+		return nil, err
+	}
 	if err := c.startCommands(during(lab.DuringTrial)); err != nil {
 		return nil, err
 	}
@@ -55,6 +58,17 @@ func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 		return nil, err
 	}
 	return t, steps(t.awaitHome, t.strike, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.linger, t.mend, t.awaitReversion, t.end)
+}
+
+// forgetFalseAlarms keeps the messages of an alarm between trials out of the next trial's count.
+func (c *campaign) forgetFalseAlarms() error {
+	c.mu.Lock()
+	alarmed := slices.ContainsFunc(c.events, func(e event.Event) bool { return e.Kind == event.FaultDetected })
+	c.mu.Unlock()
+	if !alarmed {
+		return nil
+	}
+	return c.takeLogs(c.noProbes())
 }
 
 func steps(all ...func() error) error {
@@ -132,19 +146,6 @@ func (t *trial) pulse(every time.Duration) {
 
 // dwell is how long probes go on after a cycle, to show that it has really ended.
 func (t *trial) dwell() time.Duration { return max(10*time.Millisecond, 3*t.interval) }
-
-// awaitRecovery waits until the routers next to the fault have acted on it, and all probes come round it.
-func (t *trial) awaitRecovery() error {
-	if t.Fault.Flaps() {
-		return nil
-	}
-	_, err := t.await(t.LastAction().Add(t.GiveUp), func() bool {
-		routes := t.routes(t.probes)
-		return t.everyEnd(event.HoldOffExpired, t.Injection().From) && len(t.pending) == 0 &&
-			!slices.ContainsFunc(t.probes.flows, func(f measure.Flow) bool { return t.Fault.Meets(routes[f.LSP]) && t.gone[f.LSP] == "" })
-	})
-	return err
-}
 
 // awaitRerouting waits until each LSP that moved has a new working path and its backups, or is known to get none.
 func (t *trial) awaitRerouting() error {

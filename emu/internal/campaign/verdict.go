@@ -115,13 +115,13 @@ func (t *trial) fatalEviction(lsp int) (fatal controlplane.Eviction, ok bool) {
 
 // whyDown explains, after the fact, an LSP that did not recover.
 func (t *trial) whyDown(lsp int, m *result.Measurement) string {
-	p, request := t.placement(lsp), t.lab.LSPs[lsp]
+	p := t.placement(lsp)
 	hop := slices.IndexFunc(p.Working, func(a topology.Arc) bool { return t.Fault.Meets(topology.Path{a}) })
 	linkDetection := len(t.watchers()) > 0
 	switch {
 	case t.whyGone(lsp) != "":
 		return t.whyGone(lsp)
-	case !t.connected(request.From, request.To, slices.Concat(t.standing, t.Fault)):
+	case t.cutOff(lsp, t.Fault):
 		return "no path is left between its ends"
 	case m.Scheme == "none":
 		return "its scheme has no recovery"
@@ -145,16 +145,4 @@ func (t *trial) whyDown(lsp int, m *result.Measurement) string {
 		return "no route that its scheme may take has room"
 	}
 	return fmt.Sprintf("no probe came round the fault within timers.give_up (%v)", t.GiveUp)
-}
-
-func (t *trial) connected(from, to topology.NodeID, fault measure.Fault) bool {
-	outgoing, seen := t.Graph.Outgoing(), map[topology.NodeID]bool{from: true}
-	for queue := []topology.NodeID{from}; len(queue) > 0; queue = queue[1:] {
-		for _, a := range outgoing[queue[0]] {
-			if next := t.Graph.To(a); !seen[next] && !fault.Meets(topology.Path{a}) {
-				seen[next], queue = true, append(queue, next)
-			}
-		}
-	}
-	return seen[to]
 }

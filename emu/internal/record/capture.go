@@ -17,6 +17,7 @@ import (
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lsr"
+	"mplslab/emu/result"
 )
 
 const snapLength = 65535
@@ -77,13 +78,21 @@ func (r *Recorder) writeFrames(link topology.LinkID, frames []lsr.Frame) error {
 	})
 }
 
-var unsafeInFileName = regexp.MustCompile(`[^\pL\pN]+`)
+// Captures lists the links that have a capture in a run's directory.
+func Captures(dir string, g *topology.Graph) (captures []result.Capture) {
+	for id := range topology.LinkID(len(g.Links)) {
+		file := filepath.Join(captureDir, captureName(g, id))
+		if _, err := os.Stat(filepath.Join(dir, file)); err == nil {
+			captures = append(captures, result.Capture{Link: [2]string(g.Names(topology.Path{id.Forward()})), Name: g.Links[id].Name, File: file})
+		}
+	}
+	return captures
+}
 
-// captureName starts with the link's number, so that no two are the same.
+// captureName starts with the link's number, so that no two are the same, even where letter case does not count.
 func captureName(g *topology.Graph, link topology.LinkID) string {
 	ends := g.Names(topology.Path{link.Forward()})
-	return fmt.Sprintf("link%d-%.24s-%.24s.pcap", link,
-		unsafeInFileName.ReplaceAllString(ends[0], "_"), unsafeInFileName.ReplaceAllString(ends[1], "_"))
+	return fmt.Sprintf("link%d-%s-%s.pcap", link, inFileName(ends[0]), inFileName(ends[1]))
 }
 
 var capturePattern = regexp.MustCompile(`^link\d+-[^-]*-[^-]*\.pcap$`)

@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"slices"
 
+	"golang.org/x/text/unicode/norm"
+
 	"mplslab/emu/result"
 )
 
@@ -22,6 +24,19 @@ const (
 	ReplicationsFile = "study-replications.csv"
 	ArcsFile         = "study-arcs.csv"
 )
+
+var unsafeInFileName = regexp.MustCompile(`[^\pL\pM\pN]+`)
+
+// inFileName makes a name into part of a file's. A long one keeps its end too, which is where such names tend to differ.
+// Two parts of four-byte characters fit in the 255 bytes that a file's name may have.
+func inFileName(name string) string {
+	const head, tail = 14, 10
+	safe := []rune(unsafeInFileName.ReplaceAllString(norm.NFC.String(name), "_"))
+	if len(safe) <= head+tail+2 {
+		return string(safe)
+	}
+	return string(safe[:head]) + "__" + string(safe[len(safe)-tail:])
+}
 
 // Earlier returns the files of an earlier run in a directory, and no others.
 func Earlier(dir string) []string {
