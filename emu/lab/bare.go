@@ -60,6 +60,7 @@ func (r *reader) bareTopology(file, text string, overrides []override) error {
 	pairs, how := r.choosePairs(r.seed(field{"seed", root.get("seed")}))
 	rate := smallRate(&r.lab.Graph)
 	root.entries = append(root.entries, entry{root.place, "lsps", r.madeUpLSPs(root, pairs, rate)})
+	r.suitLongLinks(root)
 	if root, err = applyAll(root, late); err != nil {
 		return err
 	}
@@ -70,8 +71,8 @@ func (r *reader) bareTopology(file, text string, overrides []override) error {
 
 	r.noteMadeUp(late, "lsps", fmt.Sprintf("Made-up LSPs: one of %v in each of the classes EF, AF and BE, between %s (%d in all)", rate, how, len(pairs)))
 	r.noteMadeUp(late, "faults", "Made-up faults: a silent cut of each link that an LSP uses")
-	r.note("The campaign has repeat %d, bfd.idle_interval %v and timers.wait_to_restore %v; --set changes anything that was made up.",
-		r.lab.Repeat, r.lab.BFD.IdleInterval, r.lab.Timers.WaitToRestore)
+	r.note("The campaign has repeat %d%s, bfd.idle_interval %v and timers.wait_to_restore %v; --set changes anything that was made up.",
+		r.lab.Repeat, r.otherTimers(), r.lab.BFD.IdleInterval, r.lab.Timers.WaitToRestore)
 	return nil
 }
 

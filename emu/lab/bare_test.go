@@ -102,3 +102,14 @@ func TestMadeUpPairsAreConnectedAndFarApart(t *testing.T) {
 		}
 	})
 }
+
+func TestBareTopologysTimersSuitItsLinks(t *testing.T) {
+	timers := func(l *Lab) string { return fmt.Sprint(l.RSVP.Retransmit, l.Timers.GiveUp) }
+	same(t, "100 km", timers(mustParse(t, ring(4))), "20ms 2s")
+	far := strings.Replace(ring(4), `"dist": 100`, `"dist": 20000`, 1)
+	same(t, "100 ms", timers(mustParse(t, far)), "210ms 5s")
+	same(t, "overridden", timers(mustParse(t, far, "rsvp.retransmit=5ms", "timers.give_up=1s")), "5ms 1s")
+	if l := mustParse(t, far); !hasNote(l, "rsvp.retransmit 210ms, timers.give_up 5s") {
+		t.Errorf("the notes are %q", l.Notes)
+	}
+}

@@ -6,6 +6,8 @@ import (
 	"time"
 )
 
+const defaultGiveUp, defaultRetransmit = 2 * time.Second, 20 * time.Millisecond
+
 var (
 	bfdShape    = shape{what: "bfd", keys: []string{"interval", "multiplier", "idle_interval"}}
 	timersShape = shape{what: "timers", keys: []string{"hold_off", "wait_to_restore", "hold_down", "give_up"}}
@@ -45,12 +47,12 @@ func (r *reader) settings(top object) {
 		HoldOff:       r.duration(o.field("hold_off"), 0, waitSpan),
 		WaitToRestore: r.duration(o.field("wait_to_restore"), 100*time.Millisecond, waitSpan),
 		HoldDown:      r.duration(o.field("hold_down"), 200*time.Millisecond, waitSpan),
-		GiveUp:        r.duration(o.field("give_up"), 2*time.Second, atLeast(time.Nanosecond)),
+		GiveUp:        r.duration(o.field("give_up"), defaultGiveUp, atLeast(time.Nanosecond)),
 	}
 	o = r.object(top.fields["rsvp"], rsvpShape)
 	l.RSVP = RSVP{
 		Refresh:               r.duration(o.field("refresh"), 30*time.Second, refreshSpan),
-		Retransmit:            r.duration(o.field("retransmit"), 20*time.Millisecond, atLeast(time.Millisecond)),
+		Retransmit:            r.duration(o.field("retransmit"), defaultRetransmit, atLeast(time.Millisecond)),
 		HelloInterval:         r.duration(o.field("hello_interval"), 10*time.Millisecond, atLeast(time.Millisecond)),
 		PenultimateHopPopping: r.boolean(o.field("penultimate_hop_popping"), true),
 	}
