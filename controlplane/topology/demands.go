@@ -3,8 +3,11 @@ package topology
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/internal/hint"
@@ -17,7 +20,10 @@ const demandForms = "a demand file is a list of from, to and bandwidth, a square
 func ReadDemands(text string, g *Graph) (demands []Demand, notes []string, err error) {
 	names, ids := make([]string, len(g.Nodes)), make(map[string]NodeID, len(g.Nodes))
 	for i, n := range g.Nodes {
-		names[i], ids[n.Name] = n.Name, NodeID(i)
+		names[i], ids[norm.NFC.String(n.Name)] = n.Name, NodeID(i)
+	}
+	for i, name := range names { // an exact name goes before one with its accents stored otherwise
+		ids[name] = NodeID(i)
 	}
 	file, err := demandRecords(strings.TrimPrefix(text, "\ufeff"), names)
 	if err != nil {
@@ -35,7 +41,10 @@ func ReadDemands(text string, g *Graph) (demands []Demand, notes []string, err e
 		for i, id := range []string{d.from, d.to} {
 			name, known := cmp.Or(named[id], id), false
 			if at[i], known = ids[name]; !known {
-				return nil, nil, errorAt(d.line, hint.Cure(name, names), "a demand names %q, which is not a router of the topology", name)
+				at[i], known = ids[norm.NFC.String(name)]
+			}
+			if !known {
+				return nil, nil, errorAt(d.line, hint.Cure(name, names), "a demand names %q, which is not a router of the topology", clipCell(name))
 			}
 		}
 		demands = append(demands, Demand{at[0], at[1], d.rate})
@@ -47,10 +56,18 @@ func demandRecords(text string, routers []string) (*records, error) {
 	if isRepetitaDemands(text) {
 		return readRepetitaDemands(text, routers)
 	}
-	for _, f := range formats {
-		if f.read != nil && f.matches(text) {
-			return f.read(text)
+	if f, ok := formatOf(text); ok && f.read != nil && f.name != linkListFormat {
+		return f.read(text)
+	}
+	list := bestLayout(text)
+	// Routers may be called A and B, as the columns of a list may.
+	if list.header.line == 0 || list.from < 0 || list.to < 0 || slices.Contains(routers, list.columns[list.from].title) && list.from > 0 {
+		if file, err := readMatrix(text, routers); file != nil || err != nil {
+			return file, err
 		}
+	}
+	if list.score > 0 {
+		return readDemandList(text, list.separator)
 	}
 	return nil, errorAt(0, demandForms, "this is not a demand file")
 }

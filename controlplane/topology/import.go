@@ -53,7 +53,7 @@ func errorAt(line int, cure, cause string, args ...any) error {
 	return &Error{Line: line, Cause: fmt.Sprintf(cause, args...), Cure: cure}
 }
 
-const formatsRead = "the topology formats that are read are SNDlib native and XML, GraphML, GML, node-link JSON, Repetita and containerlab"
+const formatsRead = "the topology formats that are read are SNDlib native and XML, GraphML, GML, node-link JSON, Repetita, containerlab and link lists"
 
 // ErrUnknownFormat means that a text does not look like a topology file at all.
 var ErrUnknownFormat = errors.New("this is not a topology file; " + formatsRead)
@@ -87,7 +87,7 @@ var formats = []format{
 	{"Graphviz DOT", opening(preamble + `(?:strict\s+)?(?:di)?graph\b[^:\n]*\{`), nil},
 	{"Repetita", isRepetita, readRepetita},
 	{"containerlab", isContainerlab, readContainerlab},
-	{"a plain edge list", pattern(preamble + `(?:\w[\w.-]*(?:[ \t,;]+[\w.-]+){1,4}[ \t]*(?:\n|\z)){2}`), nil},
+	{linkListFormat, isLinkList, readLinkList},
 }
 
 // Recognise returns the name of the format that [Import] would read a text as.

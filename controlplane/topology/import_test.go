@@ -204,7 +204,6 @@ func TestErrors(t *testing.T) {
 		{oneLink(`"failure_probability": 2`), 3, "out of range"},
 		{`<gexf>`, 0, "XML of another kind"},
 		{"graph G { a -- b }", 0, "DOT"},
-		{"1 2 30\n2 3 40\n", 0, "edge list"},
 	} {
 		_, err := Import(c.text, tenGig)
 		if e, ok := errors.AsType[*Error](err); !ok || e.Line != c.line || e.Cure == "" || !strings.Contains(e.Error(), c.want) {
