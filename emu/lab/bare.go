@@ -166,13 +166,9 @@ func (r *reader) firstPairs(candidates iter.Seq[pair], neighbours bool) []pair {
 }
 
 func largestDemands(demands []topology.Demand, parts [][]topology.NodeID) iter.Seq[pair] {
-	partOf := map[topology.NodeID]int{}
-	for i, part := range parts {
-		for _, n := range part {
-			partOf[n] = i
-		}
-	}
+	partOf := partsByNode(parts)
 	// Ties go by node, since the order of a JSON object's members means nothing.
+	demands = slices.Clone(demands)
 	slices.SortFunc(demands, func(a, b topology.Demand) int {
 		return cmp.Or(cmp.Compare(b.Rate, a.Rate), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
 	})

@@ -26,7 +26,24 @@ func (r *reader) readLSPs(f field) {
 		r.lsps.partial = true
 		return
 	}
+	taken, single := map[string]bool{}, 0
 	for _, v := range items {
+		if !isLSPSet(v) {
+			taken[itemName(v)] = true
+			single++
+		}
+	}
+	if sets := len(items) - single; sets > maxLSPSets {
+		r.report(f.error(fmt.Sprintf("use at most %d", maxLSPSets), "the lab has %d sets of LSPs", sets))
+		r.lsps.partial = true
+		return
+	}
+	for _, v := range items {
+		if isLSPSet(v) {
+			r.readLSPSet(v, maxLSPs-len(r.lab.LSPs)-single, taken)
+			continue
+		}
+		single--
 		o, at := r.object(v, lspShape), v.place
 		if scheme := o.field("scheme"); scheme.given() {
 			at = scheme.place
@@ -45,13 +62,13 @@ func (l *Lab) LSPError(lsp int, err error) error {
 	return at.wrap(fmt.Errorf("LSP %q: %w", l.LSPs[lsp].Name, err), "")
 }
 
-func (r *reader) lsp(o object) controlplane.Request {
+// service reads what an LSP asks of the network, wherever it runs.
+func (r *reader) service(o object, class field) controlplane.Request {
 	lsp := controlplane.Request{
-		Name:              r.define(&r.lsps, "LSP", r.required(o, "name"), len(r.lab.LSPs)),
 		Bandwidth:         r.rate(o.field("bandwidth"), 0, 0),
 		RequireProtection: r.boolean(o.field("require_protection"), false),
 	}
-	lsp.Class, _ = r.class(o.field("class"))
+	lsp.Class, _ = r.class(class)
 	lsp.Priority = r.priorities(o, lsp.Class.Type, lsp.Class.Priority)
 	if text, ok := r.text(o.field("scheme")); ok {
 		var err error
@@ -59,6 +76,13 @@ func (r *reader) lsp(o object) controlplane.Request {
 			r.report(o.field("scheme").wrap(err, "leave it out, and the rules choose"))
 		}
 	}
+	return lsp
+}
+
+func (r *reader) lsp(o object) controlplane.Request {
+	name := r.define(&r.lsps, "LSP", r.required(o, "name"), len(r.lab.LSPs))
+	lsp := r.service(o, o.field("class"))
+	lsp.Name = name
 	var hasFrom, hasTo bool
 	lsp.From, hasFrom = r.node(r.required(o, "from"))
 	if lsp.To, hasTo = r.node(r.required(o, "to")); hasTo {
