@@ -30,9 +30,6 @@ func TestCorpusCounts(t *testing.T) {
 		cells := strings.Split(row, "\t")
 		name := cells[0]
 		got, err := Import(corpusFile(t, name), tenGig)
-		if name == "cost239/cost239.txt" {
-			continue
-		}
 		if strings.HasPrefix(name, "repetita/") {
 			cells[5] = "0" // they are in a file of their own
 		}

@@ -3,7 +3,6 @@ package topology
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -14,6 +13,8 @@ import (
 )
 
 const demandForms = "a demand file is a list of from, to and bandwidth, a square matrix, a Repetita .demands file, or a topology file that has demands"
+
+var errOnlyDemands = errorAt(0, demandsCure, "the file has demands and no links")
 
 // ReadDemands reads the text of a demand file, in UTF-8, and finds its routers
 // in a graph. The notes say what was assumed. The error is an [*Error].
@@ -60,8 +61,7 @@ func demandRecords(text string, routers []string) (*records, error) {
 		return f.read(text)
 	}
 	list := bestLayout(text)
-	// Routers may be called A and B, as the columns of a list may.
-	if list.header.line == 0 || list.from < 0 || list.to < 0 || slices.Contains(routers, list.columns[list.from].title) && list.from > 0 {
+	if !list.headed() {
 		if file, err := readMatrix(text, routers); file != nil || err != nil {
 			return file, err
 		}
@@ -72,7 +72,8 @@ func demandRecords(text string, routers []string) (*records, error) {
 	return nil, errorAt(0, demandForms, "this is not a demand file")
 }
 
-var isRepetitaDemands = pattern(`(?i)` + preamble + `DEMANDS[\t\p{Zs}]+\d+[\t\p{Zs}]*(?:\r?\n|\z)`)
+// In any case but capitals, a first line like "Demands 2024" is a title unless Repetita's header follows.
+var isRepetitaDemands = opening(preamble + `(?:DEMANDS[\t\p{Zs}]+\d+[\t\p{Zs}]*(?:\r?\n|\z)|(?i:DEMANDS[\t\p{Zs}]+\d+\s+label\s))`)
 
 // readRepetitaDemands reads "DEMANDS n", a header, and n rows whose ends count the routers from 0.
 func readRepetitaDemands(text string, routers []string) (*records, error) {

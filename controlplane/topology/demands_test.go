@@ -33,6 +33,8 @@ var demandFiles = []struct{ text, note string }{
 	{"A C 1500k\nC B 2G", ""},
 	{"Source,Destination,bps\nA,C,1500000\nC,B,2e9", ""},
 	{"Peak traffic in Gbit/s\nsrc,dst,value\nA,C,0.0015\nC,B,2", "as Gbit/s, which line 1 names"},
+	{"Demands (Gbit/s)\nA,C,0.0015\nC,B,2", "as Gbit/s"},
+	{"Demands 2024\nfrom,to,Mbps\nA,C,1.5\nC,B,2000", "as a title"},
 	{"Traffic on the 10 Gbit/s core\nsrc,dst,value\nA,C,1.5\nC,B,2000", "taken as Mbit/s"},
 	{",A,B,C\nA,0,0,1.5\nB,,,\nC,0,2000,x", "Each row of the matrix is a source"},
 	{"Monday\nGbit/s;C;B;A;Total\nA;0,0015;0;-;0,0015\nB;0;-;0;0\nC;-;2;0;2\nTotal;0,0015;2;0;2,0015", "as Gbit/s"},

@@ -114,12 +114,18 @@ func Import(text string, defaults Defaults) (*Imported, error) {
 	if !ok {
 		return nil, ErrUnknownFormat
 	}
+	if isRepetitaDemands(text) {
+		return nil, errOnlyDemands
+	}
 	if f.read == nil {
 		return nil, errorAt(0, formatsRead, "this looks like %s, which is not supported", f.name)
 	}
 	file, err := f.read(text)
 	if err != nil {
 		return nil, err
+	}
+	if len(file.links) == 0 && len(file.demands) > 0 {
+		return nil, errOnlyDemands
 	}
 	out, err := file.build(defaults)
 	if err != nil {

@@ -33,10 +33,14 @@ var linkRoles = map[role]role{
 }
 
 func readLinkList(text string) (*records, error) {
-	if isMatrix(text) {
+	best := bestLayout(text)
+	if !best.headed() && isMatrix(text) {
 		return nil, errorAt(0, "list the links one to a line, or if it holds traffic, "+demandsCure, "this is a matrix and not a list of links")
 	}
-	l, err := readPairList(text, bestLayout(text).separator, `"from,to,km" or "from,to,delay (ms),capacity (Gbit/s)"`)
+	if best.score == 0 {
+		return nil, errorAt(0, `start it with a header like "from,to,km"`, "this is not a list of links")
+	}
+	l, err := readPairList(text, best.separator, `"from,to,km" or "from,to,delay (ms),capacity (Gbit/s)"`)
 	if err != nil {
 		return nil, err
 	}

@@ -87,7 +87,8 @@ func isMatrix(text string) bool {
 				sources[row.cells[0]] = true
 			}
 		}
-		if m, ok := s.namedMatrix(func(name string) bool { return sources[name] }); ok && len(m.header.cells) > 3 && m.width() > 3 {
+		m, ok := s.namedMatrix(func(name string) bool { return sources[name] })
+		if ok && m.width() > 3 && len(m.header.cells) > min(len(m.body)-1, sampleRows/2) {
 			return true
 		}
 		if m, ok := s.bareMatrix(); ok && m.width() > 2 && len(m.body) == m.width() && m.emptyDiagonal() {

@@ -17,6 +17,9 @@ type layout struct {
 	score    int // how well the rows fit; 0 if this is no list
 }
 
+// headed is whether a header names both ends.
+func (l *layout) headed() bool { return l.header.line > 0 && l.from >= 0 && l.to >= 0 }
+
 // bestLayout finds the separator under which the top of a text is most like a list.
 func bestLayout(text string) layout {
 	var best layout
@@ -33,7 +36,7 @@ func (s *sheet) layOut() layout {
 	var partial layout
 	for i, row := range top {
 		l := s.under(row, i, i+1)
-		if l.score > 0 && l.from >= 0 && l.to >= 0 {
+		if l.score > 0 && l.headed() {
 			return l
 		}
 		if partial.score == 0 {
@@ -62,7 +65,7 @@ func (s *sheet) underComment() layout {
 		if l.score == 0 && s.separator.blank() {
 			l = s.under(sheetRow{comment.line, append([]string{"#"}, cells...)}, at, at)
 		}
-		if l.score > 0 && l.from >= 0 && l.to >= 0 && !slices.ContainsFunc(l.titles, l.fits) {
+		if l.score > 0 && l.headed() && !slices.ContainsFunc(l.titles, l.fits) {
 			return l
 		}
 	}
@@ -80,7 +83,7 @@ func (s *sheet) under(header sheetRow, titles, first int) layout {
 	}
 	l := layout{sheet: s, header: header, titles: s.rows[:titles], body: s.rows[first:], from: -1, to: -1}
 	known := l.readColumns()
-	if known == 0 || len(l.columns) < 2 || s.separator == anySpace && 2*known < len(l.columns) || known <= 2 && l.headerIsLink() {
+	if known == 0 || len(l.columns) < 2 || s.separator == anySpace && 2*known < len(l.columns) || known <= 2 && l.headerIsLink() || l.headsMatrix() {
 		return layout{}
 	}
 	if slices.ContainsFunc(l.columns, func(c column) bool { return c.role == "" && structuredCell.MatchString(c.title) }) {
@@ -92,7 +95,7 @@ func (s *sheet) under(header sheetRow, titles, first int) layout {
 			fitting++
 		}
 	}
-	switch whole := l.from >= 0 && l.to >= 0; {
+	switch whole := l.headed(); {
 	case whole && (fitting > 0 && 2*fitting >= len(l.body) || s.separator != anySpace && titles == 0 || known == len(l.columns) && known > 2):
 		l.score = 1 + 4*fitting
 	case !whole && !s.separator.blank() && 2*fitting > len(l.body) && fitting > 1:
@@ -142,6 +145,16 @@ func (l *layout) headerIsLink() bool {
 			repeated := !letters && slices.Equal(r.cells, l.header.cells)
 			return r.line != l.header.line && !repeated && slices.ContainsFunc(r.cells, named)
 		})
+}
+
+// headsMatrix is for routers called A and B, as the columns of a list may be.
+func (l *layout) headsMatrix() bool {
+	startsRow := func(c int) bool {
+		return slices.ContainsFunc(l.body, func(r sheetRow) bool {
+			return r.cells[0] == l.columns[c].title && (isQuantity(r.cell(1)) || isGap(r.cell(1))) && isQuantity(r.cells[len(r.cells)-1])
+		})
+	}
+	return l.headed() && min(l.from, l.to) > 0 && (startsRow(l.from) || startsRow(l.to))
 }
 
 // fits is whether a row has the shape of a link or a demand.

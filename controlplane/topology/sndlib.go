@@ -10,7 +10,8 @@ import (
 // SNDlib's native format is a run of sections, NAME ( records ), with comments after #.
 
 var (
-	isSNDlib = opening(`(?i)` + preamble + `(?:\?SNDlib|(?:META|NODES|LINKS)\s*\()|(?m:^NODES \(\s*$)`)
+	// A list's title may be "Links (km)", so brackets that close at once need a section after them.
+	isSNDlib = opening(`(?i)` + preamble + `(?:\?SNDlib|(?:META|NODES|LINKS|DEMANDS)\s*\((?:[\s#]|[^)\n]*(?:[(\n]|\z|\)\s*\w+\s*\()))|(?m:^NODES \(\s*$)`)
 
 	sndlibToken = regexp.MustCompile(`[()]|[^()\s\p{Zs}]+`)
 	sndlibType  = regexp.MustCompile(`(?i)type:\s*(\w+)`)
