@@ -44,7 +44,7 @@ func (r *reader) readNodes(f field) {
 }
 
 func (r *reader) coordinate(f field, most float64) float64 {
-	word, ok := r.word(f)
+	word, ok := r.number(f)
 	if !ok {
 		return 0
 	}

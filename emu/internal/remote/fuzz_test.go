@@ -10,7 +10,9 @@ import (
 
 // FuzzRequest sends a server any bytes. It must end the exchange, with replies that can be read.
 func FuzzRequest(f *testing.F) {
-	frame := func(text string) []byte { return append(binary.BigEndian.AppendUint32(nil, uint32(len(text))), text...) }
+	frame := func(text string) []byte {
+		return append(binary.BigEndian.AppendUint32(nil, uint32(len(text))), text...)
+	}
 	f.Add(frame(`{"Version":1,"Method":"echo","Body":["a"]}`))
 	f.Add(append(frame(`{"Version":1,"Method":"echo","Body":null}`), frame("15")...))
 	f.Add(frame(`{"Version":2,"Method":"other"}`))
