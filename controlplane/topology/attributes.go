@@ -23,7 +23,7 @@ var (
 
 	linkAttributes = []struct {
 		keys []string
-		read func(r *attributeReader, l *linkRecord, v *jsonValue) error
+		read func(r *attributeReader, l *linkRecord, v *datum) error
 	}{
 		{[]string{"name"}, (*attributeReader).linkName},
 		{[]string{"length_km", "distance_km", "dist_km", "km", "dist", "distance", "length"}, (*attributeReader).length},
@@ -63,7 +63,7 @@ type attributeReader struct {
 	undeclared                                      string // a GraphML key with no declaration
 }
 
-func parseFlag(v *jsonValue) (bool, error) {
+func parseFlag(v *datum) (bool, error) {
 	flag, err := strconv.ParseBool(strings.ToLower(strings.TrimSpace(v.text)))
 	if err != nil {
 		return false, errorAt(v.line, "write true or false, or 1 or 0", "%q is %q", v.key, v.text)
@@ -71,7 +71,7 @@ func parseFlag(v *jsonValue) (bool, error) {
 	return flag, nil
 }
 
-func (r *attributeReader) readFlags(graph *jsonValue) (err error) {
+func (r *attributeReader) readFlags(graph *datum) (err error) {
 	if v := graph.member("directed"); v != nil {
 		r.directed, err = parseFlag(v)
 	}
@@ -81,7 +81,7 @@ func (r *attributeReader) readFlags(graph *jsonValue) (err error) {
 	return err
 }
 
-func (r *attributeReader) addNode(id string, v *jsonValue, group bool) (err error) {
+func (r *attributeReader) addNode(id string, v *datum, group bool) (err error) {
 	n := nodeRecord{line: v.line, id: id}
 	if name := v.member(nameKeys...); name != nil {
 		if n.name, err = idText(name); err != nil {
@@ -89,9 +89,12 @@ func (r *attributeReader) addNode(id string, v *jsonValue, group bool) (err erro
 		}
 	}
 	x, y := v.member(longitudeKeys...), v.member(latitudeKeys...)
+	if x != nil && y != nil {
+		r.coordinates = inDegrees
+	}
 	if pos := v.member("pos"); pos != nil && (x == nil || y == nil) {
 		x, y = pos.member(longitudeKeys...), pos.member(latitudeKeys...)
-		if pos.kind == jsonArray && len(pos.items) >= 2 {
+		if pos.kind == kindArray && len(pos.items) >= 2 {
 			x, y = pos.items[0], pos.items[1]
 		}
 	}
@@ -114,7 +117,7 @@ func (r *attributeReader) addNode(id string, v *jsonValue, group bool) (err erro
 	return nil
 }
 
-func pointOf(x, y *jsonValue) (at optional[point], err error) {
+func pointOf(x, y *datum) (at optional[point], err error) {
 	if !x.given() || !y.given() {
 		return at, nil
 	}
@@ -128,7 +131,7 @@ func pointOf(x, y *jsonValue) (at optional[point], err error) {
 	return some(p), nil
 }
 
-func (r *attributeReader) addLink(l linkRecord, v *jsonValue) error {
+func (r *attributeReader) addLink(l linkRecord, v *datum) error {
 	for _, attribute := range linkAttributes {
 		if m := v.member(attribute.keys...); m != nil {
 			if err := attribute.read(r, &l, m); err != nil {
@@ -148,12 +151,12 @@ func (r *attributeReader) addLink(l linkRecord, v *jsonValue) error {
 	return nil
 }
 
-func (*attributeReader) linkName(l *linkRecord, v *jsonValue) (err error) {
+func (*attributeReader) linkName(l *linkRecord, v *datum) (err error) {
 	l.name, err = idText(v)
 	return err
 }
 
-func (*attributeReader) length(l *linkRecord, v *jsonValue) error {
+func (*attributeReader) length(l *linkRecord, v *datum) error {
 	km, err := parseAmount(strings.TrimSuffix(strings.ToLower(strings.TrimSpace(v.text)), "km"), v.line, "length", 1e12)
 	l.km = some(km)
 	return err
@@ -168,7 +171,7 @@ func unitIn(key string) string {
 // A longer delay is in some other unit than the one it was read in.
 const longestDelay = 10 * time.Second
 
-func (r *attributeReader) delay(l *linkRecord, v *jsonValue) error {
+func (r *attributeReader) delay(l *linkRecord, v *datum) error {
 	text, err := withPoint(strings.ToLower(strings.TrimSpace(v.text)), v.line, "delay")
 	if err != nil {
 		return err
@@ -190,7 +193,7 @@ func (r *attributeReader) delay(l *linkRecord, v *jsonValue) error {
 	return nil
 }
 
-func (r *attributeReader) capacity(l *linkRecord, v *jsonValue) error {
+func (r *attributeReader) capacity(l *linkRecord, v *datum) error {
 	text, err := withPoint(strings.TrimSpace(v.text), v.line, "capacity")
 	if err != nil {
 		return err
@@ -212,7 +215,7 @@ func (r *attributeReader) capacity(l *linkRecord, v *jsonValue) error {
 	return nil
 }
 
-func (*attributeReader) metric(l *linkRecord, v *jsonValue) (err error) {
+func (*attributeReader) metric(l *linkRecord, v *datum) (err error) {
 	l.metric, err = parseMetric(v.text, v.line, "metric")
 	return err
 }
@@ -225,14 +228,14 @@ func parseMetric(text string, line int, what string) (int, error) {
 	return int(n), err
 }
 
-func (*attributeReader) failureProbability(l *linkRecord, v *jsonValue) (err error) {
+func (*attributeReader) failureProbability(l *linkRecord, v *datum) (err error) {
 	l.failureProbability, err = parseAmount(v.text, v.line, "failure probability", 1)
 	return err
 }
 
-func (*attributeReader) srlgs(l *linkRecord, v *jsonValue) error {
+func (*attributeReader) srlgs(l *linkRecord, v *datum) error {
 	// GraphML has no lists, so one may come as JSON in a text.
-	if v.kind == jsonString && strings.HasPrefix(v.text, "[") {
+	if v.kind == kindString && strings.HasPrefix(v.text, "[") {
 		if list, err := parseJSON(v.text); err == nil {
 			for _, group := range list.items {
 				group.line = v.line
@@ -240,8 +243,8 @@ func (*attributeReader) srlgs(l *linkRecord, v *jsonValue) error {
 			v = list
 		}
 	}
-	groups := []*jsonValue{v}
-	if v.kind == jsonArray {
+	groups := []*datum{v}
+	if v.kind == kindArray {
 		groups = v.items
 	}
 	for _, group := range groups {

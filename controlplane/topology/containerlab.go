@@ -41,10 +41,10 @@ func isContainerlab(text string) bool {
 		}
 		found = found || r.get(link, "endpoints") != nil || r.get(link, "endpoint") != nil
 	}
-	for _, node := range r.entries(r.get(topology, "nodes"), 0) {
+	for _, node := range slices.Concat(r.entries(r.get(topology, "nodes"), 0), r.entries(r.get(topology, "groups"), 0)) {
 		found = found || r.get(node.value, "kind") != nil || r.get(node.value, "image") != nil
 	}
-	return found
+	return found || r.err != nil && hasEndpoints(text)
 }
 
 // clabReader follows aliases without expanding them. It keeps its first error.
@@ -194,9 +194,9 @@ func (r *clabReader) readNodes(topology *yaml.Node) (declared map[string]bool) {
 			linux++
 		}
 		// containerlab's editor keeps a node's place in its labels.
-		labels, place := r.get(e.value, "labels"), &jsonValue{kind: jsonObject, line: e.key.Line}
+		labels, place := r.get(e.value, "labels"), &datum{kind: kindObject, line: e.key.Line}
 		for _, l := range [][2]string{{"x", "graph-posX"}, {"y", "graph-posY"}, {"lon", "graph-geoCoordinateLng"}, {"lat", "graph-geoCoordinateLat"}} {
-			place.items = append(place.items, &jsonValue{kind: jsonString, line: e.key.Line, key: l[0], text: r.text(labels, l[1])})
+			place.items = append(place.items, &datum{kind: kindString, line: e.key.Line, key: l[0], text: r.text(labels, l[1])})
 		}
 		r.keep(r.addNode(name, place, false))
 	}

@@ -63,7 +63,7 @@ func (r *records) isDrawing() bool {
 		whole = whole && x == math.Trunc(x) && y == math.Trunc(y)
 		tiny = tiny && x <= 1 && y <= 1
 	}
-	return r.coordinates == unstated && (places > 0 && tiny || places >= manyPlaces && whole)
+	return places > 0 && tiny || r.coordinates == unstated && places >= manyPlaces && whole
 }
 
 func (r *records) placeNodes(g *Graph) {

@@ -18,11 +18,11 @@ var (
 
 func readGML(text string) (*records, error) {
 	p := gmlParser{rest: text, line: 1}
-	root := &jsonValue{kind: jsonObject}
+	root := &datum{kind: kindObject}
 	if err := p.list(root, 0); err != nil {
 		return nil, err
 	}
-	var graph *jsonValue
+	var graph *datum
 	for _, v := range root.items {
 		switch key := strings.ToLower(v.key); {
 		case key == "node", key == "edge":
@@ -50,11 +50,11 @@ func readGML(text string) (*records, error) {
 	return r.finish(), nil
 }
 
-func (r *attributeReader) gmlRecord(kind string, v *jsonValue) error {
+func (r *attributeReader) gmlRecord(kind string, v *datum) error {
 	if err := v.gatherLists(); err != nil {
 		return err
 	}
-	if inner := v.member("node", "edge"); inner != nil && inner.kind == jsonObject {
+	if inner := v.member("node", "edge"); inner != nil && inner.kind == kindObject {
 		return errorAt(inner.line, "look for a missing ] above it", "this %s is inside the %s of line %d", inner.key, kind, v.line)
 	}
 	if kind == "edge" {
@@ -65,18 +65,18 @@ func (r *attributeReader) gmlRecord(kind string, v *jsonValue) error {
 		return r.addLink(linkRecord{line: v.line, ends: ends{gmlID(source), gmlID(target)}}, v)
 	}
 	id := v.member("id", "label", "name")
-	if id == nil || id.kind == jsonObject {
+	if id == nil || id.kind == kindObject {
 		return errorAt(v.line, `write it as node [ id 1 label "NAME" ]`, "a node has no id")
 	}
 	if label := v.member("LabelGraphics").member("text"); label != nil {
-		v.defaults = map[string]*jsonValue{"label": label}
+		v.defaults = map[string]*datum{"label": label}
 	}
 	group := v.member("isGroup")
 	return r.addNode(gmlID(id), v, group != nil && group.text != "0")
 }
 
-func gmlID(v *jsonValue) string {
-	if v.kind == jsonNumber {
+func gmlID(v *datum) string {
+	if v.kind == kindNumber {
 		return wholeDecimal.ReplaceAllString(v.text, "$1")
 	}
 	return v.text
@@ -125,7 +125,7 @@ func (p *gmlParser) next() (token, error) {
 	}
 }
 
-func (p *gmlParser) list(into *jsonValue, depth int) error {
+func (p *gmlParser) list(into *datum, depth int) error {
 	if depth > maxNesting {
 		return tooDeep(into.line)
 	}
@@ -142,7 +142,7 @@ func (p *gmlParser) list(into *jsonValue, depth int) error {
 		case !unicode.IsLetter(first) && first != '_':
 			return errorAt(key.line, "each key takes one value; put text in quotes, and write a quote inside it as &quot;", "found %.40q in place of a key", key.text)
 		}
-		v := &jsonValue{line: key.line, key: key.text}
+		v := &datum{line: key.line, key: key.text}
 		if err := p.value(v, depth); err != nil {
 			return err
 		}
@@ -150,28 +150,28 @@ func (p *gmlParser) list(into *jsonValue, depth int) error {
 	}
 }
 
-func (p *gmlParser) value(v *jsonValue, depth int) error {
+func (p *gmlParser) value(v *datum, depth int) error {
 	t, err := p.next()
 	switch {
 	case err != nil:
 		return err
 	case t.text == "[":
-		v.kind, v.text = jsonObject, "[...]"
+		v.kind, v.text = kindObject, "[...]"
 		return p.list(v, depth+1)
 	case t.text == "" || t.text == "]":
 		return errorAt(v.line, "give it one, and check that the file is whole", "the key %.40q has no value", v.key)
 	case t.text[0] == '"':
-		v.kind, v.text = jsonString, oneLine(gmlUnescape(t.text[1:len(t.text)-1]))
+		v.kind, v.text = kindString, oneLine(gmlUnescape(t.text[1:len(t.text)-1]))
 	case strings.EqualFold(t.text, "NaN"):
-		v.kind = jsonNull
+		v.kind = kindNull
 	case strings.ContainsAny(t.text[:1], "+-.0123456789"):
-		v.kind, v.text = jsonNumber, t.text
+		v.kind, v.text = kindNumber, t.text
 	default:
 		// Were the rest of the line taken for keys, New York City would be New.
 		if rest := strings.TrimLeft(p.rest, " \t"); isRead(v.key) && rest != "" && !strings.ContainsAny(rest[:1], "]#\r\n") {
 			return errorAt(v.line, "put it in quotes", "it is not clear where the text of %q ends", v.key)
 		}
-		v.kind, v.text = jsonString, t.text
+		v.kind, v.text = kindString, t.text
 	}
 	return nil
 }

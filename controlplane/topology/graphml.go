@@ -16,7 +16,7 @@ type graphMLKey struct {
 type graphMLReader struct {
 	attributeReader
 	keys                       map[string]graphMLKey
-	nodeDefaults, edgeDefaults map[string]*jsonValue
+	nodeDefaults, edgeDefaults map[string]*datum
 }
 
 func readGraphML(text string) (*records, error) {
@@ -24,7 +24,7 @@ func readGraphML(text string) (*records, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &graphMLReader{keys: map[string]graphMLKey{}, nodeDefaults: map[string]*jsonValue{}, edgeDefaults: map[string]*jsonValue{}}
+	r := &graphMLReader{keys: map[string]graphMLKey{}, nodeDefaults: map[string]*datum{}, edgeDefaults: map[string]*datum{}}
 	for _, key := range root.all("key") {
 		if err := r.declare(key); err != nil {
 			return nil, err
@@ -33,6 +33,13 @@ func readGraphML(text string) (*records, error) {
 	graphs := root.all("graph")
 	if len(graphs) != 1 {
 		return nil, errorAt(root.line, "keep one network to a file", "the file has %d graphs", len(graphs))
+	}
+	about, err := r.data(graphs[0], nil)
+	if err == nil {
+		err = r.readFlags(about)
+	}
+	if err != nil {
+		return nil, err
 	}
 	// Each edge says for itself whether it is one direction or both.
 	r.directed = true
@@ -71,18 +78,21 @@ func (r *graphMLReader) declare(e *element) error {
 	return nil
 }
 
-func (k graphMLKey) value(e *element) *jsonValue {
-	v := &jsonValue{kind: jsonString, line: e.line, key: k.name, text: oneLine(e.text())}
+func (k graphMLKey) value(e *element) *datum {
+	v := &datum{kind: kindString, line: e.line, key: k.name, text: oneLine(e.text())}
+	if e.attribute("space") == "preserve" && !e.is("NodeLabel") && !e.is("EdgeLabel") && len(e.children) == 0 {
+		v.text = string(e.chars)
+	}
 	// igraph writes NaN for a missing number.
 	if k.numeric && strings.EqualFold(v.text, "NaN") {
-		v.kind = jsonNull
+		v.kind = kindNull
 	}
 	return v
 }
 
-// data returns the attributes of a node or an edge.
-func (r *graphMLReader) data(e *element, defaults map[string]*jsonValue) (*jsonValue, error) {
-	v := &jsonValue{kind: jsonObject, line: e.line, defaults: defaults}
+// data returns the attributes of a graph, a node or an edge.
+func (r *graphMLReader) data(e *element, defaults map[string]*datum) (*datum, error) {
+	v := &datum{kind: kindObject, line: e.line, defaults: defaults}
 	for _, d := range e.all("data") {
 		id := d.attribute("key")
 		key := cmp.Or(r.keys[strings.ToLower(e.name)+" "+id], r.keys["all "+id])
@@ -103,7 +113,7 @@ func (r *graphMLReader) data(e *element, defaults map[string]*jsonValue) (*jsonV
 		}
 		if box := d.find("Geometry", func(*element) bool { return true }); box != nil {
 			for _, axis := range []string{"x", "y"} {
-				v.items = append(v.items, &jsonValue{kind: jsonString, line: box.line, key: axis, text: box.attribute(axis)})
+				v.items = append(v.items, &datum{kind: kindString, line: box.line, key: axis, text: box.attribute(axis)})
 			}
 		}
 	}
@@ -166,7 +176,7 @@ func (r *graphMLReader) edge(e *element, directed bool) error {
 	}
 	v, err := r.data(e, r.edgeDefaults)
 	if own := e.attribute("directed"); own != "" && err == nil {
-		directed, err = parseFlag(&jsonValue{line: e.line, key: "directed", text: own})
+		directed, err = parseFlag(&datum{line: e.line, key: "directed", text: own})
 	}
 	if err != nil {
 		return err

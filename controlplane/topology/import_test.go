@@ -253,6 +253,9 @@ func TestDirectedFileHasTheLinksOfItsUndirectedTwin(t *testing.T) {
 func FuzzImport(f *testing.F) {
 	f.Add(sndlibSample)
 	f.Add(nodeLinkSample)
+	for _, name := range []string{"sndlib.xml", "zoo.graphml", "zoo.gml", "repetita.graph", "three.clab.yml"} {
+		f.Add(sample(f, name))
+	}
 	f.Add(nodeLink(true, twoNodes, aToB+`, {"source": "b", "target": "a", "delay": 1, "srlg": [1], "metric": 2}`))
 	f.Fuzz(func(t *testing.T, text string) {
 		got, err := Import(text, tenGig)

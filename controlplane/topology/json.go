@@ -27,7 +27,7 @@ func withoutNonFinite(text string) string {
 	})
 }
 
-func parseJSON(text string) (*jsonValue, error) {
+func parseJSON(text string) (*datum, error) {
 	text = withoutNonFinite(text)
 	// This pass bounds the depth, and its offsets are exact where Token's are not.
 	var syntax *json.SyntaxError
@@ -58,34 +58,34 @@ func (p *jsonParser) token() (json.Token, error) {
 	return t, nil
 }
 
-func (p *jsonParser) value() (*jsonValue, error) {
+func (p *jsonParser) value() (*datum, error) {
 	t, err := p.token()
 	if err != nil {
 		return nil, err
 	}
-	v := &jsonValue{line: p.line, text: "null"}
+	v := &datum{line: p.line, text: "null"}
 	switch t := t.(type) {
 	case bool:
-		v.kind, v.text = jsonBool, strconv.FormatBool(t)
+		v.kind, v.text = kindBool, strconv.FormatBool(t)
 	case json.Number:
-		v.kind, v.text = jsonNumber, t.String()
+		v.kind, v.text = kindNumber, t.String()
 	case string:
-		v.kind, v.text = jsonString, t
+		v.kind, v.text = kindString, t
 	case json.Delim:
-		v.kind, v.text = jsonArray, "[...]"
+		v.kind, v.text = kindArray, "[...]"
 		if t == '{' {
-			v.kind, v.text = jsonObject, "{...}"
+			v.kind, v.text = kindObject, "{...}"
 		}
 		err = p.items(v)
 	}
 	return v, err
 }
 
-func (p *jsonParser) items(v *jsonValue) error {
+func (p *jsonParser) items(v *datum) error {
 	seen := map[string]bool{}
 	for p.decoder.More() {
 		var key string
-		if v.kind == jsonObject {
+		if v.kind == kindObject {
 			t, err := p.token()
 			if err != nil {
 				return err

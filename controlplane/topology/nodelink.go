@@ -54,7 +54,7 @@ func readNodeLink(text string) (*records, error) {
 	if other := root.member("links"); other != nil && other != links && len(other.items) > 0 {
 		return nil, errorAt(other.line, "keep one of them", `the file has both "edges" and "links"`)
 	}
-	if nodes == nil || nodes.kind != jsonArray || links == nil || links.kind != jsonArray {
+	if nodes == nil || nodes.kind != kindArray || links == nil || links.kind != kindArray {
 		return nil, errorAt(root.line, `node-link JSON has a list "nodes" and a list "edges" or "links"; a lab file keeps its links under "topology"`,
 			"the list of nodes or of links is missing")
 	}
@@ -84,15 +84,15 @@ func readNodeLink(text string) (*records, error) {
 
 // idText makes 1, 1.0 and "1" the same id: demands can only use the last
 // form. NetworkX writes a tuple, such as a place in a grid, as a list.
-func idText(v *jsonValue) (string, error) {
+func idText(v *datum) (string, error) {
 	switch v.kind {
-	case jsonString:
+	case kindString:
 		if v.text != "" {
 			return v.text, nil
 		}
-	case jsonNumber:
+	case kindNumber:
 		return wholeDecimal.ReplaceAllString(v.text, "$1"), nil
-	case jsonArray:
+	case kindArray:
 		parts := make([]string, len(v.items))
 		for i, item := range v.items {
 			var err error
@@ -101,7 +101,7 @@ func idText(v *jsonValue) (string, error) {
 			}
 		}
 		return "(" + strings.Join(parts, ",") + ")", nil
-	case jsonObject:
+	case kindObject:
 		// D3 replaces the ends of a link by the nodes themselves.
 		if id := v.member("id"); id != nil {
 			return idText(id)
@@ -111,9 +111,9 @@ func idText(v *jsonValue) (string, error) {
 	return "", errorAt(v.line, "use a text or a number", "%q cannot be an id or a name", v.text)
 }
 
-func (r *nodeLinkReader) node(v *jsonValue, position int) (err error) {
+func (r *nodeLinkReader) node(v *datum, position int) (err error) {
 	id, given := strconv.Itoa(position), v
-	if v.kind == jsonObject {
+	if v.kind == kindObject {
 		given = v.member("id", "name", "label")
 	}
 	if given != nil {
@@ -126,13 +126,13 @@ func (r *nodeLinkReader) node(v *jsonValue, position int) (err error) {
 
 // linksGivePositions recognises D3 and NetworkX 1, whose links count nodes
 // from 0. That is certain only if no id is a number.
-func (r *nodeLinkReader) linksGivePositions(links []*jsonValue) bool {
+func (r *nodeLinkReader) linksGivePositions(links []*datum) bool {
 	if slices.ContainsFunc(r.nodes, func(n nodeRecord) bool { return decimal.MatchString(n.id) }) {
 		return false
 	}
 	for _, l := range links {
-		for _, end := range []*jsonValue{l.member("source", "from", "src"), l.member("target", "to", "dst")} {
-			if end == nil || end.kind != jsonNumber {
+		for _, end := range []*datum{l.member("source", "from", "src"), l.member("target", "to", "dst")} {
+			if end == nil || end.kind != kindNumber {
 				return false
 			}
 		}
@@ -140,9 +140,9 @@ func (r *nodeLinkReader) linksGivePositions(links []*jsonValue) bool {
 	return true
 }
 
-func (r *nodeLinkReader) endsOf(v *jsonValue, what string) (ends, error) {
+func (r *nodeLinkReader) endsOf(v *datum, what string) (ends, error) {
 	var ids [2]string
-	for i, end := range []*jsonValue{v.member("source", "from", "src"), v.member("target", "to", "dst")} {
+	for i, end := range []*datum{v.member("source", "from", "src"), v.member("target", "to", "dst")} {
 		if end == nil {
 			return ends{}, errorAt(v.line, `write it as {"source": ID, "target": ID}`, "a %s lacks its source or its target", what)
 		}
@@ -158,7 +158,7 @@ func (r *nodeLinkReader) endsOf(v *jsonValue, what string) (ends, error) {
 	return ends{ids[0], ids[1]}, nil
 }
 
-func (r *nodeLinkReader) link(v *jsonValue) error {
+func (r *nodeLinkReader) link(v *datum) error {
 	between, err := r.endsOf(v, "link")
 	if err != nil {
 		return err
@@ -166,22 +166,22 @@ func (r *nodeLinkReader) link(v *jsonValue) error {
 	return r.addLink(linkRecord{line: v.line, ends: between}, v)
 }
 
-func (r *nodeLinkReader) demandMatrix(v *jsonValue) error {
+func (r *nodeLinkReader) demandMatrix(v *datum) error {
 	const forms = `write demands as {"SOURCE": {"TARGET": MBITS}}, or as a list of {"source", "target", "value"}`
 	if v == nil {
 		return nil
 	}
-	if v.kind != jsonObject && v.kind != jsonArray {
+	if v.kind != kindObject && v.kind != kindArray {
 		return errorAt(v.line, forms, "the demands are %q", v.text)
 	}
 	for _, row := range v.items {
 		var err error
 		switch value := row.member("value", "demand", "volume", "bandwidth"); {
-		case v.kind == jsonObject && row.kind == jsonObject:
+		case v.kind == kindObject && row.kind == kindObject:
 			for _, cell := range row.items {
 				err = cmp.Or(err, r.demand(ends{row.key, cell.key}, cell))
 			}
-		case v.kind == jsonArray && value != nil:
+		case v.kind == kindArray && value != nil:
 			var e ends
 			if e, err = r.endsOf(row, "demand"); err == nil {
 				err = r.demand(e, value)
@@ -196,8 +196,8 @@ func (r *nodeLinkReader) demandMatrix(v *jsonValue) error {
 	return nil
 }
 
-func (r *nodeLinkReader) demand(e ends, value *jsonValue) error {
-	if value.kind == jsonNull {
+func (r *nodeLinkReader) demand(e ends, value *datum) error {
+	if value.kind == kindNull {
 		r.emptyDemands++
 		return nil
 	}

@@ -62,8 +62,8 @@ func readRepetita(text string) (*records, error) {
 	return r, nil
 }
 
-func (row repetitaRow) value(column int) *jsonValue {
-	return &jsonValue{kind: jsonString, line: row.line, text: row.cells[column]}
+func (row repetitaRow) value(column int) *datum {
+	return &datum{kind: kindString, line: row.line, text: row.cells[column]}
 }
 
 // repetitaTable checks a table against its first line, and returns its rows
@@ -107,22 +107,45 @@ func repetitaEdge(row repetitaRow) (l linkRecord, err error) {
 	return l, err
 }
 
-// settleRepetitaDelays tells the Rocketfuel networks, which span continents in
-// milliseconds and have no coordinates, from the rest, which use microseconds.
+// settleRepetitaDelays tells the networks that count in milliseconds, such as
+// Rocketfuel's, from those made of the Topology Zoo, which count in microseconds.
 func (r *records) settleRepetitaDelays() {
-	const longestInMilliseconds = 300
-	var longest time.Duration
-	varied := false
-	for _, l := range r.links {
-		longest = max(longest, l.delay.value)
-		varied = varied || l.delay != r.links[0].delay
-	}
-	if !varied || longest > longestInMilliseconds*time.Microsecond || slices.ContainsFunc(r.nodes, nodeRecord.located) {
+	if !r.delaysLookLikeMilliseconds() {
 		r.note("Capacities are taken as kbit/s, delays as microseconds and weights as metrics.")
 		return
 	}
 	for i := range r.links {
 		r.links[i].delay.value *= 1000
 	}
-	r.note("Capacities are taken as kbit/s and weights as metrics; delays, with none over %d and no coordinates, as milliseconds.", longestInMilliseconds)
+	r.note("Capacities are taken as kbit/s and weights as metrics; delays are taken as milliseconds, being too small for microseconds.")
+}
+
+func (r *records) delaysLookLikeMilliseconds() bool {
+	const (
+		longest = 300 * time.Microsecond
+		// Half-way between the two units, on a scale of ratios.
+		tooFast = 30
+	)
+	places := map[string]point{}
+	if !r.isDrawing() {
+		for _, n := range r.nodes {
+			if n.located() {
+				places[n.id] = n.at.value
+			}
+		}
+	}
+	var stated, fibre time.Duration
+	varied := false
+	for _, l := range r.links {
+		if l.delay.value > longest {
+			return false
+		}
+		// One delay on every link is a placeholder.
+		varied = varied || l.delay != r.links[0].delay
+		a, knownA := places[l.from]
+		if b, knownB := places[l.to]; knownA && knownB {
+			stated, fibre = stated+l.delay.value, fibre+FibreDelay(a.kmTo(b))
+		}
+	}
+	return varied && (len(places) == 0 || stated*tooFast < fibre)
 }

@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -103,7 +104,7 @@ func parseXML(text string) (*element, error) {
 		case xml.EndElement:
 			open = open[:len(open)-1]
 		case xml.CharData:
-			if len(parent.chars) > 0 || len(strings.TrimSpace(string(t))) > 0 {
+			if len(parent.chars) > 0 || len(parent.children) == 0 || len(bytes.TrimSpace(t)) > 0 {
 				parent.chars = append(parent.chars, t...)
 			}
 		}

@@ -5,33 +5,33 @@ import (
 	"strings"
 )
 
-type jsonKind int
+type datumKind int
 
 const (
-	jsonNull jsonKind = iota
-	jsonBool
-	jsonNumber
-	jsonString
-	jsonArray
-	jsonObject
+	kindNull datumKind = iota
+	kindBool
+	kindNumber
+	kindString
+	kindArray
+	kindObject
 )
 
-// jsonValue is a value of JSON or GML, or the data of a GraphML element. It
+// datum is a value of JSON or GML, or the data of a GraphML element. It
 // keeps lines, the order of members and the digits of long ids.
-type jsonValue struct {
-	kind     jsonKind
+type datum struct {
+	kind     datumKind
 	line     int
 	key      string // if it is a member of an object
 	text     string
-	items    []*jsonValue
-	defaults map[string]*jsonValue // for members that it lacks, by lower-case key
+	items    []*datum
+	defaults map[string]*datum // for members that it lacks, by lower-case key
 }
 
-func (v *jsonValue) given() bool { return v != nil && v.kind != jsonNull && v.text != "" }
+func (v *datum) given() bool { return v != nil && v.kind != kindNull && v.text != "" }
 
 // member returns the first of the named members that has a value, or nil.
-func (v *jsonValue) member(keys ...string) *jsonValue {
-	if v == nil || v.kind != jsonObject {
+func (v *datum) member(keys ...string) *datum {
+	if v == nil || v.kind != kindObject {
 		return nil
 	}
 	for _, key := range keys {
@@ -51,9 +51,9 @@ func (v *jsonValue) member(keys ...string) *jsonValue {
 
 // gatherLists makes a list of a repeated pos or srlg, which is how GML writes
 // one. Any other key that is read may have only one value.
-func (v *jsonValue) gatherLists() error {
-	first := map[string]*jsonValue{}
-	var kept []*jsonValue
+func (v *datum) gatherLists() error {
+	first := map[string]*datum{}
+	var kept []*datum
 	for _, m := range v.items {
 		key := strings.ToLower(m.key)
 		switch earlier := first[m.key]; {
@@ -63,9 +63,9 @@ func (v *jsonValue) gatherLists() error {
 		case earlier == nil:
 			first[m.key], kept = m, append(kept, m)
 		case key == "pos" || slices.Contains(srlgKeys, key):
-			if earlier.kind != jsonArray {
+			if earlier.kind != kindArray {
 				single := *earlier
-				earlier.kind, earlier.text, earlier.items = jsonArray, "[...]", []*jsonValue{&single}
+				earlier.kind, earlier.text, earlier.items = kindArray, "[...]", []*datum{&single}
 			}
 			earlier.items = append(earlier.items, m)
 		case earlier.text != m.text:
