@@ -66,3 +66,9 @@ func (s *sheet) unitIn(file *records, titles []sheetRow, line int) string {
 	}
 	return ""
 }
+
+// headsRouters is for a header like "A,B,C", which names a list's two ends only by chance.
+func (l *layout) headsRouters(routers []string) bool {
+	return slices.ContainsFunc(routers, func(name string) bool { return strings.EqualFold(name, l.columns[l.from].title) }) &&
+		!slices.ContainsFunc(l.columns, func(c column) bool { return c.role == demandRole || c.role == bandwidthRole })
+}

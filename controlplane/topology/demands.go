@@ -61,7 +61,7 @@ func demandRecords(text string, routers []string) (*records, error) {
 		return f.read(text)
 	}
 	list := bestLayout(text)
-	if !list.headed() {
+	if !list.headed() || list.headsRouters(routers) {
 		if file, err := readMatrix(text, routers); file != nil || err != nil {
 			return file, err
 		}

@@ -3,7 +3,6 @@ package topology
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,11 +19,11 @@ const (
 )
 
 // opensLab matches the one key that every lab file has, but not a title like "Topology: core".
-var opensLab = regexp.MustCompile(`(?im)^[ \t{]*"?topology"?[ \t]*:[ \t]*(?:[{&#]|\r?$)`)
+var opensLab = opening(`(?im)^[ \t{]*"?topology"?[ \t]*:[ \t]*(?:[{&#]|\r?$)`)
 
 // isLinkList is true of demand lists and matrices too, so that the reader can say what they are.
 func isLinkList(text string) bool {
-	return !opensLab.MatchString(text) && (bestLayout(text).score > 0 || isMatrix(text))
+	return !opensLab(text) && (bestLayout(text).score > 0 || isMatrix(text))
 }
 
 var linkRoles = map[role]role{

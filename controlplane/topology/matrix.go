@@ -14,7 +14,7 @@ type matrix struct {
 	titles  []sheetRow
 	header  sheetRow // with a cell over the rows' names; line 0 if rows and columns have no names
 	body    []sheetRow
-	sources []string // of a matrix with no names
+	sources []string // of a matrix whose rows have no names
 }
 
 // namedMatrix finds a row of routers' names, over rows that each start with one.
@@ -100,11 +100,12 @@ func isMatrix(text string) bool {
 
 // readMatrix returns neither records nor an error for a text that is no matrix.
 func readMatrix(text string, routers []string) (*records, error) {
-	known := map[string]bool{}
+	// A name in the wrong case still shows a matrix, and then gets its own error.
+	known, fold := map[string]bool{}, func(name string) string { return strings.ToLower(norm.NFC.String(name)) }
 	for _, name := range routers {
-		known[norm.NFC.String(name)] = true
+		known[fold(name)] = true
 	}
-	isRouter := func(name string) bool { return known[norm.NFC.String(name)] }
+	isRouter := func(name string) bool { return known[fold(name)] }
 	samples := candidateSheets(text)
 	for _, sample := range samples {
 		if _, ok := sample.namedMatrix(isRouter); ok {
@@ -137,8 +138,12 @@ func (m matrix) readBare(routers []string, isRouter func(string) bool) (*records
 	if n == 3 && !slices.ContainsFunc(m.body, func(r sheetRow) bool { return !isRouter(r.cell(0)) || !isRouter(r.cell(1)) }) {
 		return nil, errorAt(line, cure, "three rows of three numbers may be a matrix or a list")
 	}
-	m.sources = slices.Clone(routers)
-	sortIfNumbered(m.sources, func(name string) string { return name })
+	if last := len(m.titles) - 1; last >= 0 && len(m.titles[last].cells) == n && slices.ContainsFunc(m.titles[last].cells, isRouter) {
+		m.sources, m.titles = m.titles[last].cells, m.titles[:last]
+	} else {
+		m.sources = slices.Clone(routers)
+		sortIfNumbered(m.sources, func(name string) string { return name })
+	}
 	return m.read(isRouter)
 }
 
@@ -147,7 +152,7 @@ func (m matrix) read(isRouter func(string) bool) (*records, error) {
 	order := "Each row of the matrix is a source, and each column a target"
 	if m.sources != nil {
 		targets, first = m.sources, 0
-		order += fmt.Sprintf("; having no names, they are taken in the order %s", cellList(m.sources))
+		order += fmt.Sprintf("; the rows have no names, and are taken in the order %s", cellList(m.sources))
 	}
 	file.note("%s.", order)
 	noteTitles(file, m.titles)

@@ -41,6 +41,8 @@ func (s separator) blank() bool { return s == anySpace || s == wideSpace }
 const (
 	maxSheetCells = 1 << 22
 	sampleRows    = 200 // enough to tell the separator by
+	keptComments  = 1 << 16
+	mostColumns   = 256 // of a list
 	maxTitleRows  = 30
 )
 
@@ -73,7 +75,7 @@ func cutSheet(text string, by separator, mostRows int) (*sheet, error) {
 		line, after, _ := strings.Cut(c.rest, "\n")
 		row := sheetRow{line: c.line}
 		if comment, ok := commentText(line); ok {
-			if row.cells, c.rest = []string{comment}, after; len(s.comments) < maxSheetCells {
+			if row.cells, c.rest = []string{comment}, after; len(s.comments) < keptComments {
 				s.comments = append(s.comments, row)
 			}
 			continue
@@ -106,7 +108,8 @@ type cellCutter struct {
 	rest  string
 	by    separator
 	line  int
-	cells int
+	cells int // in the whole text
+	index int // of the cell in its row
 }
 
 // row takes one row, with its line end.
@@ -116,6 +119,7 @@ func (c *cellCutter) row() ([]string, error) {
 		if c.cells++; c.cells > maxSheetCells {
 			return nil, errorAt(c.line, "use a smaller part of it", "the list has more than %d cells", maxSheetCells)
 		}
+		c.index = len(cells)
 		cell, err := c.cell()
 		if err != nil {
 			return nil, err
@@ -176,8 +180,8 @@ func (c *cellCutter) cellEnd() int {
 		case c.by == wideSpace && strings.HasPrefix(c.rest[i:], "  "):
 			return i
 		case c.by == anySpace && unicode.IsSpace(r):
-			// A no-break space between digits may part thousands or cells, so it is left for the number to judge.
-			if !unicode.IsDigit(before) || !thousandsAhead.MatchString(c.rest[i:]) {
+			// Past the two names, a no-break space before three digits parts thousands.
+			if c.index < 2 || !unicode.IsDigit(before) || !thousandsAhead.MatchString(c.rest[i:]) {
 				return i
 			}
 		}

@@ -77,7 +77,6 @@ var structuredCell = regexp.MustCompile(`^[{\[]|^[-=](?: |$)|:(?: |$)|[{}]|^[^\[
 
 // under tries a row as the header, with titles rows above it and the body from row first on.
 func (s *sheet) under(header sheetRow, titles, first int) layout {
-	const mostColumns = 256
 	if len(header.cells) > mostColumns || slices.ContainsFunc(header.cells, isQuantity) {
 		return layout{}
 	}
@@ -106,8 +105,7 @@ func (s *sheet) under(header sheetRow, titles, first int) layout {
 
 func (l *layout) readColumns() (known int) {
 	for _, title := range l.header.cells {
-		// Spaces part "delay (ms)" too.
-		if last := len(l.columns) - 1; l.separator == anySpace && last >= 0 && strings.IndexAny(title, "([") == 0 {
+		if last := len(l.columns) - 1; l.separator == anySpace && last >= 0 && l.continues(l.columns[last], title) {
 			l.columns[last] = readTitle(last, l.columns[last].title+" "+title)
 		} else {
 			l.columns = append(l.columns, readTitle(len(l.columns), title))
@@ -126,6 +124,18 @@ func (l *layout) readColumns() (known int) {
 		known++
 	}
 	return known
+}
+
+// continues is for titles that spaces have cut in two, as "delay (ms)", "From Node" and "Site A".
+func (l *layout) continues(c column, word string) bool {
+	if strings.IndexAny(word, "([") == 0 {
+		return true
+	}
+	if len(l.body) == 0 || len(l.header.cells) <= len(l.body[0].cells) {
+		return false
+	}
+	joined := readTitle(0, c.title+" "+word).role
+	return (joined == fromRole || joined == toRole) && (c.role == "" || titleRole(word) == "")
 }
 
 // headerIsLink is for a row such as "A,B" or "node1,node2", whose names other rows use too.
@@ -236,9 +246,15 @@ func (s *sheet) headless() layout {
 // likeNetwork weighs the plain rows, from row first on, and the names in them. Links share their
 // routers; with no numbers beside the names, that and the shape of the rows are all the evidence.
 func (s *sheet) likeNetwork(width, first, plain, names int) bool {
-	rows := len(s.rows) - first
-	if width == 2 {
-		return plain > 1 && 10*plain >= 9*rows && names < 2*plain && 2*names <= 3*plain+1
+	rows, valued := 0, true
+	for _, row := range s.rows[first:] {
+		if plainRow(row) || !totalLabel.MatchString(row.cells[0]) {
+			rows++
+		}
+		valued = valued && !isQuantity(row.cell(0)) && isQuantity(row.cell(1))
+	}
+	if width == 2 { // names with their values are a table of another kind
+		return !valued && plain > 1 && 10*plain >= 9*rows && names < 2*plain && 2*names <= 3*plain+1
 	}
 	return plain == len(s.rows) || names < 2*plain && 3*plain >= 2*rows
 }

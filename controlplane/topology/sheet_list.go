@@ -62,10 +62,17 @@ func (l *pairList) checkHeader() error {
 		return nil
 	}
 	// Words over every column are a header in another language, which may give the columns another order or unit.
-	if n := len(l.titles); n > 0 && len(l.titles[n-1].cells) == len(l.columns) {
-		if row := l.titles[n-1]; l.separator != anySpace || slices.ContainsFunc(row.cells, func(cell string) bool { return readTitle(0, cell).role != "" }) {
-			return errorAt(row.line, "name the columns as in "+l.example+", or put # before a title", "the header %s does not name both ends", cellList(row.cells))
+	if len(l.titles) == 0 {
+		return nil
+	}
+	row, roles := l.titles[len(l.titles)-1], map[role]bool{}
+	for _, cell := range row.cells[:min(len(row.cells), mostColumns)] {
+		if r := readTitle(0, cell).role; r != "" {
+			roles[r] = true
 		}
+	}
+	if len(row.cells) == len(l.columns) && (l.separator != anySpace || len(roles) > 0) || roles[fromRole] && roles[toRole] && len(roles) > 2 {
+		return errorAt(row.line, "name the columns as in "+l.example+", or put # before a title", "the header %s does not name both ends, or does not fit the rows", cellList(row.cells))
 	}
 	return nil
 }
