@@ -37,7 +37,7 @@ rules: [{table: B.1, rows: [{then: {EF: {use: path}}}]}]
 external: [{name: X}]
 hosts: [{name: h, at: C, address: 10.0.0.2/24}]
 commands: [{in: h, run: [ping]}]
-lsps: [{name: l, from: A, to: C, load: {rate: 1M}, carries: {}}]
+lsps: [{name: l, from: A, to: C, load: {rate: 1M}, carries: {}}, {each: pair, among: [A, B]}]
 faults: [{link: [A, B], flap: {count: 2, down: 1ms, up: 1ms}}, {node: B}, {each: link}, {together: [{link: [A, B]}, {link: [B, C]}]}]
 expect: [{max: 1s}]
 `, `
