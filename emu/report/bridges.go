@@ -40,7 +40,7 @@ func bridges(r *result.Result) []string {
 	for _, link := range links {
 		lines = append(lines, fmt.Sprintf("  %s - %s: %s", brief(link[0]), brief(link[1]), firstNames(users[link])))
 	}
-	return append([]string{fmt.Sprintf("No scheme can protect %d of %s on a bridge, a link with no way round it:",
+	return append([]string{fmt.Sprintf("No scheme can protect a bridge, a link with no way round it. That leaves %d of %s exposed:",
 		len(exposed), count(len(r.LSPs)/compared(r), "LSP"))}, shorten(lines)...)
 }
 

@@ -55,7 +55,7 @@ Not recovered: 2 outages, where a bridge was cut and no path is left.
 Not recovered: out at A - B, silent: no room
 
 No backup: out on A > B
-No scheme can protect 2 of 3 LSPs on a bridge, a link with no way round it:
+No scheme can protect a bridge, a link with no way round it. That leaves 2 of 3 LSPs exposed:
   B - C: out, back
   D - C: back
 `

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Find returns a name's index among the known ones, or an error that suggests another. An empty name is none.
@@ -49,6 +50,10 @@ func Nearest(word string, known []string) (best string, ok bool) {
 
 // Cure is the cure for a word that is not among the known ones.
 func Cure(word string, known []string) string {
+	composed := norm.NFC.String(word)
+	if i := slices.IndexFunc(known, func(k string) bool { return k != word && norm.NFC.String(k) == composed }); i >= 0 {
+		return fmt.Sprintf("did you mean %+q? It looks the same as %+q, but its accents are written in another way", known[i], word)
+	}
 	if best, ok := Nearest(word, known); ok {
 		return fmt.Sprintf("did you mean %q?", best)
 	}
