@@ -80,7 +80,7 @@ func (r *reader) network(f field, file *topologyFile) {
 	if len(r.errors) > before || r.full() {
 		return
 	}
-	r.stated = slices.Concat(borrowed, inline)
+	r.stated = statedTopology{slices.Concat(borrowed, inline), d.fields, defaults.Capacity}
 	if importedNodes == 0 {
 		r.noteUnlisted(listedNodes)
 	}

@@ -24,7 +24,7 @@ type reader struct {
 	generated bool               // the source is a generator's short form, and no file
 	root      *value             // the lab, after its overrides
 	surveyed  *topology.Imported // nil until the topology has been read without an error
-	stated    []*value           // the last links of the graph, which are written in a lab
+	stated    statedTopology
 
 	graphRead     bool // whether nodes and links can be looked up
 	nodes, links  names

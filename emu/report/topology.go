@@ -10,9 +10,8 @@ import (
 	"mplslab/emu/result"
 )
 
-// Topology describes a network. The arguments are those that name it, for the
-// commands that are suggested.
-func Topology(t *result.Topology, args []string) string {
+// Topology describes a network. Its source and overrides are for the commands that it suggests.
+func Topology(t *result.Topology, source string, overrides []string) string {
 	var p page
 	p.line("%s (%s): %s, %s, %s", Name(t.Name), t.ReadAs, count(t.Nodes, "router"), linkCount(t), demandCount(t))
 	if t.Delay != nil {
@@ -33,22 +32,15 @@ func Topology(t *result.Topology, args []string) string {
 		p.paragraph([]string{"It cannot run as it is: " + t.CannotRun})
 		return p.String()
 	}
+	var flags string
+	for _, o := range overrides {
+		flags += " --set" + strings.TrimPrefix(command("", o), command(""))
+	}
 	p.paragraph([]string{
-		"Next",
-		withFlags("check", args) + "   # where its LSPs would go",
-		withFlags("run", args) + "     # break it, and measure the outages",
-		withFlags("topo --to lab", args) + " > my-lab.yaml   # a lab to edit",
+		"Next, see where its LSPs would go, run it, or make it a lab to edit:",
+		command("check"+flags, source), command("run"+flags, source), command("topo --to lab -w my-lab.yaml"+flags, source),
 	})
 	return p.String()
-}
-
-// withFlags is command for one argument that flags follow.
-func withFlags(verb string, args []string) string {
-	for _, flag := range args[1:] {
-		name, value, _ := strings.Cut(flag, "=")
-		verb += " " + name + "=" + strings.TrimPrefix(command("", value), command("")+" ")
-	}
-	return command(verb, args[0])
 }
 
 func linkCount(t *result.Topology) string {

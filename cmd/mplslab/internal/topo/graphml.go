@@ -1,0 +1,156 @@
+package topo
+
+import (
+	"cmp"
+	"encoding/json"
+	"encoding/xml"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"mplslab/controlplane/topology"
+	"mplslab/emu/lab"
+)
+
+// graphMLKeys are the attributes that may be written. Their names say their units.
+var graphMLKeys = []struct{ id, of, name, kind string }{
+	{"network", "graph", "name", "string"},
+	{"label", "node", "label", "string"},
+	{"longitude", "node", "longitude", "double"},
+	{"latitude", "node", "latitude", "double"},
+	{"x", "node", "x", "double"},
+	{"y", "node", "y", "double"},
+	{"name", "edge", "name", "string"},
+	{"delay", "edge", "delay_ms", "double"},
+	{"length", "edge", "length_km", "double"},
+	{"capacity", "edge", "capacity_mbps", "double"},
+	{"metric", "edge", "metric", "int"},
+	{"failure", "edge", "failure_probability", "double"},
+	{"srlg", "edge", "srlg", "string"},
+}
+
+type graphMLWriter struct {
+	strings.Builder
+	used map[string]bool
+	err  error
+}
+
+// GraphML returns a file that [topology.Import] reads as the same graph, but for what [NotInGraphML] lists.
+func GraphML(name string, g *topology.Graph) (string, error) {
+	w := &graphMLWriter{used: map[string]bool{}}
+	w.WriteString("  <graph edgedefault=\"undirected\">\n    ")
+	w.text("network", name)
+	w.WriteString("\n")
+	x, y := "longitude", "latitude"
+	if g.Drawing {
+		x, y = "x", "y"
+	}
+	ids := make([]string, len(g.Nodes))
+	for i, n := range g.Nodes {
+		// An import joins the lines of a label, and names a node that has none by its id.
+		inID := strings.Contains(n.Name, "\n") && !padded(n.Name)
+		if ids[i] = "n" + strconv.Itoa(i); inID {
+			ids[i] = strings.ReplaceAll(w.escape(n.Name), `"`, "&quot;")
+		}
+		fmt.Fprintf(w, `    <node id="%s">`, ids[i])
+		if !inID {
+			w.text("label", n.Name)
+		}
+		if n.Located {
+			w.number(x, n.X)
+			w.number(y, n.Y)
+		}
+		w.WriteString("</node>\n")
+	}
+	written := map[[2]topology.NodeID]bool{}
+	for _, l := range g.Links {
+		// Written the other way round, a parallel link could pass for the first one's reverse direction.
+		if written[[2]topology.NodeID{l.B, l.A}] {
+			l.A, l.B = l.B, l.A
+		}
+		written[[2]topology.NodeID{l.A, l.B}] = true
+		fmt.Fprintf(w, `    <edge source="%s" target="%s">`, ids[l.A], ids[l.B])
+		w.linkData(g, l)
+		w.WriteString("</edge>\n")
+	}
+
+	file := xml.Header + "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n"
+	for _, k := range graphMLKeys {
+		if w.used[k.id] {
+			file += fmt.Sprintf("  <key id=%q for=%q attr.name=%q attr.type=%q/>\n", k.id, k.of, k.name, k.kind)
+		}
+	}
+	return file + w.String() + "  </graph>\n</graphml>\n", w.err
+}
+
+func (w *graphMLWriter) linkData(g *topology.Graph, l topology.Link) {
+	if l.Name != "" {
+		w.text("name", l.Name)
+	}
+	w.number("delay", float64(l.Delay)/float64(time.Millisecond))
+	if km, _ := g.GreatCircle(l.A, l.B); km > 0 || l.LengthKm > 0 {
+		w.number("length", l.LengthKm)
+	}
+	w.number("capacity", l.Capacity.Megabits())
+	w.number("metric", float64(l.Metric))
+	if l.FailureProbability > 0 {
+		w.number("failure", l.FailureProbability)
+	}
+	if len(l.SRLGs) > 0 {
+		groups, err := json.Marshal(l.SRLGs) // GraphML has no lists
+		w.err = cmp.Or(w.err, err)
+		w.text("srlg", string(groups))
+	}
+}
+
+func (w *graphMLWriter) number(key string, n float64) {
+	w.text(key, strconv.FormatFloat(n, 'f', -1, 64))
+}
+
+var xmlEscapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "\n", "&#10;", "\r", "&#13;", "\t", "&#9;")
+
+func (w *graphMLWriter) escape(text string) string {
+	// XML 1.0, section 2.2.
+	if strings.ContainsFunc(text, func(c rune) bool { return c < ' ' && c != '\t' && c != '\n' && c != '\r' || c == 0xfffe || c == 0xffff }) {
+		w.err = cmp.Or(w.err, fmt.Errorf("the name %q holds a character that XML does not allow; rename it, or convert with --to lab", text))
+	}
+	return xmlEscapes.Replace(text)
+}
+
+func (w *graphMLWriter) text(key, text string) {
+	w.used[key] = true
+	fmt.Fprintf(w, "<data key=%q>%s</data>", key, w.escape(text))
+}
+
+func padded(name string) bool { return strings.TrimSpace(name) != name }
+
+// respaced is whether an import would tidy the white space of a name.
+func respaced(g *topology.Graph) bool {
+	return slices.ContainsFunc(g.Nodes, func(n topology.Node) bool { return padded(n.Name) }) ||
+		slices.ContainsFunc(g.Links, func(l topology.Link) bool { return padded(l.Name) || strings.Contains(l.Name, "\n") })
+}
+
+// NotInGraphML returns a note on what the network has and its GraphML lacks, if there is any such thing.
+func NotInGraphML(n *lab.Network) []string {
+	var lost []string
+	for _, thing := range []struct {
+		name string
+		has  bool
+	}{
+		{"the demands", len(n.Demands) > 0},
+		{"which links are one-way", slices.ContainsFunc(n.Graph.Links, func(l topology.Link) bool { return l.OneWay })},
+		{"the links' MTUs", slices.ContainsFunc(n.Graph.Links, func(l topology.Link) bool { return l.MTU != 0 })},
+		{"which nodes are external", slices.ContainsFunc(n.Graph.Nodes, func(n topology.Node) bool { return n.External })},
+		{"the spaces at the ends of names and the line breaks in links' names", respaced(&n.Graph)},
+	} {
+		if thing.has {
+			lost = append(lost, thing.name)
+		}
+	}
+	if lost == nil {
+		return nil
+	}
+	return []string{"Read back, this GraphML lacks " + strings.Join(lost, ", and ") + "."}
+}
