@@ -13,7 +13,9 @@ const (
 	maxLabBytes  = 16 << 20
 	// maxMarks bounds the YAML parser's memory, which is some hundred bytes for each value however short.
 	maxMarks = 2_000_000
-	maxDepth = 64
+	// maxFileMarks does the same for the readers of topologies and demands.
+	maxFileMarks = 4 << 20
+	maxDepth     = 64
 	// maxValues leaves room for the largest lab that the other limits allow.
 	maxValues = 4 << 20
 	// bytesPerValue weighs long text, which is read again wherever an alias puts it.
@@ -47,20 +49,23 @@ var listLimits = map[string]struct {
 }
 
 // checkText refuses what the YAML parser would take seconds and gigabytes to read.
-// Every value but the first follows one of the marks.
 func checkText(file, source string) error {
 	const cure = "keep a large network in a topology file, and name it as topology.file"
 	if len(source) > maxLabBytes {
 		return place{file: file}.error(cure, "this is no topology file, and is larger than the %d MiB that a lab file may be", maxLabBytes>>20)
 	}
-	marks := 0
-	for _, mark := range []string{",", ":", "[", "{", "?", "- ", "-\t", "-\n"} {
-		marks += strings.Count(source, mark)
-	}
-	if marks > maxMarks {
+	if countMarks(source) > maxMarks {
 		return place{file: file}.error(cure, "the lab has more than %d commas, colons, brackets and list dashes", maxMarks)
 	}
 	return nil
+}
+
+// countMarks is about the number of values in YAML or JSON, where each but the first follows a mark.
+func countMarks(text string) (marks int) {
+	for _, mark := range []string{",", ":", "[", "{", "?", "- ", "-\t", "-\n"} {
+		marks += strings.Count(text, mark)
+	}
+	return marks
 }
 
 // checkSizes finds the first list or name in a lab that is too long, before any is read.

@@ -23,6 +23,7 @@ func TestLimitsOnText(t *testing.T) {
 	for want, text := range map[string]string{
 		"larger than the 16 MiB":   base + strings.Repeat(" ", maxLabBytes),
 		"more than 2000000 commas": base + "lsps: [" + strings.Repeat("a,", maxMarks) + "]",
+		"more than 4194304 commas": `{"nodes": [` + strings.Repeat("1,", maxFileMarks),
 		"more than 64 deep":        base + "lsps: " + strings.Repeat("[", maxDepth) + strings.Repeat("]", maxDepth),
 		"nested more than":         base + "lsps: " + strings.Repeat("[", 20_000),
 		"shorten it to 256 KiB":    base + "description: x" + long,
@@ -64,7 +65,7 @@ func TestTheManualHasTheLimits(t *testing.T) {
 		t.Fatal(err)
 	}
 	limits := map[string]int{
-		"Any file": maxFileBytes >> 20, "A lab file": maxLabBytes >> 20, "Commas": maxMarks, "Nesting": maxDepth, "Values": maxValues,
+		"Any file": maxFileBytes >> 20, "A lab file": maxLabBytes >> 20, "Marks in any file": maxFileMarks, "Marks in a lab file": maxMarks, "Sets of LSPs": maxLSPSets, "Nesting": maxDepth, "Values": maxValues,
 		"One value": maxValueBytes >> 10, "Steps": maxPathSteps, "Routers": maxRouters, "Links": maxLinks, "LSPs": maxLSPs, "Hosts": maxHosts,
 		"Commands": maxCommands, "A router's name": maxRouterBytes, "Any other name": maxNameBytes, "SRLGs": maxLinkSRLGs, "Background load": maxCrossings,
 	}

@@ -18,6 +18,7 @@ var (
 	noBreakSpace  = regexp.MustCompile(`(?m)^ *(?:-|[^#\n]*:)?\x{a0}`)
 	titleLine     = regexp.MustCompile(`\A(?:[ \t]*(?:#.*)?\n)*([\pL\d][^:\n]*)\n(?:[^:\n{]*\n)*(?:\{|\w+:)`)
 	curlyQuote    = regexp.MustCompile(`(?m)(?:^|[:,\[{-])[ \t]*[“„‘]`)
+	foreignStart  = regexp.MustCompile(`(?m)^ *(?:(//)|[–—•] )`)
 	jsonEscape    = regexp.MustCompile(`\\\\|\\u[dD][89abAB]..\\u[dD][c-fC-F]..`)
 )
 
@@ -39,6 +40,7 @@ func (b *treeBuilder) syntaxError(err error) error {
 	head := b.source[:min(len(b.source), searchedBytes)]
 	tab, noBreak := tabIndent.FindStringIndex(head), noBreakSpace.FindStringIndex(head)
 	title, curly := titleLine.FindStringSubmatchIndex(head), curlyQuote.FindStringIndex(head)
+	foreign := foreignStart.FindStringSubmatchIndex(head)
 	switch anchor := unknownAnchor.FindStringSubmatch(cause); {
 	case says("exceeded max depth"):
 		return tooDeep(b.at(max(line, 1)))
@@ -55,6 +57,10 @@ func (b *treeBuilder) syntaxError(err error) error {
 		line, cure = lineOf(strings.Index(b.source, "```")), "remove the Markdown fences (```)"
 	case noBreak != nil:
 		line, cure = lineOf(noBreak[0]), "replace the no-break space on this line with a plain one"
+	case foreign != nil && foreign[2] >= 0:
+		line, cure = lineOf(foreign[0]), "start a comment with #, not //"
+	case foreign != nil:
+		line, cure = lineOf(foreign[0]), "start a list's item with a plain hyphen, not a dash or a bullet"
 	case curly != nil && lineOf(curly[0]) >= line-1 && lineOf(curly[0]) <= line+1:
 		line, cure = lineOf(curly[0]), `replace the typographic quotes on this line with plain ones (")`
 	case says("expected key"), says("expected '-' indicator"), says("expected <document start>"):

@@ -74,6 +74,9 @@ func (r *reader) decode(file string, data []byte) (string, error) {
 	}
 	// DOS programs end a file with Ctrl-Z.
 	text := lineEnds.Replace(strings.TrimSuffix(strings.TrimPrefix(string(data), "\ufeff"), "\x1a"))
+	if countMarks(text) > maxFileMarks {
+		return "", place{file: file}.error("leave out what is not the network or its demands", "the file has more than %d commas, colons, brackets and list dashes", maxFileMarks)
+	}
 	if utf8.ValidString(text) {
 		return text, nil
 	}

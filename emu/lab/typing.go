@@ -37,6 +37,9 @@ func plainText(at place, text string) (string, error) {
 	if text != "" && text[0] >= utf8.RuneSelf && curlyQuoted.MatchString(text) {
 		return "", at.error(`use plain quotes (") in their place, or round them if they are part of the text`, "%s is in typographic quotes", text)
 	}
+	if strings.Contains(text, "\u00a0#") {
+		return "", at.error("put a plain space before the #", "a no-break space makes the comment a part of %q", text)
+	}
 	return text, nil
 }
 

@@ -62,6 +62,8 @@ func TestAmbiguousTypingIsNamed(t *testing.T) {
 		"    - {a: “Riga”, b: Oslo}":                          "typographic quotes",
 		"description: “a: b”":                                 "typographic quotes",
 		"\u00a0\u00a0name: inner":                             "no-break",
+		"name: core\u00a0# of 2024":                           "makes the comment a part",
+		"    – {a: Riga, b: Oslo}":                            "plain hyphen",
 		"repeat: 1,000":                                       "with no comma",
 		"study: {load: 1,2}":                                  "one number or two",
 		"study: {load: [1,5, 2]}":                             "one number or two",
@@ -71,6 +73,7 @@ func TestAmbiguousTypingIsNamed(t *testing.T) {
 		refused(t, base+text, 6, want)
 	}
 	refused(t, "# a comment\nOur backbone\n\n"+base, 2, "is a title")
+	refused(t, "// ours\n{\"topology\": {}}", 1, "not //")
 	refused(t, "Our backbone\n{\"topology\": {}}", 1, "is a title")
 	refused(t, withRow("{when: hops > 2 and from == “Oslo”, then: {}}"), 10, "typographic")
 	refused(t, withRow("when: bandwidth > 0,5\n        then: {}"), 10, "decimals with a point")
