@@ -13,6 +13,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"mplslab/controlplane"
+	"mplslab/controlplane/topology"
 	"mplslab/labs"
 )
 
@@ -94,6 +95,9 @@ func TestTheManualsExamplesFitTheSchema(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, block := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllSubmatch(text, -1) {
+			if _, isTopology := topology.Recognise(string(block[1])); isTopology {
+				continue
+			}
 			example := asEditorsRead(t, string(block[1]))
 			top, isMap := example.(map[string]any)
 			switch {
