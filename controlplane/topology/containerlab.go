@@ -61,6 +61,14 @@ type clabEntry struct {
 }
 
 func openContainerlab(text string) (*clabReader, *yaml.Node, error) {
+	// The parser cannot be stopped, so values are counted first, by the marks that bring in one or two.
+	marks := 0
+	for _, mark := range []string{",", ":", "[", "{", "- ", "-\n", "?"} {
+		marks += strings.Count(text, mark)
+	}
+	if 2*marks > maxValues {
+		return nil, nil, tooManyValues(0)
+	}
 	var document yaml.Node
 	if err := yaml.Unmarshal([]byte(text), &document); err != nil {
 		line, cause := 0, err.Error()

@@ -169,6 +169,8 @@ func TestFormatErrors(t *testing.T) {
 		{"zoo.gml", "source 1", "source 1 source 0", 9, "twice"},
 		{"zoo.gml", "source 1", "", 9, "lacks its source"},
 		{"zoo.gml", "x 1", strings.Repeat("a [ ", 1000), 5, "nested"},
+		{"repetita.graph", "Cedar", strings.Repeat("a ", maxValues), 5, "more than 4000000 values"},
+		{"three.clab.yml", "010:", strings.Repeat("[", maxValues/2), 0, "more than 4000000 values"},
 		{"repetita.graph", "EDGES 6", "EDGES 8", 7, "followed by 6 rows"},
 		{"repetita.graph", "Cedar", "Cedar Falls", 5, "4 columns"},
 		{"repetita.graph", "bw", "speed", 8, "header"},

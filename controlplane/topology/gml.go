@@ -83,8 +83,9 @@ func gmlID(v *datum) string {
 }
 
 type gmlParser struct {
-	rest string
-	line int
+	rest   string
+	line   int
+	values int
 }
 
 func (p *gmlParser) take(n int) string {
@@ -141,6 +142,9 @@ func (p *gmlParser) list(into *datum, depth int) error {
 			return errorAt(into.line, "check that the file is whole and that each [ has its ]", "the list %q is not closed", into.key)
 		case !unicode.IsLetter(first) && first != '_':
 			return errorAt(key.line, "each key takes one value; put text in quotes, and write a quote inside it as &quot;", "found %.40q in place of a key", key.text)
+		}
+		if p.values++; p.values > maxValues {
+			return tooManyValues(key.line)
 		}
 		v := &datum{line: key.line, key: key.text}
 		if err := p.value(v, depth); err != nil {

@@ -45,6 +45,7 @@ type jsonParser struct {
 	text    string
 	offset  int64
 	line    int
+	values  int
 }
 
 func (p *jsonParser) token() (json.Token, error) {
@@ -62,6 +63,9 @@ func (p *jsonParser) value() (*datum, error) {
 	t, err := p.token()
 	if err != nil {
 		return nil, err
+	}
+	if p.values++; p.values > maxValues {
+		return nil, tooManyValues(p.line)
 	}
 	v := &datum{line: p.line, text: "null"}
 	switch t := t.(type) {

@@ -22,13 +22,21 @@ type repetitaRow struct {
 
 func readRepetita(text string) (*records, error) {
 	var rows []repetitaRow
-	for i, line := range strings.Split(text, "\n") {
-		cells := strings.Fields(line)
-		if comment := slices.IndexFunc(cells, func(c string) bool { return c[0] == '#' }); comment >= 0 {
-			cells = cells[:comment]
+	number, values := 0, 0
+	for line := range strings.Lines(text) {
+		number++
+		var cells []string
+		for cell := range strings.FieldsSeq(line) {
+			if cell[0] == '#' {
+				break
+			}
+			if values++; values > maxValues {
+				return nil, tooManyValues(number)
+			}
+			cells = append(cells, cell)
 		}
 		if len(cells) > 0 {
-			rows = append(rows, repetitaRow{i + 1, cells})
+			rows = append(rows, repetitaRow{number, cells})
 		}
 	}
 	split := slices.IndexFunc(rows, func(row repetitaRow) bool { return len(row.cells) == 2 && strings.EqualFold(row.cells[0], "EDGES") })

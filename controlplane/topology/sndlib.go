@@ -45,11 +45,14 @@ func readSNDlib(text string) (*records, error) {
 			}
 			continue
 		}
-		for _, word := range sndlibToken.FindAllString(line, -1) {
+		for _, word := range sndlibToken.FindAllString(line, maxValues+1) {
 			if strings.HasPrefix(word, "#") {
 				break
 			}
 			r.tokens = append(r.tokens, token{word, i + 1})
+		}
+		if len(r.tokens) > maxValues {
+			return nil, tooManyValues(i + 1)
 		}
 	}
 	for r.peek() != "" {

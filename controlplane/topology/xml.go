@@ -9,13 +9,6 @@ import (
 	"strings"
 )
 
-// maxNesting bounds XML and GML. yEd's groups within groups reach about 20.
-const maxNesting = 100
-
-func tooDeep(line int) error {
-	return errorAt(line, "check that everything opened is closed", "the file is nested more than %d deep", maxNesting)
-}
-
 // xmlRoot matches a document by its root element, whatever its prefix.
 func xmlRoot(name string) func(string) bool {
 	const prolog = `(?is)\A(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>)*`
@@ -79,7 +72,7 @@ func parseXML(text string) (*element, error) {
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 
 	document := &element{}
-	open := []*element{document}
+	open, values := []*element{document}, 0
 	for {
 		line, _ := decoder.InputPos()
 		line += firstLine
@@ -94,6 +87,9 @@ func parseXML(text string) (*element, error) {
 		case xml.StartElement:
 			if len(open) > maxNesting {
 				return nil, tooDeep(line)
+			}
+			if values += 1 + len(t.Attr); values > maxValues {
+				return nil, tooManyValues(line)
 			}
 			if parent == document && len(document.children) > 0 {
 				return nil, errorAt(line, "keep one network to a file", "<%s> comes after the end of the document", t.Name.Local)
