@@ -47,6 +47,7 @@ func TestOneNetworkInEveryFormat(t *testing.T) {
 			"lower case": keyword.ReplaceAllStringFunc(text, strings.ToLower),
 		}
 		if name != "nodelink.json" {
+			variants["title"] = "Our backbone (2024)\n\n" + text
 			variants["decimal commas"] = strings.ReplaceAll(fraction.ReplaceAllString(text, "$1,$2"), ",975", ",9750")
 		}
 		for variant, text := range variants {

@@ -93,7 +93,8 @@ var formats = []format{
 // Recognise returns the name of the format that [Import] would read a text as.
 // It is false for what is no topology file, such as a lab file.
 func Recognise(text string) (format string, ok bool) {
-	f, ok := formatOf(strings.TrimPrefix(text, "\ufeff"))
+	text, _ = withoutTitle(strings.TrimPrefix(text, "\ufeff"))
+	f, ok := formatOf(text)
 	return f.name, ok
 }
 
@@ -109,7 +110,7 @@ func formatOf(text string) (format, bool) {
 // Import reads the text of a topology file, in UTF-8, and tells its format
 // from its content. The error is [ErrUnknownFormat] or an [*Error].
 func Import(text string, defaults Defaults) (*Imported, error) {
-	text = strings.TrimPrefix(text, "\ufeff")
+	text, title := withoutTitle(strings.TrimPrefix(text, "\ufeff"))
 	f, ok := formatOf(text)
 	if !ok {
 		return nil, ErrUnknownFormat
@@ -126,6 +127,9 @@ func Import(text string, defaults Defaults) (*Imported, error) {
 	}
 	if len(file.links) == 0 && len(file.demands) > 0 {
 		return nil, errOnlyDemands
+	}
+	if title != "" {
+		file.note("The first line, %.60q, is taken for a title.", title)
 	}
 	out, err := file.build(defaults)
 	if err != nil {
