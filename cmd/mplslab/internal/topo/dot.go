@@ -57,6 +57,7 @@ graph {
 }
 
 // positions pins the routers that have coordinates, on a page that grows with their number.
+// The others are dashed, since their place on such a map means nothing.
 func positions(g *topology.Graph) []string {
 	styles := make([]string, len(g.Nodes))
 	left, right, low, high := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
@@ -81,6 +82,8 @@ func positions(g *topology.Graph) []string {
 		}
 		if n.Located {
 			styles[i] = fmt.Sprintf(`, pos="%.2f,%.2f!"`, (n.X-left)*narrowing/extent*inches, up/extent*inches)
+		} else {
+			styles[i] = `, style="rounded,filled,dashed", fillcolor=white`
 		}
 	}
 	return styles
