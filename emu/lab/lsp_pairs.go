@@ -65,7 +65,8 @@ func (c *pairChoice) flows() []flow {
 		c.report(c.set.field("each").error(`name a demand file under topology.demands, or write "each: pair"`, "the topology has no demands"))
 		return nil
 	}
-	total, at, noun := 0, func(int) flow { return flow{} }, "pairs of routers with a demand"
+	var at func(int) flow
+	total, noun := 0, "pairs of routers with a demand"
 	if c.each == eachPair {
 		total, at = c.mesh()
 		noun = "ordered pairs of routers"

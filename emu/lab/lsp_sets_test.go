@@ -55,6 +55,9 @@ func TestOtherSectionsReachTheLSPsOfASet(t *testing.T) {
 		t.Fatal(err)
 	}
 	same(t, "LSPs", spellLSPs(l), "v 0, d-B-D 60, d-A-C 50, d-D-B 10")
+	if notes := l.StudyOrDefault().Notes; !strings.Contains(strings.Join(notes, "\n"), "neither demands nor lsps") {
+		t.Errorf("a study's notes are %q", notes)
+	}
 	same(t, "loads", len(l.Queueing.Loads), 3)
 }
 

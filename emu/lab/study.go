@@ -92,6 +92,9 @@ func (l *Lab) StudyOrDefault() *Study {
 // readStudy follows the rules, and comes before the sections that only live runs use.
 func (r *reader) readStudy(top object) {
 	r.lab.sharedNotes = slices.Clone(r.lab.Notes)
+	if len(r.demands) > 0 || slices.ContainsFunc(itemsOf(top.field("lsps")), isLSPSet) {
+		r.lab.sharedNotes = append(r.lab.sharedNotes, "A study draws its own requests and uses neither demands nor lsps; study.streams gives requests their ends.")
+	}
 	expects := itemsOf(top.field("expect"))
 	if top.field("study").given() || slices.ContainsFunc(expects, expectsOfStudy) ||
 		slices.ContainsFunc(itemsOf(top.field("classes")), func(v *value) bool { return v.get("share") != nil }) {
