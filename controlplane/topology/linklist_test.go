@@ -45,6 +45,7 @@ var linkLists = []struct{ text, want, note string }{
 	{"3 2\n1 2 1310\n2 3 200", "1>2 6.55ms 10000; 2>3 1ms 10000", `Line 1, "3 2"`},
 	{"1\u00a02\u00a0200\n2\u00a03\u00a0400", "1>2 1ms 10000; 2>3 2ms 10000", ""},
 	{"From Node Site B Length\nA B 1310\nB C 200", twoByKm, `"Length" names no unit`},
+	{"sep=\xf9\nfrom\xf9to\nA\xf9B\nB\xf9C", twoPlain, ""},
 	{"A,B\nB,C", twoPlain, ""},
 	{"A B {}\nB C {}", twoPlain, ""},
 	{"u,v\nA,B\nB,C", twoPlain, "Line 1 is taken as the header"},

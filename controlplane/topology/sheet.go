@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // A sheet is a text cut into rows and cells. encoding/csv cannot cut at runs of
@@ -130,7 +131,8 @@ func (c *cellCutter) row() ([]string, error) {
 			break
 		}
 		if !c.by.blank() {
-			c.rest = strings.TrimPrefix(c.rest, string(c.by))
+			_, size := utf8.DecodeRuneInString(c.rest)
+			c.rest = c.rest[size:]
 		}
 	}
 	// NetworkX ends each line with the link's attributes.
