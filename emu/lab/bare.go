@@ -12,7 +12,12 @@ import (
 	"mplslab/controlplane/topology"
 )
 
-const maxPairs = 12
+// Every hop of a pair is a detour to signal and a link to cut, so a first run takes few and short pairs.
+const (
+	maxPairs     = 12
+	maxPairHops  = 12
+	maxTotalHops = 60
+)
 
 // madeUp is the lab that a bare topology gets, but for its LSPs.
 const madeUp = `
@@ -143,7 +148,7 @@ func (r *reader) choosePairs(seed uint64) (pairs []pair, how string) {
 				continue
 			}
 			if !neighbours {
-				source.how += ", at least two hops apart"
+				source.how += fmt.Sprintf(", 2 to %d hops apart", maxPairHops)
 			}
 			return pairs, source.how
 		}
@@ -154,15 +159,37 @@ func (r *reader) choosePairs(seed uint64) (pairs []pair, how string) {
 // firstPairs skips the reverse of a pair that it has, which would use the same links.
 func (r *reader) firstPairs(candidates iter.Seq[pair], neighbours bool) []pair {
 	var pairs []pair
+	outgoing, total := r.lab.Graph.Outgoing(), 0
 	for p := range candidates {
 		if !neighbours && len(r.arcs[p]) > 0 || slices.Contains(pairs, p) || slices.Contains(pairs, pair{p[1], p[0]}) {
 			continue
 		}
-		if pairs = append(pairs, p); len(pairs) == maxPairs {
+		hops, near := r.hopsApart(outgoing, p)
+		if !near {
+			continue
+		}
+		if pairs, total = append(pairs, p), total+hops; len(pairs) == maxPairs || total >= maxTotalHops {
 			break
 		}
 	}
 	return pairs
+}
+
+// hopsApart looks no further than maxPairHops.
+func (r *reader) hopsApart(outgoing [][]topology.Arc, p pair) (hops int, near bool) {
+	depth := map[topology.NodeID]int{p[0]: 0}
+	for queue := []topology.NodeID{p[0]}; len(queue) > 0 && depth[queue[0]] < maxPairHops; queue = queue[1:] {
+		for _, a := range outgoing[queue[0]] {
+			next := r.lab.Graph.To(a)
+			if next == p[1] {
+				return depth[queue[0]] + 1, true
+			}
+			if _, seen := depth[next]; !seen {
+				depth[next], queue = depth[queue[0]]+1, append(queue, next)
+			}
+		}
+	}
+	return 0, false
 }
 
 func largestDemands(demands []topology.Demand, parts [][]topology.NodeID) iter.Seq[pair] {

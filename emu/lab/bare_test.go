@@ -67,7 +67,7 @@ func TestOverridesReachWhatIsMadeUp(t *testing.T) {
 
 func TestMadeUpPairsAreConnectedAndFarApart(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		n := rapid.IntRange(2, 9).Draw(t, "nodes")
+		n := rapid.IntRange(2, 8).Draw(t, "nodes") // too few to reach maxTotalHops
 		var links []pair
 		for range rapid.IntRange(1, 15).Draw(t, "links") {
 			a := rapid.IntRange(0, n-1).Draw(t, "a")
@@ -111,5 +111,25 @@ func TestBareTopologysTimersSuitItsLinks(t *testing.T) {
 	same(t, "overridden", timers(mustParse(t, far, "rsvp.retransmit=5ms", "timers.give_up=1s")), "5ms 1s")
 	if l := mustParse(t, far); !hasNote(l, "rsvp.retransmit 210ms, timers.give_up 5s") {
 		t.Errorf("the notes are %q", l.Notes)
+	}
+}
+
+func TestMadeUpPairsInALongRingAreShortAndFew(t *testing.T) {
+	const size = 200
+	l, err := Load(fmt.Sprintf("ring:%d", size))
+	if err != nil {
+		t.Fatal(err)
+	}
+	total := 0
+	for i := 0; i < len(l.LSPs); i += 3 {
+		apart := int(l.LSPs[i].From-l.LSPs[i].To+size) % size
+		hops := min(apart, size-apart)
+		if hops < 2 || hops > maxPairHops || total >= maxTotalHops {
+			t.Errorf("%s has %d hops, after %d", l.LSPs[i].Name, hops, total)
+		}
+		total += hops
+	}
+	if total < maxTotalHops {
+		t.Errorf("the pairs have only %d hops", total)
 	}
 }

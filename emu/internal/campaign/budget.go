@@ -16,6 +16,8 @@ const (
 	bfdBudget       = 8000
 	bystanderBudget = 10000
 	probeBudget     = 20000
+	// recoveryBudget is for the same probes on their ways round the fault, which they take for less time.
+	recoveryBudget = 30000
 	// packetsPerWaking is how many more packets in a batch cost as much as the batch.
 	packetsPerWaking = 10
 	maxBystanders    = 4
@@ -34,7 +36,7 @@ func (p *Plan) restingInterval() time.Duration {
 
 // probeCost returns the batches that one probe into each LSP makes. An ingress
 // sends a batch together, and it stays together as far as its paths do.
-func (p *Plan) probeCost(lsps []int) float64 {
+func (p *Plan) probeCost(lsps []int, route func(placement) topology.Path) float64 {
 	type batch struct {
 		ingress topology.NodeID
 		number  int
@@ -44,13 +46,50 @@ func (p *Plan) probeCost(lsps []int) float64 {
 	flows := map[topology.NodeID]int{}
 	for _, i := range lsps {
 		ingress := p.lab.LSPs[i].From
-		for _, a := range p.placements[i].likelyPath() {
+		for _, a := range route(p.placements[i]) {
 			batches[batch{ingress, flows[ingress] / batchSize, a}] = true
 			packets++
 		}
 		flows[ingress]++
 	}
 	return float64(len(batches)) + float64(packets-len(batches))/packetsPerWaking
+}
+
+// waysRound guesses at the route of an LSP's probes after a fault: as far as the fault,
+// and then by the fewest hops. It only sizes the probes' interval, and routes nothing.
+func (p *Plan) waysRound(fault measure.Fault) func(placement) topology.Path {
+	g := &p.lab.Graph
+	outgoing := g.Outgoing()
+	trees := map[topology.NodeID]map[topology.NodeID]topology.Arc{} // from a router, the last arc to each other
+	return func(placed placement) topology.Path {
+		working := placed.likelyPath()
+		hop := slices.IndexFunc(working, func(a topology.Arc) bool { return fault.Meets(topology.Path{a}) })
+		if hop < 0 {
+			return working
+		}
+		root := g.From(working[hop])
+		if trees[root] == nil {
+			trees[root] = fewestHops(g, outgoing, root, fault)
+		}
+		route := slices.Clone(working[:hop])
+		for a, ok := trees[root][g.To(working[len(working)-1])]; ok; a, ok = trees[root][g.From(a)] {
+			route = append(route, a)
+		}
+		slices.Reverse(route[hop:])
+		return route
+	}
+}
+
+func fewestHops(g *topology.Graph, outgoing [][]topology.Arc, root topology.NodeID, fault measure.Fault) map[topology.NodeID]topology.Arc {
+	last := map[topology.NodeID]topology.Arc{}
+	for queue := []topology.NodeID{root}; len(queue) > 0; queue = queue[1:] {
+		for _, a := range outgoing[queue[0]] {
+			if _, seen := last[g.To(a)]; !seen && g.To(a) != root && !fault.Meets(topology.Path{a}) {
+				last[g.To(a)], queue = a, append(queue, g.To(a))
+			}
+		}
+	}
+	return last
 }
 
 // probed chooses the LSPs to probe for a fault, and the interval: all that it
@@ -65,12 +104,13 @@ func (p *Plan) probed(fault measure.Fault, concerned map[int]bool, candidates []
 		}
 	}
 	interval = p.lab.Probes.Interval
-	for cost := p.probeCost(lsps); !p.lab.Probes.Stated && cost > probeBudget*interval.Seconds(); {
+	need := max(p.probeCost(lsps, placement.likelyPath)/probeBudget, p.probeCost(lsps, p.waysRound(fault))/recoveryBudget)
+	for !p.lab.Probes.Stated && need > interval.Seconds() {
 		interval += p.lab.Probes.Interval
 	}
 	candidates = slices.DeleteFunc(slices.Clone(candidates), crosses)
 	for _, i := range candidates[:min(len(candidates), maxBystanders)] {
-		if len(lsps) == 0 || p.probeCost(append(lsps, i)) <= bystanderBudget*interval.Seconds() {
+		if len(lsps) == 0 || p.probeCost(append(lsps, i), placement.likelyPath) <= bystanderBudget*interval.Seconds() {
 			lsps = append(lsps, i)
 		}
 	}

@@ -30,7 +30,38 @@ func countsOf(c *lsr.Census) counts { return counts{c.Paths, c.Reservations, c.E
 // settle waits until the routers' own accounts show that the lab is in its
 // first state. It puts back what a trial, or a false alarm, has displaced.
 func (n *network) settle(want firstState) error {
-	return n.poll(func() error { return n.putBack(want) }, func() string { return n.firstFlaw(want) })
+	since, storm := event.Now(), false
+	err := n.poll(func() error { return n.putBack(want) }, func() string {
+		if storm = n.storms(want, since); storm {
+			return ""
+		}
+		return n.firstFlaw(want)
+	})
+	if err != nil || !storm {
+		return err
+	}
+	calm := want
+	calm.fast = nil
+	for _, state := range []firstState{calm, want} {
+		n.retime(slices.Collect(maps.Keys(want.fast)), state.fast)
+		if err := n.poll(func() error { return n.putBack(state) }, func() string { return n.firstFlaw(state) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// storms reports, under the lock, whether the links under test keep raising false alarms. In a large
+// lab the signalling that one alarm starts can make routers late enough for the next, until BFD is slowed.
+func (n *network) storms(want firstState, since event.Instant) bool {
+	const manyAlarms = 4 // twice at both ends
+	alarms := 0
+	for _, e := range n.events {
+		if e.Kind == event.FaultDetected && e.At >= since && e.Arc != event.NoArc && want.fast[e.Arc.Link()] {
+			alarms++
+		}
+	}
+	return alarms >= manyAlarms && n.restingInterval() > n.lab.BFD.Interval
 }
 
 // poll does a step and takes a census until, under the lock, that shows no flaw.
@@ -42,13 +73,16 @@ func (n *network) poll(step func() error, find func() string) error {
 	return err
 }
 
+const longestPollPause = 200 * time.Millisecond
+
 func (n *network) pollUntil(limit time.Duration, step func() error, find func() string) (flaw string, err error) {
 	var deadline event.Instant
 	for pause := time.Millisecond; ; pause = min(pause*3/2, 20*time.Millisecond) {
 		if step != nil {
 			err = step()
 		}
-		if deadline = cmp.Or(deadline, event.Now().Add(limit)); err == nil {
+		asked := event.Now()
+		if deadline = cmp.Or(deadline, asked.Add(limit)); err == nil {
 			err = n.ask(lsr.Command{Census: true})
 		}
 		if err != nil {
@@ -60,7 +94,8 @@ func (n *network) pollUntil(limit time.Duration, step func() error, find func() 
 		if flaw == "" || event.Now() > deadline {
 			return flaw, nil
 		}
-		if err := n.pause(pause); err != nil {
+		// A census of many routers must leave them time to do what it waits for.
+		if err := n.pause(max(pause, min(event.Now().Sub(asked), longestPollPause))); err != nil {
 			return "", err
 		}
 	}
@@ -180,7 +215,11 @@ func (n *network) focus(state *firstState, fault measure.Fault) {
 		}
 	}
 	state.fast = fast
-	for _, link := range changed {
+	n.retime(changed, fast)
+}
+
+func (n *network) retime(links []topology.LinkID, fast map[topology.LinkID]bool) {
+	for _, link := range links {
 		for _, a := range []topology.Arc{link.Forward(), link.Forward().Reverse()} {
 			n.send(n.routers[n.lab.Graph.From(a)], lsr.Command{BFD: map[topology.Arc]bfd.Timers{a: n.bfdTimers(n.intervalOn(link, fast))}})
 		}

@@ -1,0 +1,55 @@
+package campaign
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/measure"
+)
+
+// ringOf has one LSP, over the second and third links of a ring.
+func ringOf(t *testing.T, ring string) (*Plan, measure.Fault) {
+	t.Helper()
+	p := planOf(t, ring, "lsps=[{name: x, from: R2, to: R4, scheme: path}]")
+	return p, measure.Fault{{Arcs: p.placements[0].Working[1:]}}
+}
+
+func TestALongWayRoundSlowsTheProbes(t *testing.T) {
+	p, cut := ringOf(t, "ring:6")
+	if got := p.lab.Graph.Names(p.waysRound(cut)(p.placements[0])); !slices.Equal(got, []string{"R2", "R3", "R2", "R1", "R6", "R5", "R4"}) {
+		t.Errorf("the way round is %v", got)
+	}
+	// A probe crosses 1 link and then 5, or 99.
+	for ring, want := range map[string]time.Duration{"ring:6": time.Millisecond, "ring:100": 4 * time.Millisecond} {
+		p, cut := ringOf(t, ring)
+		if _, got := p.probed(cut, nil, nil); got != want {
+			t.Errorf("%s: probes every %v, want %v", ring, got, want)
+		}
+	}
+}
+
+func TestOnlyRepeatedAlarmsOnFastLinksOfALargeLabAreAStorm(t *testing.T) {
+	for _, c := range []struct {
+		ring   string
+		link   topology.LinkID
+		alarms int
+		at     event.Instant
+		storm  bool
+	}{
+		{"ring:100", 1, 4, 10, true},
+		{"ring:100", 1, 2, 10, false},
+		{"ring:100", 1, 4, 9, false},
+		{"ring:100", 2, 4, 10, false},
+		{"ring:6", 1, 4, 10, false},
+	} {
+		p, _ := ringOf(t, c.ring)
+		n := newNetwork(t.Context(), p)
+		n.events = slices.Repeat([]event.Event{{Kind: event.FaultDetected, At: c.at, Arc: c.link.Forward()}}, c.alarms)
+		if got := n.storms(firstState{fast: map[topology.LinkID]bool{1: true}}, 10); got != c.storm {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
