@@ -84,3 +84,17 @@ func BenchmarkImport(b *testing.B) {
 		}
 	}
 }
+
+func TestBlankLinesAreNotSearchedToTheirEnd(t *testing.T) {
+	allocations := func(lines int) float64 {
+		text := strings.Repeat("\n", lines)
+		return testing.AllocsPerRun(1, func() { candidateSheets(text) })
+	}
+	if few, many := allocations(sampleLines), allocations(8*sampleLines); many > 2*few {
+		t.Errorf("%.0f allocations became %.0f", few, many)
+	}
+	text := strings.Repeat("# remark\n", sampleLines/2) + "from,to\na,b\nb,c"
+	if got := mustImport(t, text, tenGig); len(got.Graph.Links) != 2 {
+		t.Errorf("under many comments, got %d links", len(got.Graph.Links))
+	}
+}

@@ -42,6 +42,8 @@ func (s separator) blank() bool { return s == anySpace || s == wideSpace }
 const (
 	maxSheetCells = 1 << 22
 	sampleRows    = 200 // enough to tell the separator by
+	sampleLines   = 1 << 16
+	sampleBytes   = 2 << 20
 	keptComments  = 1 << 16
 	mostColumns   = 256 // of a list
 	maxTitleRows  = 30
@@ -54,6 +56,7 @@ var (
 
 // candidateSheets cuts the top of a text at each separator that it may have.
 func candidateSheets(text string) []*sheet {
+	text = sampleOf(text)
 	candidates := separators
 	if stated := separatorLine.FindStringSubmatch(text); stated != nil {
 		candidates = []separator{separator([]rune(stated[1])[0])}
@@ -63,6 +66,18 @@ func candidateSheets(text string) []*sheet {
 		sheets[i], _ = cutSheet(text, s, sampleRows) // the rows above a fault still tell the separator
 	}
 	return sheets
+}
+
+// sampleOf bounds the search for rows, which blank lines and comments would draw out.
+func sampleOf(text string) string {
+	end, lines := 0, 0
+	for line := range strings.Lines(text) {
+		if lines++; lines > sampleLines || end+len(line) > sampleBytes {
+			break
+		}
+		end += len(line)
+	}
+	return text[:end]
 }
 
 // cutSheet returns the rows that it has read even with an error.

@@ -77,7 +77,7 @@ var structuredCell = regexp.MustCompile(`^[{\[]|^[-=](?: |$)|:(?: |$)|[{}]|^[^\[
 
 // under tries a row as the header, with titles rows above it and the body from row first on.
 func (s *sheet) under(header sheetRow, titles, first int) layout {
-	if len(header.cells) > mostColumns || slices.ContainsFunc(header.cells, isQuantity) {
+	if len(header.cells) < 2 || len(header.cells) > mostColumns || slices.ContainsFunc(header.cells, isQuantity) {
 		return layout{}
 	}
 	l := layout{sheet: s, header: header, titles: s.rows[:titles], body: s.rows[first:], from: -1, to: -1}
@@ -198,7 +198,7 @@ func plainRow(row sheetRow) bool {
 	name := func(cell string) bool {
 		return cell != "" && !structuredCell.MatchString(cell) && strings.Count(cell, " ") < mostWords
 	}
-	return name(row.cell(0)) && name(row.cell(1)) && !slices.ContainsFunc(row.cells[2:], func(cell string) bool { return !isQuantity(cell) && !isGap(cell) })
+	return len(row.cells) > 1 && name(row.cell(0)) && name(row.cell(1)) && !slices.ContainsFunc(row.cells[2:], func(cell string) bool { return !isQuantity(cell) && !isGap(cell) })
 }
 
 // headless asks much of a list with no header, since any text has lines of two words.
