@@ -21,6 +21,8 @@ type Finder struct {
 	queue    queue
 	layers   layers
 	flow     *flowNetwork
+	bridges  []bool // by link
+	ways     []way
 	even     bool // all links have one metric
 }
 
@@ -103,7 +105,7 @@ func (f *Finder) Shortest(q Query) topology.Path {
 			if int(e.cost.hops) > MaxHops-q.Spent {
 				return f.withinHopLimit(&q)
 			}
-			return f.trace(&q, int(e.cost.hops), func(int) []label { return f.labels })
+			return f.trace(&q, int(e.cost.hops))
 		}
 		for _, back := range f.outgoing[e.node] {
 			a, previous := back.Reverse(), f.head[back]
@@ -119,47 +121,29 @@ func (f *Finder) Shortest(q Query) topology.Path {
 	return nil
 }
 
-// withinHopLimit is Bellman-Ford with one layer of labels for each number of
-// hops. It is slow, and runs only when the cheapest path is too long.
-func (f *Finder) withinHopLimit(q *Query) topology.Path {
-	layers := make([][]label, MaxHops-q.Spent+1)
-	for hops := range layers {
-		layers[hops] = make([]label, len(f.labels))
-	}
-	layers[0][q.To].reached = true
-	for i, tail := range q.Tails {
-		if len(tail) < len(layers) {
-			layers[len(tail)][f.head[tail[0].Reverse()]].offer(f.pathCost(q, tail), tail[0], i)
-		}
-	}
-	var best label
-	for hops := 1; hops < len(layers); hops++ {
-		for a := range topology.Arc(len(f.head)) {
-			if next := layers[hops-1][f.head[a]]; next.reached && q.Usable(a) {
-				layers[hops][f.head[a.Reverse()]].offer(next.cost.plus(f.arcCost(q, a)), a, noTail)
-			}
-		}
-		if l := layers[hops][q.From]; l.reached {
-			best.offer(l.cost, l.first, l.tail)
-		}
-	}
-	if !best.reached {
-		return nil
-	}
-	return f.trace(q, int(best.cost.hops), func(left int) []label { return layers[left] })
-}
-
-// trace follows the labels from the source, given those for each number of hops left.
-func (f *Finder) trace(q *Query, hops int, labels func(left int) []label) topology.Path {
+// trace follows the labels from the source.
+func (f *Finder) trace(q *Query, hops int) topology.Path {
 	path := make(topology.Path, 0, hops)
 	for at := q.From; at != q.To; {
-		l := &labels(hops - len(path))[at]
+		l := &f.labels[at]
 		if l.tail != noTail {
 			return append(path, q.Tails[l.tail]...)
 		}
 		path, at = append(path, l.first), f.head[l.first]
 	}
 	return path
+}
+
+// IsBridge reports whether a link is the only one between two parts of the graph.
+func (f *Finder) IsBridge(l topology.LinkID) bool {
+	if f.bridges == nil {
+		f.bridges = make([]bool, len(f.Graph.Links))
+		bridges, _ := f.Graph.Cuts()
+		for _, b := range bridges {
+			f.bridges[b] = true
+		}
+	}
+	return f.bridges[l]
 }
 
 func (f *Finder) arcCost(q *Query, a topology.Arc) cost {

@@ -64,7 +64,7 @@ func (p pair) nodeDisjoint() bool { return len(p.bare) == 0 && !p.sharesRouter }
 // No other pair can then do better, which spares a loaded network most searches for one.
 func (p pair) bareOnBridgesOnly(d Demand) bool {
 	return len(p.bare) > 0 && !slices.ContainsFunc(p.bare, func(hop int) bool {
-		return d.Finder.Shortest(route.Query{From: d.From, To: d.To, Usable: func(a topology.Arc) bool {
+		return !d.Finder.IsBridge(p.working[hop].Link()) && d.Finder.Shortest(route.Query{From: d.From, To: d.To, Usable: func(a topology.Arc) bool {
 			return a.Link() != p.working[hop].Link() && d.TakesBackup(a)
 		}}) != nil
 	})
