@@ -10,6 +10,7 @@ import (
 )
 
 // Expand returns a lab's faults with "each" spelt out, for the working paths of one or more plans of it.
+// It stops once there are too many, which [NewPlan] refuses.
 func Expand(plans ...*Plan) []lab.Fault {
 	l := plans[0].lab
 	used, transit := make([]bool, 2*len(l.Graph.Links)), make([]bool, len(l.Graph.Nodes))
@@ -21,13 +22,26 @@ func Expand(plans ...*Plan) []lab.Fault {
 		}
 	}
 	var faults []lab.Fault
+	type sort struct {
+		target lab.Target
+		oneWay bool
+	}
+	targets := map[sort][]lab.Failure{}
 	for _, f := range l.Faults {
 		if !f.Each {
 			faults = append(faults, f)
 			continue
 		}
-		for _, one := range each(&l.Graph, f.Failures[0], used, transit) {
-			faults = append(faults, lab.Fault{Failures: []lab.Failure{one}})
+		like := f.Failures[0]
+		key := sort{like.Target, like.Kind == lab.OneWay}
+		if _, known := targets[key]; !known {
+			targets[key] = each(&l.Graph, like, used, transit)
+		}
+		for _, t := range targets[key] {
+			like.Node, like.Arc, like.SRLG = t.Node, t.Arc, t.SRLG
+			if faults = append(faults, lab.Fault{Failures: []lab.Failure{like}}); len(faults) > maxFaults {
+				return faults
+			}
 		}
 	}
 	return faults
@@ -36,9 +50,10 @@ func Expand(plans ...*Plan) []lab.Fault {
 // each lists the failures like a given one that meet a working path. A router
 // must be in the middle of one, since nothing recovers an LSP from its own ends.
 func each(g *topology.Graph, like lab.Failure, used, transit []bool) (failures []lab.Failure) {
+	listed := map[string]bool{}
 	add := func(wanted bool) {
-		if wanted && (like.Target != lab.SRLG || !slices.Contains(failures, like)) {
-			failures = append(failures, like)
+		if wanted && (like.Target != lab.SRLG || !listed[like.SRLG]) {
+			failures, listed[like.SRLG] = append(failures, like), true
 		}
 	}
 	if like.Target == lab.Node {
@@ -70,9 +85,9 @@ type entry struct {
 	changes []measure.Change
 }
 
-func resolve(l *lab.Lab, f lab.Fault) (e entry) {
+func resolve(links measure.Resolver, l *lab.Lab, f lab.Fault) (e entry) {
 	for _, failure := range f.Failures {
-		e.fault = append(e.fault, measure.Resolve(&l.Graph, failure))
+		e.fault = append(e.fault, links.Resolve(failure))
 	}
 	for _, c := range f.Changes {
 		e.changes = append(e.changes, measure.Change{Change: c, Name: l.LSPs[c.LSP].Name})

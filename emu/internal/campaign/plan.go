@@ -39,10 +39,14 @@ func NewPlan(l *lab.Lab) (*Plan, error) {
 	if p.bypasses = p.controller.Bypasses(); len(l.LSPs)+len(p.bypasses) > math.MaxUint16 {
 		return nil, fmt.Errorf("%d LSPs and their %d bypasses are more than RSVP-TE can number; use fewer LSPs", len(l.LSPs), len(p.bypasses))
 	}
-	for _, f := range Expand(p) {
-		p.faults = append(p.faults, resolve(l, f))
+	faults, links := Expand(p), measure.NewResolver(&l.Graph)
+	if len(faults) > maxFaults {
+		return nil, fmt.Errorf(`with every "each" spelt out, the lab has more than %d faults; use fewer`, maxFaults)
 	}
-	return p, cmp.Or(p.checkCrossings(), p.previewScheduled())
+	for _, f := range faults {
+		p.faults = append(p.faults, resolve(links, l, f))
+	}
+	return p, cmp.Or(p.checkCrossings(), p.checkProbeRate(), p.previewScheduled())
 }
 
 // Outline returns a result with everything that is known before the run.
@@ -89,9 +93,10 @@ func (p *Plan) Outline() *result.Result {
 	p.outlineHosts(r)
 	p.outlineCommands(r)
 	r.Reservations, r.Notes = p.reservations(nil), append(r.Notes, slices.Concat(p.victimNotes(), p.bandwidthNotes())...)
+	carried := p.carried()
 	for i, e := range p.faults {
 		r.Faults = append(r.Faults, result.Tally{Fault: measure.Describe(&l.Graph, e.fault, e.changes)})
-		if e.changes == nil && !slices.ContainsFunc(p.placements, func(p placement) bool { return p.meets(e.fault) }) {
+		if e.changes == nil && carried.crossings(e.fault) == 0 {
 			r.Notes = append(r.Notes, fmt.Sprintf("Fault %d meets no working path, so it measures no recovery.", i+1))
 		}
 	}

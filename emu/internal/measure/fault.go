@@ -23,16 +23,41 @@ type Failure struct {
 
 // Resolve finds a failure's links.
 func Resolve(g *topology.Graph, f lab.Failure) Failure {
+	var r Resolver
+	if f.Target == lab.Node || f.Target == lab.SRLG {
+		r = NewResolver(g)
+	}
+	return r.Resolve(f)
+}
+
+// Resolver is [Resolve] for many failures of one graph. They share their Arcs.
+type Resolver struct {
+	outgoing [][]topology.Arc
+	groups   map[string][]topology.Arc
+}
+
+// NewResolver indexes a graph.
+func NewResolver(g *topology.Graph) Resolver {
+	r := Resolver{g.Outgoing(), map[string][]topology.Arc{}}
+	for id, link := range g.Links {
+		a := topology.LinkID(id).Forward()
+		for _, name := range link.SRLGs {
+			if arcs := r.groups[name]; len(arcs) == 0 || arcs[len(arcs)-1] != a {
+				r.groups[name] = append(arcs, a)
+			}
+		}
+	}
+	return r
+}
+
+// Resolve finds a failure's links.
+func (r Resolver) Resolve(f lab.Failure) Failure {
 	out := Failure{Failure: f}
 	switch f.Target {
 	case lab.Node:
-		out.Arcs = g.Outgoing()[f.Node]
+		out.Arcs = slices.Clip(r.outgoing[f.Node])
 	case lab.SRLG:
-		for id, link := range g.Links {
-			if slices.Contains(link.SRLGs, f.SRLG) {
-				out.Arcs = append(out.Arcs, topology.LinkID(id).Forward())
-			}
-		}
+		out.Arcs = slices.Clip(r.groups[f.SRLG])
 	default:
 		out.Arcs = []topology.Arc{f.Arc}
 	}
