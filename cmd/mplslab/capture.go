@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"os/signal"
 	"syscall"
@@ -58,7 +57,7 @@ func (a *app) captureCommand() *cobra.Command {
 		if flags.file == "-" {
 			return a.save(capture, a.out, flags.count)
 		}
-		file, err := createCapture(cmd.Context(), flags)
+		file, err := createOutput(cmd.Context(), flags.file, flags.force)
 		if errors.Is(err, context.Canceled) {
 			return a.blame(err)
 		} else if err != nil {
@@ -81,20 +80,6 @@ func (a *app) checkCapture(flags captureFlags) error {
 		return errors.New("a capture is not text; add -w FILE, or pipe it: | wireshark -k -i -")
 	}
 	return nil
-}
-
-func createCapture(ctx context.Context, flags captureFlags) (*os.File, error) {
-	mode := os.O_WRONLY | os.O_CREATE | os.O_EXCL
-	if info, err := os.Stat(flags.file); err == nil && info.Mode().Type() == fs.ModeNamedPipe {
-		return openFIFO(ctx, flags.file)
-	} else if flags.force || err == nil && !info.Mode().IsRegular() { // such as a device
-		mode = os.O_WRONLY | os.O_CREATE | os.O_TRUNC
-	}
-	file, err := os.OpenFile(flags.file, mode, 0o666)
-	if errors.Is(err, fs.ErrExist) {
-		err = fmt.Errorf("%q exists; choose another file, or add --force to replace it", flags.file)
-	}
-	return file, err
 }
 
 // save ends well on Ctrl-C and when the reader leaves, which is how most captures end.

@@ -3,7 +3,9 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"time"
 
@@ -34,6 +36,21 @@ func untilReaderLeaves(ctx context.Context, out io.Writer) (context.Context, con
 		}
 	}()
 	return ctx, cancel
+}
+
+// createOutput opens the file of a -w flag.
+func createOutput(ctx context.Context, path string, force bool) (*os.File, error) {
+	mode := os.O_WRONLY | os.O_CREATE | os.O_EXCL
+	if info, err := os.Stat(path); err == nil && info.Mode().Type() == fs.ModeNamedPipe {
+		return openFIFO(ctx, path)
+	} else if force || err == nil && !info.Mode().IsRegular() { // such as a device
+		mode = os.O_WRONLY | os.O_CREATE | os.O_TRUNC
+	}
+	file, err := os.OpenFile(path, mode, 0o666)
+	if errors.Is(err, fs.ErrExist) {
+		err = fmt.Errorf("%q exists; choose another file, or add --force to replace it", path)
+	}
+	return file, err
 }
 
 // openFIFO waits for a reader, or for the context: opening a FIFO outlasts a signal.

@@ -36,18 +36,18 @@ func TestIdleStreamEndsWithItsReader(t *testing.T) {
 }
 
 func TestFIFOIsWaitedForUntilInterrupted(t *testing.T) {
-	flags := captureFlags{file: filepath.Join(t.TempDir(), "fifo")}
-	if err := syscall.Mkfifo(flags.file, 0o600); err != nil {
+	fifo := filepath.Join(t.TempDir(), "fifo")
+	if err := syscall.Mkfifo(fifo, 0o600); err != nil {
 		t.Fatal(err)
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 30*time.Millisecond)
 	defer cancel()
-	if _, err := createCapture(ctx, flags); !errors.Is(err, context.DeadlineExceeded) {
+	if _, err := createOutput(ctx, fifo, false); !errors.Is(err, context.DeadlineExceeded) {
 		t.Fatalf("with no reader: %v", err)
 	}
 	read := make(chan []byte)
-	go func() { read <- must(os.ReadFile(flags.file)) }()
-	file, sent := must(createCapture(t.Context(), flags)), strings.Repeat("more than a pipe holds", 1e4)
+	go func() { read <- must(os.ReadFile(fifo)) }()
+	file, sent := must(createOutput(t.Context(), fifo, false)), strings.Repeat("more than a pipe holds", 1e4)
 	must(file.WriteString(sent))
 	if _ = file.Close(); string(<-read) != sent {
 		t.Error("the reader did not get it all")

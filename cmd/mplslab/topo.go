@@ -86,7 +86,7 @@ func (a *app) convert(ctx context.Context, n *lab.Network, flags topoFlags) (err
 		return err
 	}
 	if flags.file != "-" {
-		file, err := createCapture(ctx, captureFlags{file: flags.file, force: flags.force}) // -w and --force mean the same there
+		file, err := createOutput(ctx, flags.file, flags.force)
 		if err != nil {
 			return err
 		}
