@@ -49,12 +49,14 @@ func linkCount(t *result.Topology) string {
 		odd = append(odd, fmt.Sprintf("%d parallel to another", t.ParallelLinks))
 	}
 	if t.SelfLoops > 0 {
-		odd = append(odd, count(t.SelfLoops, "self-loop"))
+		odd = append(odd, fmt.Sprintf("the file lists %d, with %s", t.Links, count(t.SelfLoops, "self-loop")))
+	} else if t.Links != t.LabLinks {
+		odd = append(odd, fmt.Sprintf("the file lists %d", t.Links))
 	}
 	if odd == nil {
-		return count(t.Links, "link")
+		return count(t.LabLinks, "link")
 	}
-	return fmt.Sprintf("%s (%s)", count(t.Links, "link"), strings.Join(odd, ", "))
+	return fmt.Sprintf("%s (%s)", count(t.LabLinks, "link"), strings.Join(odd, "; "))
 }
 
 func demandCount(t *result.Topology) string {

@@ -7,7 +7,8 @@ type Topology struct {
 	Name       string `json:"name"`
 	ReadAs     string `json:"read_as"` // the file's format, "lab file" or "generated"
 	Nodes      int    `json:"nodes"`
-	Links      int    `json:"links"`
+	Links      int    `json:"links"`     // as the file lists them
+	LabLinks   int    `json:"lab_links"` // those of them that a lab has
 	Components int    `json:"components"`
 	Demands    int    `json:"demands"`
 	SelfLoops  int    `json:"self_loops"`

@@ -54,20 +54,14 @@ func oddNetwork(t *rapid.T) []byte {
 		Edges      []jsonLink `json:"edges"`
 	}
 	file.Multigraph = true
-	// Half of the networks have only names that GraphML keeps.
-	name, linkName := oddName, oddName
-	if rapid.Bool().Draw(t, "tidy") {
-		name = oddName.Filter(func(s string) bool { return s == strings.TrimSpace(s) })
-		linkName = name.Filter(func(s string) bool { return !strings.Contains(s, "\n") })
-	}
 	n, extent := rapid.IntRange(2, 7).Draw(t, "nodes"), rapid.SampledFrom([]float64{0, 90, 900}).Draw(t, "extent")
 	for i := range n {
 		at := rapid.Float64Range(-extent, extent)
-		file.Nodes = append(file.Nodes, jsonNode{i, name.Draw(t, "name"), [2]float64{at.Draw(t, "x"), at.Draw(t, "y")}})
+		file.Nodes = append(file.Nodes, jsonNode{i, oddName.Draw(t, "name"), [2]float64{at.Draw(t, "x"), at.Draw(t, "y")}})
 	}
 	for i := range rapid.IntRange(1, 10).Draw(t, "links") {
 		l := jsonLink{
-			Target: 1, Name: rapid.OneOf(rapid.Just(""), linkName).Draw(t, "link"),
+			Target: 1, Name: rapid.OneOf(rapid.Just(""), oddName).Draw(t, "link"),
 			Delay: rapid.Ptr(rapid.Float64Range(0, 50), true).Draw(t, "delay"), Length: rapid.Ptr(rapid.Float64Range(0, 9000), true).Draw(t, "length"),
 			Capacity: fmt.Sprint(rapid.Int64Range(0, 9e13).Draw(t, "capacity"), "bps"), Metric: rapid.IntRange(1, 1<<31-1).Draw(t, "metric"),
 			Failure: rapid.Float64Range(0, 1).Draw(t, "failure"), SRLGs: rapid.SliceOfNDistinct(oddName, 0, 2, rapid.ID).Draw(t, "srlgs"),
@@ -190,10 +184,6 @@ func checkGraphML(t rapid.TB, want topology.Graph) {
 	for i := range want.Nodes {
 		want.Nodes[i].External = false
 	}
-	if notes := NotInGraphML(&lab.Network{Imported: topology.Imported{Graph: want}}); strings.Contains(fmt.Sprint(notes), "spaces") {
-		forgetNames(&want)
-		forgetNames(&back.Graph)
-	}
 	for i := range min(len(want.Links), len(back.Graph.Links)) {
 		l := &want.Links[i]
 		if l.OneWay, l.MTU = false, 0; slices.ContainsFunc(want.Links[:i], func(p topology.Link) bool { return p.A == l.B && p.B == l.A }) {
@@ -205,15 +195,6 @@ func checkGraphML(t rapid.TB, want topology.Graph) {
 	}
 	if !reflect.DeepEqual(back.Graph, want) {
 		t.Fatalf("GraphML is read back as\n%+v\nwant\n%+v\nfrom:\n%s", back.Graph, want, text)
-	}
-}
-
-func forgetNames(g *topology.Graph) {
-	for i := range g.Nodes {
-		g.Nodes[i].Name = ""
-	}
-	for i := range g.Links {
-		g.Links[i].Name = ""
 	}
 }
 

@@ -47,17 +47,9 @@ func GraphML(name string, g *topology.Graph) (string, error) {
 	if g.Drawing {
 		x, y = "x", "y"
 	}
-	ids := make([]string, len(g.Nodes))
 	for i, n := range g.Nodes {
-		// An import joins the lines of a label, and names a node that has none by its id.
-		inID := strings.Contains(n.Name, "\n") && !padded(n.Name)
-		if ids[i] = "n" + strconv.Itoa(i); inID {
-			ids[i] = strings.ReplaceAll(w.escape(n.Name), `"`, "&quot;")
-		}
-		fmt.Fprintf(w, `    <node id="%s">`, ids[i])
-		if !inID {
-			w.text("label", n.Name)
-		}
+		fmt.Fprintf(w, `    <node id="n%d">`, i)
+		w.text("label", n.Name)
 		if n.Located {
 			w.number(x, n.X)
 			w.number(y, n.Y)
@@ -71,7 +63,7 @@ func GraphML(name string, g *topology.Graph) (string, error) {
 			l.A, l.B = l.B, l.A
 		}
 		written[[2]topology.NodeID{l.A, l.B}] = true
-		fmt.Fprintf(w, `    <edge source="%s" target="%s">`, ids[l.A], ids[l.B])
+		fmt.Fprintf(w, `    <edge source="n%d" target="n%d">`, l.A, l.B)
 		w.linkData(g, l)
 		w.WriteString("</edge>\n")
 	}
@@ -121,15 +113,11 @@ func (w *graphMLWriter) escape(text string) string {
 
 func (w *graphMLWriter) text(key, text string) {
 	w.used[key] = true
-	fmt.Fprintf(w, "<data key=%q>%s</data>", key, w.escape(text))
-}
-
-func padded(name string) bool { return strings.TrimSpace(name) != name }
-
-// respaced is whether an import would tidy the white space of a name.
-func respaced(g *topology.Graph) bool {
-	return slices.ContainsFunc(g.Nodes, func(n topology.Node) bool { return padded(n.Name) }) ||
-		slices.ContainsFunc(g.Links, func(l topology.Link) bool { return padded(l.Name) || strings.Contains(l.Name, "\n") })
+	var space string
+	if strings.TrimSpace(text) != text || strings.Contains(text, "\n") {
+		space = ` xml:space="preserve"`
+	}
+	fmt.Fprintf(w, "<data key=%q%s>%s</data>", key, space, w.escape(text))
 }
 
 // NotInGraphML returns a note on what the network has and its GraphML lacks, if there is any such thing.
@@ -143,7 +131,6 @@ func NotInGraphML(n *lab.Network) []string {
 		{"which links are one-way", slices.ContainsFunc(n.Graph.Links, func(l topology.Link) bool { return l.OneWay })},
 		{"the links' MTUs", slices.ContainsFunc(n.Graph.Links, func(l topology.Link) bool { return l.MTU != 0 })},
 		{"which nodes are external", slices.ContainsFunc(n.Graph.Nodes, func(n topology.Node) bool { return n.External })},
-		{"the spaces at the ends of names and the line breaks in links' names", respaced(&n.Graph)},
 	} {
 		if thing.has {
 			lost = append(lost, thing.name)

@@ -19,7 +19,7 @@ func Summary(n *lab.Network) *result.Topology {
 	parts := g.Components()
 	t := &result.Topology{
 		Format: result.Format, Name: n.Name, ReadAs: n.Format,
-		Nodes: len(g.Nodes), Links: n.Listed, Components: len(parts), Demands: len(n.Demands), SelfLoops: n.SelfLoops,
+		Nodes: len(g.Nodes), Links: n.Listed, LabLinks: len(g.Links), Components: len(parts), Demands: len(n.Demands), SelfLoops: n.SelfLoops,
 		Islands: [][]string{}, Bridges: []result.Bridge{}, Notes: append([]string{}, n.Notes...),
 	}
 	if n.CannotRun != nil {
