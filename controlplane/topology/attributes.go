@@ -59,8 +59,10 @@ type attributeReader struct {
 	groups map[string]bool   // ids of nodes that only frame others
 
 	bareDelays, bareCapacities, labelled, junctions int
-	unread                                          string // a key that looks like a metric
-	undeclared                                      string // a GraphML key with no declaration
+	unread                                          string          // a key that looks like a metric
+	alike                                           map[string]role // what each key that is not read looks like
+	missed                                          string          // such a key, on a link that lacks the quantity
+	undeclared                                      string          // a GraphML key with no declaration
 }
 
 func parseFlag(v *datum) (bool, error) {
@@ -95,7 +97,7 @@ func (r *attributeReader) addNode(id string, v *datum, group bool) (err error) {
 	if pos := v.member("pos"); pos != nil && (x == nil || y == nil) {
 		x, y = pos.member(longitudeKeys...), pos.member(latitudeKeys...)
 		if pos.kind == kindArray && len(pos.items) >= 2 {
-			x, y = pos.items[0], pos.items[1]
+			x, y, r.listedPlaces = pos.items[0], pos.items[1], true
 		}
 	}
 	if n.at, err = pointOf(x, y); err != nil {
@@ -147,9 +149,33 @@ func (r *attributeReader) addLink(l linkRecord, v *datum) error {
 	if m := v.member(weightKeys...); m != nil && l.metric == 0 {
 		r.unread = m.key
 	}
+	r.findMissed(l, v)
 	r.links = append(r.links, l)
 	return nil
 }
+
+// findMissed looks for a quantity under a name that a link list would take, such as "delayMs".
+func (r *attributeReader) findMissed(l linkRecord, v *datum) {
+	const mostKeys = 256
+	if r.alike == nil {
+		r.alike = map[string]role{}
+	}
+	for _, m := range v.items {
+		if r.missed != "" || !m.given() || isRead(m.key) {
+			continue
+		}
+		like, seen := r.alike[m.key]
+		if !seen && len(r.alike) < mostKeys {
+			like = linkRoles[readTitle(0, m.key).role]
+			r.alike[m.key] = like
+		}
+		if like == delayRole && !l.delay.given || like == lengthRole && !l.km.given || like == capacityRole && l.capacity == 0 || like == metricRole && l.metric == 0 {
+			r.missed = m.key
+		}
+	}
+}
+
+var keyFor = map[role]string{delayRole: "delay_ms", lengthRole: "length_km", capacityRole: "capacity_mbps", metricRole: "metric"}
 
 func (*attributeReader) linkName(l *linkRecord, v *datum) (err error) {
 	l.name, err = idText(v)
@@ -237,9 +263,7 @@ func (*attributeReader) srlgs(l *linkRecord, v *datum) error {
 	// GraphML has no lists, so one may come as JSON in a text.
 	if v.kind == kindString && strings.HasPrefix(v.text, "[") {
 		if list, err := parseJSON(v.text); err == nil {
-			for _, group := range list.items {
-				group.line = v.line
-			}
+			list.moveTo(v.line)
 			v = list
 		}
 	}
@@ -286,6 +310,9 @@ func (r *attributeReader) finish() *records {
 	}
 	if r.unread != "" {
 		r.note(`The links' %q is not read, as it may mean anything; name it "metric" to route by it, or "length" if it is in km.`, r.unread)
+	}
+	if like := r.alike[r.missed]; like != "" {
+		r.note("The links' %q is not read; a link's %s is read from %q.", r.missed, like, keyFor[like])
 	}
 	if r.undeclared != "" {
 		r.note("Data of a key that the file does not declare, such as %q, are not read.", r.undeclared)

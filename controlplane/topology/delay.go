@@ -66,8 +66,18 @@ func (r *records) isDrawing() bool {
 	return places > 0 && tiny || r.coordinates == unstated && places >= manyPlaces && whole
 }
 
+func (r *records) fitsSwapped() bool {
+	var x, y float64
+	for _, n := range r.nodes {
+		x, y = max(x, math.Abs(n.at.value.x)), max(y, math.Abs(n.at.value.y))
+	}
+	return x <= 90 && y > 90 && y <= 180
+}
+
 func (r *records) placeNodes(g *Graph) {
-	g.Drawing = r.isDrawing()
+	if g.Drawing = r.isDrawing(); g.Drawing && r.coordinates == inDegrees && r.fitsSwapped() {
+		r.note("Some latitudes are beyond ±90 and no longitude is, so the file may have the two the wrong way round; they are not used as degrees.")
+	}
 	for i, n := range r.nodes {
 		if n.located() || g.Drawing && n.at.given {
 			g.Nodes[i].X, g.Nodes[i].Y, g.Nodes[i].Located = n.at.value.x, n.at.value.y, true
@@ -127,6 +137,9 @@ func (r *records) fillDelays(g *Graph, fallback *time.Duration) error {
 	}
 	if byPlace > 0 {
 		r.note("The delay of %s comes from the file's coordinates, taken as degrees, at 5 µs/km of great circle.", share(byPlace))
+		if r.coordinates == unstated && r.listedPlaces {
+			r.note(`Each "pos" is taken as longitude and then latitude; if latitude is first, the delays are wrong.`)
+		}
 	}
 	if tooFast > 0 {
 		r.note("The file's delay on %s is less than light needs for the distance; it is used as it is.", share(tooFast))

@@ -25,6 +25,12 @@ func spellDemands(g *Graph, demands []Demand) string {
 	return strings.Join(all, "; ")
 }
 
+func sndlibDemands(structure string) string {
+	return `<network xmlns="http://sndlib.zib.de/network"><meta><granularity>5min</granularity><unit>MBITPERSEC</unit></meta>` + structure + `<demands>
+		<demand id="A_C"><source>A</source><target>C</target><demandValue> 1.5 </demandValue></demand>
+		<demand id="C_B"><source>C</source><target>B</target><demandValue> 2000 </demandValue></demand></demands></network>`
+}
+
 // Each has 1.5 Mbit/s from A to C, and 2000 from C to B.
 var demandFiles = []struct{ text, note string }{
 	{"from,to,demand\nA,C,1.5\nC,B,2000\nA,B,n/a", "1 of 3 rows give no demand"},
@@ -40,6 +46,11 @@ var demandFiles = []struct{ text, note string }{
 	{"Monday\nGbit/s;C;B;A;Total\nA;0,0015;0;-;0,0015\nB;0;-;0;0\nC;-;2;0;2\nTotal;0,0015;2;0;2,0015", "as Gbit/s"},
 	{"   A    B   C\nA  0    0 1.5\nB  0    0   0\nC  0 2000   0", "taken as Mbit/s"},
 	{"from\\to\tB\tC\nA\t\t1.5\nC\t2000\t", ""},
+	{"C,B,A,\n1.5,0,0,A\n0,0,0,B\n0,2000,0,C", "Each row of the matrix is a source"},
+	{"Traffic in Gbit/s\nC;B;A;router\n0,0015;0;0;A\n0;0;0;B\n0;2;0;C", "as Gbit/s"},
+	{"from,to,traffic,unit\nA,C,1.5,Mbps\nC,B,2,Gbps", ""},
+	{sndlibDemands(`<networkStructure><nodes><node id="A"/><node id="B"/><node id="C"/></nodes><links/></networkStructure>`), ""},
+	{sndlibDemands(""), ""},
 	{"0 0 1.5\n0 0 0\n0 2000 0", `in the order "A", "B", "C"`},
 	{"B,A,C\n0,0,0\n0,0,1.5\n2000,0,0", `in the order "B", "A", "C"`},
 	{"DEMANDS 2\nlabel src dest bw\ndemand_0 0 2 1500\n\ndemand_1 2 1 2000000\n", "kbit/s"},
@@ -101,6 +112,7 @@ func TestDemandFileErrors(t *testing.T) {
 func TestDemandFilesAreNoTopologies(t *testing.T) {
 	for _, text := range []string{
 		"DEMANDS 1\nlabel src dest bw\nd 0 1 5\n",
+		sndlibDemands(""),
 		"DEMANDS (\n d ( A C ) 1 1.5 UNLIMITED\n)\n",
 		"NODES (\n A\n C\n)\nLINKS (\n)\nDEMANDS (\n d ( A C ) 1 1.5 UNLIMITED\n)\n",
 	} {

@@ -87,6 +87,7 @@ var formats = []format{
 	{"Graphviz DOT", opening(preamble + `(?:strict\s+)?(?:di)?graph\b[^:\n]*\{`), nil},
 	{"Repetita", isRepetita, readRepetita},
 	{"containerlab", isContainerlab, readContainerlab},
+	{"NetworkX edge list", isEdgeList, readEdgeList},
 	{linkListFormat, isLinkList, readLinkList},
 }
 

@@ -70,20 +70,23 @@ func readLinkList(text string) (*records, error) {
 		l.noteGaps(c)
 	}
 	sortIfNumbered(l.file.nodes, func(n nodeRecord) string { return n.id })
-	l.noteDirections()
+	l.file.noteDirections()
 	return l.file, nil
 }
 
 func (l *pairList) linkColumns() ([]column, error) {
-	if err := l.checkFirstLink(); err != nil {
+	l.dropCounts()
+	if err := cmp.Or(l.checkFirstLink(), l.checkHeadless()); err != nil {
 		return nil, err
 	}
-	inKm, err := l.guessRoles(lengthRole)
+	bare, err := l.guessRoles(lengthRole)
 	if err != nil {
 		return nil, err
 	}
-	if inKm {
-		l.file.note(`The list has no header, so its columns are taken as from, to and length in km; a first line like "from to delay" or "from to capacity" says otherwise.`)
+	if bare {
+		if err := l.settleThirdColumn(); err != nil {
+			return nil, err
+		}
 	}
 	has := func(roles ...role) int {
 		return slices.IndexFunc(l.columns, func(c column) bool { return slices.Contains(roles, c.role) })
@@ -91,7 +94,14 @@ func (l *pairList) linkColumns() ([]column, error) {
 	if i := has(demandRole); i >= 0 && has(lengthRole, delayRole, capacityRole, bandwidthRole, metricRole) < 0 {
 		return nil, errorAt(l.header.line, demandsCure+"; if its rows are links, rename the column", "with its column %q, this is a list of demands and not of links", l.columns[i].title)
 	}
-	return l.pick(linkRoles)
+	if i := has(bandwidthRole); i >= 0 && has(lengthRole, delayRole, capacityRole, metricRole, srlgRole) < 0 {
+		l.file.note("The rows are taken as links and their capacities; if they are traffic, %s.", demandsCure)
+	}
+	columns, err := l.pick(linkRoles)
+	if err != nil {
+		return nil, err
+	}
+	return columns, l.takeStatedUnits(columns)
 }
 
 // checkFirstLink is for a list of two columns, where a title or an unknown header looks like any link.
@@ -158,9 +168,9 @@ func (l *pairList) noteGaps(c column) {
 }
 
 // noteDirections makes the list a directed one if any row has its reverse.
-func (l *pairList) noteDirections() {
+func (r *records) noteDirections() {
 	waiting, pairs := map[ends]int{}, 0
-	for _, link := range l.file.links {
+	for _, link := range r.links {
 		if reverse := (ends{link.to, link.from}); waiting[reverse] > 0 && link.from != link.to {
 			waiting[reverse]--
 			pairs++
@@ -168,8 +178,8 @@ func (l *pairList) noteDirections() {
 			waiting[link.ends]++
 		}
 	}
-	if l.file.directed = pairs > 0; l.file.directed {
-		l.file.note("A row and its reverse are taken as one link (%d such pairs); parallel links are rows with their ends in the same order.", pairs)
+	if r.directed = pairs > 0; r.directed {
+		r.note("A row and its reverse are taken as one link (%d such pairs); parallel links are rows with their ends in the same order.", pairs)
 	}
 }
 

@@ -47,6 +47,21 @@ var linkLists = []struct{ text, want, note string }{
 	{"From Node Site B Length\nA B 1310\nB C 200", twoByKm, `"Length" names no unit`},
 	{"sep=\xf9\nfrom\xf9to\nA\xf9B\nB\xf9C", twoPlain, ""},
 	{"A,B\nB,C", twoPlain, ""},
+	{"Delays in us, capacities are in Gbit/s\nfrom;to;delay;capacity\nA;B;1500;2.5\nB;C;2000;10", twoLinks, "as Gbit/s, which line 1 names"},
+	{"Delays in us\nfrom,to,delay (ms),Mbps\nA,B,1.5,2500\nB,C,2,10000", twoLinks, ""},
+	{"# latency (us)\nA B 6550\nB C 1000", twoByKm, "delay is taken as us"},
+	{"from,to,ms,speed,unit\nA,B,1.5,2500,Mbps\nB,C,2,10,Gbps", twoLinks, ""},
+	{"Router,Neighbor,km\nA,B,1310\nB,C,200", twoByKm, ""},
+	{"node_object_name\tremote_node_object_name\tkm\nA\tB\t1310\nB\tC\t200", twoByKm, ""},
+	{":START_ID,km:int,:END_ID\nA,1310,B\nB,200,C", twoByKm, ""},
+	{"# the links; demands are in another file\nA B 1310\nB C 200", twoByKm, "length in km"},
+	{"A -> B 1310\nB -> C 200", twoByKm, ""},
+	{"A -- B\nB -- C", twoPlain, ""},
+	{"Source,Destination,Gbps\nA,B,10\nB,C,10", twoPlain, "if they are traffic"},
+	{"3 2\n1 2\n2 3", "1>2 0s 10000; 2>3 0s 10000", "numbers of routers and links"},
+	{"1 2\n2 3\n3 1", "1>2 0s 10000; 2>3 0s 10000; 3>1 0s 10000", ""},
+	{"A B {'delay': np.float64(1.5), 'bw': 2500, 'up': True, 'via': (\"it's\", None)}\nB C {'delay': '2ms'}", twoLinks, ""},
+	{"A B {}\nB C {'weight': 3}\nC B {'weight': 3}", twoPlain, `"weight" is not read`},
 	{"A B {}\nB C {}", twoPlain, ""},
 	{"u,v\nA,B\nB,C", twoPlain, "Line 1 is taken as the header"},
 	{"from,to,weight,km\nA,B,3,n/a\nB,C,4,", twoPlain, "2 of 2 rows give no length"},
@@ -113,6 +128,14 @@ func TestLinkListErrors(t *testing.T) {
 		{"from,to,delay,latency\nA,B,1,2", 1, "may both be"},
 		{"from,to,metric\nA,B,1.5", 2, "whole number"},
 		{"from,to,demand\nA,B,1", 1, "topology.demands"},
+		{"Traffic (Gbit/s)\nA,B,1\nB,C,2\nC,A,3", 1, "topology.demands"},
+		{"Oslo,59.9,10.7\nRome,41.9,12.5\nBonn,50.7,7.1", 1, "table of routers"},
+		{"p edge 3 3\ne 1 2\ne 2 3\ne 3 1", 2, "keyword"},
+		{"%%MatrixMarket matrix coordinate real symmetric\n4 4 3\n2 1 5\n3 2 5\n4 3 5", 1, "Matrix Market"},
+		{"# delay in ms, length in km\nA B 1\nB C 2", 1, "several quantities"},
+		{"# delay in ms\n# delay in us\nA B 1\nB C 2", 2, "in ms or in us"},
+		{"A B {'km': 1}\nB C {'km': -1}", 2, "length"},
+		{"A B {'km': 1}\nNew York C {'km': 1}", 2, "no space in a name"},
 		{",A,B,C\nA,0,1,2\nB,1,0,2\nC,1,2,0", 0, "matrix"},
 		{"0 1 1\n1 0 1\n1 1 0", 0, "matrix"},
 		{strings.Repeat("A B 1\n", 300) + strings.Repeat("and so on\n", 300), 301, `"on" is not a number`},
@@ -183,7 +206,11 @@ func FuzzLinkList(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		isLinkList(text)
-		file, err := readLinkList(text)
+		read := readLinkList
+		if isEdgeList(text) {
+			read = readEdgeList
+		}
+		file, err := read(text)
 		if err == nil {
 			var got *Imported
 			if got, err = file.build(tenGig); err == nil {

@@ -17,8 +17,30 @@ type matrix struct {
 	sources []string // of a matrix whose rows have no names
 }
 
-// namedMatrix finds a row of routers' names, over rows that each start with one.
+// namedMatrix finds a row of routers' names, over rows that each start with one, or each end with one.
 func (s *sheet) namedMatrix(isRouter func(string) bool) (matrix, bool) {
+	m, ok := s.namedAtLeft(isRouter)
+	if ok || len(s.rows) == 0 {
+		return m, ok
+	}
+	// Rows that end with a number have no names there, even if routers are numbered.
+	last := s.rows[len(s.rows)-1].cells
+	if isQuantity(last[len(last)-1]) {
+		return m, false
+	}
+	turned := &sheet{separator: s.separator, comments: s.comments}
+	for _, row := range s.rows {
+		if n := len(row.cells); n == len(last) {
+			row.cells = slices.Concat(row.cells[n-1:], row.cells[:n-1])
+		} else if n == len(last)-1 { // the corner is empty
+			row.cells = slices.Concat([]string{""}, row.cells)
+		}
+		turned.rows = append(turned.rows, row)
+	}
+	return turned.namedAtLeft(isRouter)
+}
+
+func (s *sheet) namedAtLeft(isRouter func(string) bool) (matrix, bool) {
 	most := func(names []string) bool {
 		routers, others := 0, 0
 		for _, name := range names {

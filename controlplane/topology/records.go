@@ -22,6 +22,7 @@ type records struct {
 	parallelMeant bool // an undirected record and its reverse are two links
 	outward       int  // links to something outside the network, which have no record
 	coordinates   coordinateKind
+	listedPlaces  bool // only their order tells longitude from latitude
 }
 
 type optional[T comparable] struct {

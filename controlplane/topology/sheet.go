@@ -150,11 +150,19 @@ func (c *cellCutter) row() ([]string, error) {
 			c.rest = c.rest[size:]
 		}
 	}
+	if c.by.blank() && len(cells) > 2 && isArrow(cells[1], cells[2]) {
+		cells = append(cells[:1], cells[2:]...)
+	}
 	// NetworkX ends each line with the link's attributes.
 	for len(cells) > 0 && (cells[len(cells)-1] == "" || cells[len(cells)-1] == "{}") {
 		cells = cells[:len(cells)-1]
 	}
 	return cells, nil
+}
+
+// isArrow is for "A -> B". Before a number, -- is a gap in a matrix.
+func isArrow(cell, next string) bool {
+	return cell == "->" || cell == "<->" || cell == "→" || cell == "↔" || cell == "--" && !isQuantity(next) && !isGap(next)
 }
 
 func plainSpaces(cell string) string {

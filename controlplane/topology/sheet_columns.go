@@ -34,7 +34,9 @@ type column struct {
 	unit  string // empty if the title has none
 }
 
-const endNouns = `(?:node|router|site|device|host|city|pop|switch|vertex|endpoint|end|side|location|name|id)`
+const endNouns = `(?:node|router|site|device|host|city|pop|switch|vertex|endpoint|end|side|location|object|name|id)`
+
+var nounTitle = regexp.MustCompile(`(?i)^(?:node|router|site|device|host|switch)(?:[ _]?` + endNouns + `)*$`)
 
 func endTitle(stems, digit string) *regexp.Regexp {
 	return regexp.MustCompile(`^(?:` + endNouns + `*(?:` + stems + `)` + endNouns + `*|(?:n|` + endNouns + `)` + digit + `)$`)
@@ -50,7 +52,7 @@ var columnTitles = []struct {
 	{nameRole, regexp.MustCompile(`^(?:(?:link|edge|circuit|demand)?(?:name|id|label)|link|edge|circuit)$`)},
 	{srlgRole, regexp.MustCompile(`^(?:srlgs?|srlgid|sharedrisk(?:link)?groups?)$`)},
 	{metricRole, regexp.MustCompile(`^(?:(?:link|igp|te|ospf|isis)?metric|(?:igp|ospf|isis)(?:cost|weight))$`)},
-	{probabilityRole, regexp.MustCompile(`^(?:failureprob(?:ability)?|pfail)$`)},
+	{probabilityRole, regexp.MustCompile(`^(?:failureprob(?:ability)?|prob(?:ability)?(?:of)?failure|pfail)$`)},
 	{lengthRole, regexp.MustCompile(`^(?:link|fib(?:re|er)|route|span)?(?:length|len|distance|dist|länge|distanz|longueur|distancia)$`)},
 	{delayRole, regexp.MustCompile(`^(?:link|oneway|propagation|prop)?(?:delay|latency|latenz|latence)$`)},
 	{capacityRole, regexp.MustCompile(`^(?:link|port|line)?(?:capacity|cap|speed|kapazität|capacité|capacidad)$`)},
@@ -75,6 +77,7 @@ func titleRole(title string) role {
 
 var (
 	bracketedUnit = regexp.MustCompile(`^(.*?)\s*[(\[]\s*(?i:in )?([^()\[\]]*?)\s*[)\]]$`)
+	typeSuffix    = regexp.MustCompile(`:(?:int|long|float|double|string)$`) // as Neo4j writes a header
 	beforeUnit    = regexp.MustCompile(`(?i)(?:[ _]in)?[ _/,-]*$`)
 )
 
@@ -85,7 +88,7 @@ func readTitle(index int, title string) column {
 	if len(title) > longestTitle {
 		return c
 	}
-	title = norm.NFKC.String(title)
+	title = typeSuffix.ReplaceAllString(norm.NFKC.String(title), "")
 	if parts := bracketedUnit.FindStringSubmatch(title); parts != nil {
 		if c.role, c.unit = titleRole(parts[1]), parts[2]; parts[1] == "" {
 			c.role = unitRole(c.unit)

@@ -123,6 +123,12 @@ func (l *layout) readColumns() (known int) {
 		}
 		known++
 	}
+	// Beside "Neighbour" or "Remote node", a plain "Router" is the near end.
+	near := slices.IndexFunc(l.columns, func(c column) bool { return nounTitle.MatchString(c.title) })
+	if l.from < 0 && near >= 0 && near < l.to && len(l.columns[l.to].title) > 1 {
+		l.from, l.columns[near].role = near, fromRole
+		known++
+	}
 	return known
 }
 

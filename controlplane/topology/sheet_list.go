@@ -40,6 +40,7 @@ func readPairList(text string, by separator, example string) (*pairList, error) 
 	if len(l.body) == 0 {
 		return nil, errorAt(l.header.line, "add the rows, or check that the file is whole", "the list has a header and no rows")
 	}
+	l.takeUnitColumns()
 	noteTitles(l.file, l.titles)
 	l.noteCommentedRows()
 	return l, nil
@@ -104,6 +105,24 @@ func (l *pairList) takeUnitsRow() {
 	}
 	l.file.note("Line %d is taken as the units of the columns.", row.line)
 	l.body = l.body[1:]
+}
+
+var unitTitle = regexp.MustCompile(`(?i)(?:^|[ _])units?$`)
+
+// takeUnitColumns joins a column "unit" to the numbers at its left.
+func (l *pairList) takeUnitColumns() {
+	for i := 1; i < len(l.columns); i++ {
+		left := l.columns[i-1].role
+		if !unitTitle.MatchString(l.columns[i].title) || measures[left].unit == "" && left != bandwidthRole {
+			continue
+		}
+		l.columns[i].title = ""
+		for _, row := range l.body {
+			if !isGap(row.cell(i)) && !isGap(row.cell(i-1)) {
+				row.cells[i-1] += " " + row.cells[i]
+			}
+		}
+	}
 }
 
 var totalLabel = regexp.MustCompile(`(?i)^(?:(?:grand |sub ?)?totals?|totale|sum|summe|gesamt|average|mean|count|σ)(?:$|[ :])`)

@@ -25,6 +25,10 @@ func readSNDlibXML(text string) (*records, error) {
 	if unit := r.child(r.child(root, "meta"), "unit"); unit != nil && unit.text() != "" {
 		r.unit = r.sndlibUnit(unit.text())
 	}
+	if r.child(root, "networkStructure") == nil && r.child(root, "demands") != nil {
+		r.each(r.child(root, "demands"), "demand", r.demand)
+		return &r.records, r.err
+	}
 	structure := r.required(root, "networkStructure")
 	r.only(structure, "nodes", "links")
 	nodes := r.required(structure, "nodes")
