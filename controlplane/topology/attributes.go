@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"mplslab/controlplane/bandwidth"
 )
@@ -57,12 +58,11 @@ type attributeReader struct {
 	records
 	drawn  []optional[point] // for each node, its x and y
 	groups map[string]bool   // ids of nodes that only frame others
+	missed missedKeys
 
 	bareDelays, bareCapacities, labelled, junctions int
-	unread                                          string          // a key that looks like a metric
-	alike                                           map[string]role // what each key that is not read looks like
-	missed                                          string          // such a key, on a link that lacks the quantity
-	undeclared                                      string          // a GraphML key with no declaration
+	unread                                          string // a key that looks like a metric
+	undeclared                                      string // a GraphML key with no declaration
 }
 
 func parseFlag(v *datum) (bool, error) {
@@ -149,33 +149,10 @@ func (r *attributeReader) addLink(l linkRecord, v *datum) error {
 	if m := v.member(weightKeys...); m != nil && l.metric == 0 {
 		r.unread = m.key
 	}
-	r.findMissed(l, v)
+	r.missed.find(l, v)
 	r.links = append(r.links, l)
 	return nil
 }
-
-// findMissed looks for a quantity under a name that a link list would take, such as "delayMs".
-func (r *attributeReader) findMissed(l linkRecord, v *datum) {
-	const mostKeys = 256
-	if r.alike == nil {
-		r.alike = map[string]role{}
-	}
-	for _, m := range v.items {
-		if r.missed != "" || !m.given() || isRead(m.key) {
-			continue
-		}
-		like, seen := r.alike[m.key]
-		if !seen && len(r.alike) < mostKeys {
-			like = linkRoles[readTitle(0, m.key).role]
-			r.alike[m.key] = like
-		}
-		if like == delayRole && !l.delay.given || like == lengthRole && !l.km.given || like == capacityRole && l.capacity == 0 || like == metricRole && l.metric == 0 {
-			r.missed = m.key
-		}
-	}
-}
-
-var keyFor = map[role]string{delayRole: "delay_ms", lengthRole: "length_km", capacityRole: "capacity_mbps", metricRole: "metric"}
 
 func (*attributeReader) linkName(l *linkRecord, v *datum) (err error) {
 	l.name, err = idText(v)
@@ -183,8 +160,14 @@ func (*attributeReader) linkName(l *linkRecord, v *datum) (err error) {
 }
 
 func (*attributeReader) length(l *linkRecord, v *datum) error {
-	km, err := parseAmount(strings.TrimSuffix(strings.ToLower(strings.TrimSpace(v.text)), "km"), v.line, "length", 1e12)
-	l.km = some(km)
+	text := strings.TrimSpace(v.text)
+	number := strings.TrimRightFunc(text, unicode.IsLetter)
+	size, ok := unitSize(lengthRole, text[len(number):])
+	if !ok {
+		number, size = text, 1
+	}
+	n, err := parseAmount(strings.TrimSpace(number), v.line, "length", 1e12)
+	l.km = some(n * size)
 	return err
 }
 
@@ -311,9 +294,7 @@ func (r *attributeReader) finish() *records {
 	if r.unread != "" {
 		r.note(`The links' %q is not read, as it may mean anything; name it "metric" to route by it, or "length" if it is in km.`, r.unread)
 	}
-	if like := r.alike[r.missed]; like != "" {
-		r.note("The links' %q is not read; a link's %s is read from %q.", r.missed, like, keyFor[like])
-	}
+	r.missed.note(&r.records)
 	if r.undeclared != "" {
 		r.note("Data of a key that the file does not declare, such as %q, are not read.", r.undeclared)
 	}

@@ -118,6 +118,8 @@ func TestReadings(t *testing.T) {
 	for _, c := range []struct{ name, text, links, note string }{
 		{"length", oneLink(`"distance": 200`), "a b 1ms", "lengths"},
 		{"length as text", oneLink(`"length": "200 km"`), "a b 1ms", "lengths"},
+		{"length in metres", oneLink(`"length": "200000 m"`), "a b 1ms", "lengths"},
+		{"other keys", oneLink(`"speed": "1G", "igp_metric": 5`), "a b 0s", `"igp_metric" is not read`},
 		{"delay before length", oneLink(`"dist": 200, "delay": "3 ms"`), "a b 3ms", ""},
 		{"bare delay", oneLink(`"latency": 0.25`), "a b 250µs", "milliseconds"},
 		{"weight", oneLink(`"weight": 200`), "a b 0s", `"weight" is not read`},

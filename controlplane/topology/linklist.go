@@ -134,6 +134,11 @@ func (link *linkRecord) readCell(row sheetRow, c column, numbers *numberReader) 
 		link.srlgs = slices.DeleteFunc(slices.Compact(groups), isGap)
 		return nil
 	}
+	if c.role == capacityRole && !isQuantity(cell) {
+		if link.capacity = speedOf(cell); link.capacity > 0 {
+			return nil
+		}
+	}
 	n, err := numbers.read(row, c)
 	if err != nil {
 		return err
@@ -179,7 +184,7 @@ func (r *records) noteDirections() {
 		}
 	}
 	if r.directed = pairs > 0; r.directed {
-		r.note("A row and its reverse are taken as one link (%d such pairs); parallel links are rows with their ends in the same order.", pairs)
+		r.note("A row and its reverse are taken as one link (%d in the file); parallel links are rows with their ends in the same order.", pairs)
 	}
 }
 

@@ -37,6 +37,8 @@ var errorCases = []struct {
 }{
 	{"", 0, "the file is empty"},
 	{"some words", 1, "neither a lab file nor a topology file"},
+	{"New York Boston 300\nAlbany New York 250", 1, `a header like "from,to"`},
+	{"links:\n  - {a: A, b: B}", 1, `put it under "topology"`},
 	{"\x1f\x8b\x08\x00\x00", 0, "cannot unpack this gzip file"},
 	{"graph G {\n}", 0, "SNDlib native and XML"},
 	{"NODES ( a )\nLINKS ( L ( a b ) 0 0 0 0 ( ) )", 2, `unknown node "b"`},

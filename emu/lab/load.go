@@ -142,7 +142,8 @@ func (r *reader) labFile(file, text string, overrides []override) error {
 		return place{file: file}.error("start from a built-in lab: mplslab labs triangle", "the file is empty")
 	}
 	if root.kind != mapping && !root.null {
-		return root.error("a lab file is a YAML map with a topology key, and "+root.wrap(topology.ErrUnknownFormat, "").Cure,
+		return root.error("a lab file is a YAML map with a topology key, and "+root.wrap(topology.ErrUnknownFormat, "").Cure+
+			`; a header like "from,to" marks a text as a link list`,
 			"this is neither a lab file nor a topology file")
 	}
 	if root, err = applyAll(root, overrides); err != nil {

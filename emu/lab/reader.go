@@ -111,6 +111,8 @@ func (r *reader) object(v *value, s shape) object {
 		switch feature, unsupported := s.unsupported[key]; {
 		case unsupported:
 			r.report(e.error("remove it", "%q is for %s, which are not supported yet", e.key, feature))
+		case (key == "links" || key == "nodes") && slices.Contains(s.keys, "topology"):
+			r.report(e.error(`put it under "topology"`, "unknown key %q in %s", e.key, s.what))
 		case !slices.Contains(s.keys, key):
 			r.report(e.error(keyCure(e, s.keys), "unknown key %q in %s", e.key, s.what))
 		case o.fields[key] != nil:
