@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"runtime"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 )
 
 // The Topology Zoo's largest network.
@@ -69,17 +71,29 @@ func TestImportMemoryIsLinear(t *testing.T) {
 	}
 }
 
+// processorTime, unlike the clock, leaves out the waits on a busy host.
+func processorTime(b *testing.B) time.Duration {
+	b.Helper()
+	var used syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &used); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(used.Utime.Nano() + used.Stime.Nano())
+}
+
 func BenchmarkImport(b *testing.B) {
 	for i, l := range layouts {
 		for _, times := range []int{1, 10, 100} {
 			b.Run(fmt.Sprintf("%s/%dxKdl", l.format, times), func(b *testing.B) {
 				text := largeFile(i, times)
 				b.ReportAllocs()
+				start := processorTime(b)
 				for b.Loop() {
 					if _, err := Import(text, tenGig); err != nil {
 						b.Fatal(err)
 					}
 				}
+				b.ReportMetric((processorTime(b)-start).Seconds()/float64(b.N), "cpu-s/op")
 			})
 		}
 	}
