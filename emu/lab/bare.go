@@ -3,20 +3,11 @@ package lab
 import (
 	"cmp"
 	"fmt"
-	"iter"
-	"math/rand/v2"
 	"slices"
 	"strings"
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
-)
-
-// Every hop of a pair is a detour to signal and a link to cut, so a first run takes few and short pairs.
-const (
-	maxPairs     = 12
-	maxPairHops  = 12
-	maxTotalHops = 60
 )
 
 // madeUp is the lab that a bare topology gets, but for its LSPs.
@@ -126,105 +117,4 @@ func (r *reader) madeUpLSPs(root *value, pairs []pair, rate bandwidth.Rate) *val
 		}
 	}
 	return lsps
-}
-
-// pair is an ingress and an egress.
-type pair = [2]topology.NodeID
-
-// choosePairs takes neighbours only if there is nothing else, since over one
-// hop the local and the global schemes are the same. It also says how it chose.
-func (r *reader) choosePairs(seed uint64) (pairs []pair, how string) {
-	parts := r.lab.Graph.Components()
-	sources := []struct {
-		how        string
-		candidates iter.Seq[pair]
-	}{
-		{"the pairs of routers with the largest demands", largestDemands(r.demands, parts)},
-		{fmt.Sprintf("pairs of routers drawn with seed %d", seed), randomPairs(parts, seed)},
-	}
-	for _, neighbours := range []bool{false, true} {
-		for _, source := range sources {
-			if pairs = r.firstPairs(source.candidates, neighbours); len(pairs) == 0 {
-				continue
-			}
-			if !neighbours {
-				source.how += fmt.Sprintf(", 2 to %d hops apart", maxPairHops)
-			}
-			return pairs, source.how
-		}
-	}
-	return nil, ""
-}
-
-// firstPairs skips the reverse of a pair that it has, which would use the same links.
-func (r *reader) firstPairs(candidates iter.Seq[pair], neighbours bool) []pair {
-	var pairs []pair
-	outgoing, total := r.lab.Graph.Outgoing(), 0
-	for p := range candidates {
-		if !neighbours && len(r.arcs[p]) > 0 || slices.Contains(pairs, p) || slices.Contains(pairs, pair{p[1], p[0]}) {
-			continue
-		}
-		hops, near := r.hopsApart(outgoing, p)
-		if !near {
-			continue
-		}
-		if pairs, total = append(pairs, p), total+hops; len(pairs) == maxPairs || total >= maxTotalHops {
-			break
-		}
-	}
-	return pairs
-}
-
-// hopsApart looks no further than maxPairHops.
-func (r *reader) hopsApart(outgoing [][]topology.Arc, p pair) (hops int, near bool) {
-	depth := map[topology.NodeID]int{p[0]: 0}
-	for queue := []topology.NodeID{p[0]}; len(queue) > 0 && depth[queue[0]] < maxPairHops; queue = queue[1:] {
-		for _, a := range outgoing[queue[0]] {
-			next := r.lab.Graph.To(a)
-			if next == p[1] {
-				return depth[queue[0]] + 1, true
-			}
-			if _, seen := depth[next]; !seen {
-				depth[next], queue = depth[queue[0]]+1, append(queue, next)
-			}
-		}
-	}
-	return 0, false
-}
-
-func largestDemands(demands []topology.Demand, parts [][]topology.NodeID) iter.Seq[pair] {
-	partOf := partsByNode(parts)
-	// Ties go by node, since the order of a JSON object's members means nothing.
-	demands = slices.Clone(demands)
-	slices.SortFunc(demands, func(a, b topology.Demand) int {
-		return cmp.Or(cmp.Compare(b.Rate, a.Rate), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
-	})
-	var pairs []pair
-	for _, d := range demands {
-		if d.Rate > 0 && d.From != d.To && partOf[d.From] == partOf[d.To] {
-			pairs = append(pairs, pair{d.From, d.To})
-		}
-	}
-	return slices.Values(pairs)
-}
-
-// randomPairs yields every connected pair, from the largest part first. It
-// steps round a shuffled ring so that the pairs are never all in memory.
-func randomPairs(parts [][]topology.NodeID, seed uint64) iter.Seq[pair] {
-	random := rand.New(rand.NewPCG(seed, 0))
-	slices.SortStableFunc(parts, func(a, b []topology.NodeID) int { return cmp.Compare(len(b), len(a)) })
-	for _, part := range parts {
-		random.Shuffle(len(part), func(i, j int) { part[i], part[j] = part[j], part[i] })
-	}
-	return func(yield func(pair) bool) {
-		for _, part := range parts {
-			for stride := 1; stride <= len(part)/2; stride++ {
-				for i, from := range part {
-					if !yield(pair{from, part[(i+stride)%len(part)]}) {
-						return
-					}
-				}
-			}
-		}
-	}
 }

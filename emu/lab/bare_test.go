@@ -67,7 +67,7 @@ func TestOverridesReachWhatIsMadeUp(t *testing.T) {
 
 func TestMadeUpPairsAreConnectedAndFarApart(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		n := rapid.IntRange(2, 8).Draw(t, "nodes") // too few to reach maxTotalHops
+		n := rapid.IntRange(2, 9).Draw(t, "nodes")
 		var links []pair
 		for range rapid.IntRange(1, 15).Draw(t, "links") {
 			a := rapid.IntRange(0, n-1).Draw(t, "a")
@@ -92,7 +92,8 @@ func TestMadeUpPairsAreConnectedAndFarApart(t *testing.T) {
 		if len(far) == 0 {
 			far = near
 		}
-		if len(l.LSPs) != 3*min(len(far), maxPairs) {
+		// A path has fewer than n hops, so this many pairs crowd no link.
+		if got := len(l.LSPs) / 3; got > min(len(far), maxPairs) || got < min(len(far), maxPairs, maxCutHops/(n-1)) {
 			t.Fatalf("%d LSPs for the pairs %v", len(l.LSPs), far)
 		}
 		for _, lsp := range l.LSPs {
@@ -131,5 +132,25 @@ func TestMadeUpPairsInALongRingAreShortAndFew(t *testing.T) {
 	}
 	if total < maxTotalHops {
 		t.Errorf("the pairs have only %d hops", total)
+	}
+}
+
+func TestMadeUpPairsDoNotCrowdOneLink(t *testing.T) {
+	// Two stars of six, with a link between their hubs: 36 of the 66 pairs of leaves cross it, in three hops.
+	links := []pair{{0, 1}}
+	for leaf := range topology.NodeID(12) {
+		links = append(links, pair{leaf % 2, leaf + 2})
+	}
+	for seed := range 20 {
+		l := mustParse(t, nodeLink(14, links, ""), fmt.Sprint("seed=", seed))
+		hops := 0
+		for _, lsp := range l.LSPs {
+			if lsp.From%2 != lsp.To%2 {
+				hops += 1 + min(int(lsp.From)/2, 1) + min(int(lsp.To)/2, 1)
+			}
+		}
+		if len(l.LSPs) != 3*maxPairs || hops > 3*maxCutHops {
+			t.Errorf("seed %d: %d LSPs, and those between the hubs have %d hops", seed, len(l.LSPs), hops)
+		}
 	}
 }
