@@ -12,6 +12,7 @@ import (
 	"mplslab/emu/internal/campaign"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
+	"mplslab/emu/internal/origin"
 	"mplslab/emu/internal/record"
 	"mplslab/emu/internal/remote"
 	"mplslab/emu/result"
@@ -59,6 +60,7 @@ func Run(ctx context.Context, l *Lab, opts Options) (*Result, error) {
 	if err != nil {
 		return nil, &InputError{err}
 	}
+	parts[0].result.Origin = origin.Now()
 	run := &runner{notify: opts.Progress}
 	for _, p := range parts {
 		run.progress.Wanted += len(p.result.Faults) * l.Repeat

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
+	"mplslab/emu/internal/origin"
 	"mplslab/emu/internal/record"
 	"mplslab/emu/study"
 )
@@ -41,9 +43,13 @@ func Study(ctx context.Context, l *Lab, opts StudyOptions) (*study.Result, error
 	if err != nil {
 		return nil, &InputError{err}
 	}
+	began := origin.Now()
+	began.Started = time.Time{} // the same lab and seed give the same JSON
 	r, err := s.Run(ctx)
 	if r == nil {
 		err = &InputError{err}
+	} else {
+		r.Origin = began
 	}
 	return r, errors.Join(err, out.finishStudy(r))
 }

@@ -48,6 +48,8 @@ type Result struct {
 	Routers  int      `json:"routers"`
 	Links    int      `json:"links"`
 	Settings Settings `json:"settings"`
+	Origin
+	Network *Network `json:"network,omitempty"`
 	// Setup is the time to build the lab, signal its LSPs and probe each once.
 	Setup Millis `json:"setup_ms"`
 

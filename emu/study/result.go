@@ -17,6 +17,8 @@ type Result struct {
 	Routers  int           `json:"routers"`
 	Links    int           `json:"links"`
 	Settings Settings      `json:"settings"`
+	result.Origin
+	Network *result.Network `json:"network,omitempty"`
 
 	Points       []Point   `json:"points"` // each load of the first rule set, then of the next
 	Expectations []Verdict `json:"expectations"`

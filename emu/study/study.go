@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"mplslab/controlplane"
+	"mplslab/emu/internal/origin"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
@@ -185,7 +186,7 @@ func (s *Study) outline() *Result {
 	g := &s.lab.Graph
 	r := &Result{
 		Format: result.Format, Lab: s.lab.Name, Seed: s.lab.Seed, Notes: slices.Clone(s.spec.Notes),
-		Routers: len(g.Nodes), Links: len(g.Links), Expectations: []Verdict{},
+		Routers: len(g.Nodes), Links: len(g.Links), Expectations: []Verdict{}, Network: origin.Network(g),
 		Settings: Settings{
 			Requests: s.spec.Requests, Warmup: s.spec.Warmup, Replications: s.spec.Replications,
 			AsPublished: s.spec.AsPublished, RequireProtection: s.spec.RequireProtection,

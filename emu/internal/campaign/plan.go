@@ -11,6 +11,7 @@ import (
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/measure"
+	"mplslab/emu/internal/origin"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
@@ -54,7 +55,7 @@ func (p *Plan) Outline() *result.Result {
 	l, ms := p.lab, result.MillisOf
 	r := &result.Result{
 		Format: result.Format, Lab: l.Name, Seed: l.Seed, Notes: append([]string{}, l.Notes...),
-		Routers: len(l.Graph.Nodes), Links: len(l.Graph.Links),
+		Routers: len(l.Graph.Nodes), Links: len(l.Graph.Links), Network: origin.Network(&l.Graph),
 		Settings: result.Settings{
 			Dwell:       result.MillisOf(l.Queueing.Dwell),
 			BFDInterval: ms(l.BFD.Interval), BFDMultiplier: int(l.BFD.Multiplier), BFDIdleInterval: ms(l.BFD.IdleInterval),

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"mplslab/emu/internal/measure"
+	"mplslab/emu/internal/origin"
 	"mplslab/emu/internal/record"
 	"mplslab/emu/result"
 )
@@ -17,6 +18,7 @@ const keptTrials = 1000
 // keepUpdates has the result follow what the controller reports.
 func (d *daemon) keepUpdates() {
 	d.kept = d.Outline()
+	d.kept.Origin = origin.Now()
 	MarkUnawaited(d.lab, d.kept)
 	update := d.update
 	d.update = func(u Update) {

@@ -1,0 +1,36 @@
+package result
+
+import "time"
+
+// Origin is what made a result, and when.
+type Origin struct {
+	Version   string    `json:"version,omitempty"` // of mplslab
+	GoVersion string    `json:"go_version,omitempty"`
+	Started   time.Time `json:"started,omitzero"` // in UTC
+}
+
+// Network is the lab's routers and links, for a map.
+type Network struct {
+	Nodes []NetworkNode `json:"nodes"`
+	// Degrees says that X and Y are longitude and latitude, and not places in a drawing.
+	Degrees bool          `json:"degrees"`
+	Links   []NetworkLink `json:"links"`
+}
+
+// NetworkNode is a router. X and Y are nil where its place is not known.
+type NetworkNode struct {
+	Name     string   `json:"name"`
+	X        *float64 `json:"x,omitempty"`
+	Y        *float64 `json:"y,omitempty"`
+	External bool     `json:"external,omitempty"`
+}
+
+// NetworkLink is a link between the routers named A and B.
+type NetworkLink struct {
+	A        string   `json:"a"`
+	B        string   `json:"b"`
+	Name     string   `json:"name,omitempty"`
+	Delay    Millis   `json:"delay_ms"`
+	Capacity float64  `json:"capacity"` // Mbit/s
+	SRLGs    []string `json:"srlg,omitempty"`
+}
