@@ -89,16 +89,18 @@ func groupTable(r *result.Result, head []string, figures func(result.Group) []st
 }
 
 func outageTable(r *result.Result) string {
-	return groupTable(r, []string{"LSPs", "recovered", "min", "median", "p95", "max", "reversion"}, func(g result.Group) []string {
+	var small smallSamples
+	text := groupTable(r, []string{"LSPs", "recovered", "min", "median", "p95", "max", "reversion"}, func(g result.Group) []string {
 		cells := []string{strconv.Itoa(g.LSPs), fmt.Sprintf("%d of %d", g.Recovered, g.Affected)}
 		if o := g.Outage; o != nil {
-			cells = append(cells, plain(o.Min), plain(o.P50), plain(o.P95), plain(o.Max))
+			cells = append(cells, plain(o.Min), small.mark(o, "p50")+plain(o.P50), small.mark(o, "p95")+plain(o.P95), plain(o.Max))
 			if g.Reversion != nil {
 				cells = append(cells, fmt.Sprintf("%.1f", *g.Reversion))
 			}
 		}
 		return cells
 	})
+	return text + small.footnote()
 }
 
 func phaseTable(r *result.Result) string {

@@ -185,32 +185,43 @@ func expectations(r *result.Result) []string {
 	}
 	var rows [][]string
 	for _, v := range r.Expectations {
-		var subject []string
-		if v.Class != "" {
-			subject = append(subject, "class "+brief(v.Class))
-		}
-		if v.LSP != "" {
-			subject = append(subject, "LSP "+brief(v.LSP))
-		}
-		if subject == nil {
-			subject = []string{"every LSP"}
-		}
-		if v.Scheme != "" {
-			subject = append(subject, v.Scheme)
-		}
 		outcome := string(v.Outcome)
 		if v.Outcome == result.NotMet {
 			outcome = strings.ToUpper(outcome)
 		}
-		seen := v.Reason
-		if seen == "" {
-			seen = fmt.Sprintf("measured %s in %s", amount(v.Measured, v.MeasuredPackets, v.MeasuredShare), count(v.Samples, "sample"))
-		}
-		rows = append(rows, []string{
-			outcome, fmt.Sprintf("%s: %s %s <= %s", strings.Join(subject, ", "), v.Statistic, v.Metric, amount(v.Limit, v.LimitPackets, v.LimitShare)), seen,
-		})
+		rows = append(rows, []string{outcome, claim(v), seen(v)})
 	}
 	return []string{"Expectations", strings.TrimSuffix(table(3, rows), "\n")}
+}
+
+// claim words an expectation.
+func claim(v result.Verdict) string {
+	var subject []string
+	if v.Class != "" {
+		subject = append(subject, "class "+brief(v.Class))
+	}
+	if v.LSP != "" {
+		subject = append(subject, "LSP "+brief(v.LSP))
+	}
+	if subject == nil {
+		subject = []string{"every LSP"}
+	}
+	if v.Scheme != "" {
+		subject = append(subject, v.Scheme)
+	}
+	return fmt.Sprintf("%s: %s %s <= %s", strings.Join(subject, ", "), v.Statistic, v.Metric, amount(v.Limit, v.LimitPackets, v.LimitShare))
+}
+
+// seen words the grounds of a verdict.
+func seen(v result.Verdict) string {
+	if v.Reason != "" {
+		return v.Reason
+	}
+	text := fmt.Sprintf("measured %s in %s", amount(v.Measured, v.MeasuredPackets, v.MeasuredShare), count(v.Samples, "sample"))
+	if v.TooFewTrials {
+		text += fmt.Sprintf(" (%s: too few for a %s)", count(v.Trials, "trial"), v.Statistic)
+	}
+	return text
 }
 
 func amount(time *result.Millis, packets *int, share *float64) string {

@@ -60,7 +60,8 @@ func TestKindsOfFaultAreNotPooled(t *testing.T) {
 		}})
 	}
 	text := strings.Join(strings.Fields(outageTable(r)), " ")
-	if !strings.Contains(text, "B, crash - path 1 1 of 1 4 4") || !strings.Contains(text, "B, freeze - path 1 1 of 1 33 33") {
+	if !strings.Contains(text, "B, crash - path 1 1 of 1 4 ~4 ~4 4") || !strings.Contains(text, "B, freeze - path 1 1 of 1 33 ~33 ~33 33") ||
+		!strings.Contains(text, "~ too few trials") {
 		t.Error(text)
 	}
 }

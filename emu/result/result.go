@@ -274,6 +274,11 @@ type Spread struct {
 	P95 Millis `json:"p95_ms"`
 	P99 Millis `json:"p99_ms"`
 	Max Millis `json:"max_ms"`
+	// Trials counts those that the values came from. LSPs in one trial share its
+	// detection time, so this, and not the number of values, is the sample's size.
+	Trials int `json:"trials"`
+	// TooFewTrialsFor lists those of "p50", "p95" and "p99" that need more: 2, 20 and 100.
+	TooFewTrialsFor []string `json:"too_few_trials_for,omitempty"`
 }
 
 // Outcome is what came of an expectation.
@@ -297,6 +302,9 @@ type Verdict struct {
 	Outcome   Outcome `json:"outcome"`
 	Reason    string  `json:"reason,omitempty"` // if the figures do not tell
 	Samples   int     `json:"samples"`
+	// Trials counts those that the samples came from, and TooFewTrials marks a percentile that needs more, as in [Spread].
+	Trials       int  `json:"trials"`
+	TooFewTrials bool `json:"too_few_trials,omitempty"`
 
 	Limit           *Millis  `json:"limit_ms,omitempty"`
 	Measured        *Millis  `json:"measured_ms,omitempty"`

@@ -21,13 +21,13 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 		}
 	}
 	members = withoutSpared(members)
-	values := sampleOf(members, e.Metric)
+	values, size := sampleOf(members, e.Metric), originsOf(trials).count(members, e.Metric)
 	if e.Metric == lab.LossAfter {
-		values = lossesAfter(trials, covers)
+		values, size = lossesAfter(trials, covers)
 	}
 	v := result.Verdict{
 		Class: e.Class, LSP: e.LSP, Metric: string(e.Metric), Statistic: string(e.Statistic),
-		Outcome: result.NotMet, Samples: len(values),
+		Outcome: result.NotMet, Samples: len(values), Trials: size, TooFewTrials: size > 0 && tooFew(size, e.Statistic),
 	}
 	exceeded := compare(&v, e, values)
 

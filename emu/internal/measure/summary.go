@@ -92,10 +92,11 @@ func Summarise(lsps []result.LSP, trials []result.Trial) []result.Group {
 	for m := range affected(trials) {
 		members[groupKey{m.Class, m.Acting}] = append(members[groupKey{m.Class, m.Acting}], m)
 	}
+	origins := originsOf(trials)
 	groups, index := []result.Group{}, map[groupKey]int{}
 	group := func(k groupKey) *result.Group {
 		if _, ok := index[k]; !ok {
-			g := summarise(members[k])
+			g := summarise(members[k], origins)
 			g.Class, g.Acting = k.class, k.Acting
 			index[k], groups = len(groups), append(groups, g)
 		}
@@ -165,14 +166,19 @@ func addChanges(group func(groupKey) *result.Group, trials []result.Trial) {
 	}
 }
 
-func summarise(all []*result.Measurement) result.Group {
+func summarise(all []*result.Measurement, origins origins) result.Group {
 	members := withoutSpared(all)
 	outage := sampleOf(members, lab.Outage)
 	g := result.Group{Affected: len(members), Recovered: len(outage), MovedOnly: len(all) - len(members)}
 	if len(outage) > 0 {
 		g.Outage = &result.Spread{
 			Min: result.Millis(outage[0]), P50: outage.millis(lab.P50), P95: outage.millis(lab.P95),
-			P99: outage.millis(lab.P99), Max: outage.millis(lab.Max),
+			P99: outage.millis(lab.P99), Max: outage.millis(lab.Max), Trials: origins.count(members, lab.Outage),
+		}
+		for _, statistic := range []lab.Statistic{lab.P50, lab.P95, lab.P99} {
+			if tooFew(g.Outage.Trials, statistic) {
+				g.Outage.TooFewTrialsFor = append(g.Outage.TooFewTrialsFor, string(statistic))
+			}
 		}
 	}
 	if len(sampleOf(members, lab.Total)) > 0 {

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -65,7 +66,7 @@ func TestSummaryCountsOnlyAffectedLSPsOfValidTrials(t *testing.T) {
 	}
 	ef, be := groups[0], groups[1]
 	if ef.LSPs != 2 || ef.MovedOnly != 1 || ef.Affected != 3 || ef.Recovered != 3 || ef.Recovery.Detection != 29 ||
-		*ef.Outage != (result.Spread{Min: 20, P50: 30, P95: 40, P99: 40, Max: 40}) {
+		!reflect.DeepEqual(*ef.Outage, result.Spread{Min: 20, P50: 30, P95: 40, P99: 40, Max: 40, Trials: 3, TooFewTrialsFor: []string{"p95", "p99"}}) {
 		t.Errorf("EF is %+v, %+v", ef, ef.Outage)
 	}
 	if be.Affected != 2 || be.Recovered != 1 {
@@ -110,6 +111,28 @@ func TestProbesCannotMeetABoundThatEventsBreak(t *testing.T) {
 		e := lab.Expectation{Metric: lab.Outage, Statistic: lab.Max, Time: limit}
 		if v := Judge(e, nil, []result.Trial{trialOf(result.Valid, m)}, true); v.Outcome != want {
 			t.Errorf("within %v: %+v", limit, v)
+		}
+	}
+}
+
+func TestASamplesSizeIsItsTrialsAndNotItsLSPs(t *testing.T) {
+	m := recovered("a", "EF", 30)
+	m.After = &result.Delivery{}
+	for n, want := range map[int][]string{1: {"p50", "p95", "p99"}, 2: {"p95", "p99"}, 19: {"p95", "p99"}, 20: {"p99"}, 99: {"p99"}, 100: nil} {
+		trials := []result.Trial{trialOf(result.Disturbed, m), trialOf(result.Valid)}
+		for range n {
+			trials = append(trials, trialOf(result.Valid, slices.Repeat([]result.Measurement{m}, 30)...))
+		}
+		if o := Summarise(nil, trials)[0].Outage; o.Trials != n || !slices.Equal(o.TooFewTrialsFor, want) {
+			t.Errorf("%d trials: %+v", n, o)
+		}
+		for statistic := range percents {
+			for _, metric := range []lab.Metric{lab.Outage, lab.LossAfter} {
+				v := Judge(lab.Expectation{Metric: metric, Statistic: statistic}, nil, trials, true)
+				if v.Trials != n || v.TooFewTrials != slices.Contains(want, string(statistic)) {
+					t.Errorf("%d trials: %+v", n, v)
+				}
+			}
 		}
 	}
 }
