@@ -56,7 +56,7 @@ func (a *app) runCommand() *cobra.Command {
 		}
 		text := ""
 		if r.Setup > 0 {
-			text = report.Run(r)
+			text = a.screen().Run(r)
 		}
 		if a.json && r.Status == result.Noisy {
 			err = errors.Join(err, errors.New("host too noisy: some faults are short of valid trials"))

@@ -11,8 +11,11 @@ import (
 	"mplslab/emu/result"
 )
 
+// Run describes the result of a run, for a pipe or a file.
+func Run(r *result.Result) string { return Screen{}.Run(r) }
+
 // Run describes the result of a run.
-func Run(r *result.Result) string {
+func (s Screen) Run(r *result.Result) string {
 	var p page
 	p.line("%s, up in %.2f s", heading(r), r.Setup/1000)
 	if len(r.Faults) == 0 {
@@ -25,7 +28,7 @@ func Run(r *result.Result) string {
 		if slices.ContainsFunc(r.Summary, func(g result.Group) bool { return g.Affected > 0 }) {
 			p.WriteString("\nHow long traffic was down (ms, from lost probes)\n" + outageTable(r))
 			if anyRecovered(r) {
-				p.WriteString("\nWhere the time went (ms, median of each phase, from the routers' events)\n" + phaseTable(r))
+				p.WriteString("\nWhere the time went (ms, median of each phase, from the routers' events)\n" + phaseTable(r) + s.medianBars(r))
 			}
 			p.WriteString(reroutingTable(r) + costTable(r))
 		}
