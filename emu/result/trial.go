@@ -38,6 +38,8 @@ type Trial struct {
 	LinkDrops []LinkDrops `json:"link_drops,omitempty"`
 	// Notes say where the routers did not do as the controller foresaw.
 	Notes []string `json:"notes,omitempty"`
+	// Trace has a few LSPs of a few trials, in a run that has a directory for its results.
+	Trace []Trace `json:"trace,omitempty"`
 }
 
 // LSP returns the measurement of the LSP with a name, or nil if it was not probed.
