@@ -219,27 +219,33 @@ func arcTable(r *study.Result) string {
 func studyExpectations(r *study.Result) []string {
 	var rows [][]string
 	for _, v := range r.Expectations {
-		subject := "all classes"
-		if v.Class != "" {
-			subject = "class " + brief(v.Class)
-		}
-		if v.RuleSet != "" {
-			subject += ", rule set " + brief(v.RuleSet)
-		}
-		seen := v.Reason
-		if seen == "" {
-			seen = "measured " + interval(v.Measured, 100, 2, false) + " %"
-		}
+		claim, seen := studyVerdict(v)
 		outcome := string(v.Outcome)
 		if v.Outcome == result.NotMet {
 			outcome = strings.ToUpper(outcome)
 		}
-		rows = append(rows, []string{outcome, fmt.Sprintf("%s, load %g: %s <= %.6g %%", subject, v.Load, v.Metric, 100*v.Max), seen})
+		rows = append(rows, []string{outcome, claim, seen})
 	}
 	if rows == nil {
 		return nil
 	}
 	return []string{"Expectations", strings.TrimSuffix(table(3, rows), "\n")}
+}
+
+// studyVerdict words an expectation, and the grounds of its outcome.
+func studyVerdict(v study.Verdict) (claim, seen string) {
+	subject := "all classes"
+	if v.Class != "" {
+		subject = "class " + brief(v.Class)
+	}
+	if v.RuleSet != "" {
+		subject += ", rule set " + brief(v.RuleSet)
+	}
+	seen = v.Reason
+	if seen == "" {
+		seen = "measured " + interval(v.Measured, 100, 2, false) + " %"
+	}
+	return fmt.Sprintf("%s, load %g: %s <= %.6g %%", subject, v.Load, v.Metric, 100*v.Max), seen
 }
 
 func studyNotes(r *study.Result) (lines []string) {

@@ -19,20 +19,22 @@ func path(routers []string) string {
 }
 
 // Fault names a fault in a few words.
-func Fault(f result.Fault) string {
+func Fault(f result.Fault) string { return faultBy(f, brief) }
+
+func faultBy(f result.Fault, name func(string) string) string {
 	switch {
 	case f.Together != nil:
-		parts := []string{Fault(f.Together[0])}
+		parts := []string{faultBy(f.Together[0], name)}
 		for _, later := range f.Together[1:] {
-			parts = append(parts, fmt.Sprintf("%s, %s ms later", Fault(later), plain(later.After)))
+			parts = append(parts, fmt.Sprintf("%s, %s ms later", faultBy(later, name), plain(later.After)))
 		}
 		return strings.Join(parts, " + ")
 	case f.Kind == result.Starting, f.Kind == result.Ending:
-		return f.Kind + " " + brief(f.LSP)
+		return f.Kind + " " + name(f.LSP)
 	case f.Node != "":
-		return "router " + brief(f.Node) + ", " + f.Kind
+		return "router " + name(f.Node) + ", " + f.Kind
 	case f.SRLG != "":
-		return "SRLG " + brief(f.SRLG) + ", " + f.Kind
+		return "SRLG " + name(f.SRLG) + ", " + f.Kind
 	case f.Flap != nil:
 		f.Kind += fmt.Sprintf(", %s of %s ms", count(f.Flap.Count, "flap"), plain(f.Flap.Down))
 	}
@@ -40,9 +42,9 @@ func Fault(f result.Fault) string {
 	if strings.HasPrefix(f.Kind, "one-way") {
 		joint = " > "
 	}
-	link := brief(f.Link[0]) + joint + brief(f.Link[1])
+	link := name(f.Link[0]) + joint + name(f.Link[1])
 	if f.Name != "" {
-		link += " (" + brief(f.Name) + ")"
+		link += " (" + name(f.Name) + ")"
 	}
 	return link + ", " + f.Kind
 }

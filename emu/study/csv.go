@@ -3,9 +3,9 @@ package study
 import (
 	"bytes"
 	"encoding/csv"
-	"math"
 	"strconv"
-	"strings"
+
+	"mplslab/emu/internal/sheet"
 )
 
 // MeasuresCSV has a row for each measure of each class at each point. The
@@ -15,8 +15,8 @@ func (r *Result) MeasuresCSV() []byte {
 	for _, p := range r.Points {
 		add := func(class, scheme, name string, m, difference Measure) {
 			rows = append(rows, []string{
-				text(p.RuleSet), number(p.Load), text(class), scheme, name,
-				optional(m.Mean), optional(m.CI95), strconv.Itoa(m.N), optional(difference.Mean), optional(difference.CI95),
+				sheet.Text(p.RuleSet), sheet.Number(p.Load), sheet.Text(class), scheme, name,
+				sheet.Optional(m.Mean), sheet.Optional(m.CI95), strconv.Itoa(m.N), sheet.Optional(difference.Mean), sheet.Optional(difference.CI95),
 			})
 		}
 		for _, c := range p.Rows() {
@@ -57,9 +57,9 @@ func (r *Result) ReplicationsCSV() []byte {
 	for _, p := range r.Points {
 		for _, replication := range p.Replications {
 			for i, counts := range replication.Classes {
-				row := []string{text(p.RuleSet), number(p.Load), strconv.Itoa(replication.Number), text(p.Classes[i].Name)}
+				row := []string{sheet.Text(p.RuleSet), sheet.Number(p.Load), strconv.Itoa(replication.Number), sheet.Text(p.Classes[i].Name)}
 				for _, d := range definitions {
-					row = append(row, number(d.value(&counts)))
+					row = append(row, sheet.Number(d.value(&counts)))
 				}
 				rows = append(rows, row)
 			}
@@ -75,33 +75,11 @@ func (r *Result) ArcsCSV() []byte {
 		for i, m := range p.Arcs {
 			a := r.Arcs[i]
 			rows = append(rows, []string{
-				text(p.RuleSet), number(p.Load), text(a.From), text(a.To), text(a.Name), number(a.Capacity), optional(m.Mean), optional(m.CI95),
+				sheet.Text(p.RuleSet), sheet.Number(p.Load), sheet.Text(a.From), sheet.Text(a.To), sheet.Text(a.Name), sheet.Number(a.Capacity), sheet.Optional(m.Mean), sheet.Optional(m.CI95),
 			})
 		}
 	}
 	return encode(rows)
-}
-
-// text keeps a spreadsheet from taking a name for a formula.
-func text(name string) string {
-	if name != "" && strings.ContainsAny(name[:1], "=+-@\t\r") {
-		return "'" + name
-	}
-	return name
-}
-
-func number(n float64) string {
-	if math.IsNaN(n) {
-		return ""
-	}
-	return strconv.FormatFloat(n, 'f', -1, 64)
-}
-
-func optional(n *float64) string {
-	if n == nil {
-		return ""
-	}
-	return number(*n)
 }
 
 func encode(rows [][]string) []byte {

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"mplslab/controlplane"
+	"mplslab/emu/internal/sheet"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
@@ -218,10 +219,10 @@ func TestStageORunsAfterAFaultAndOnItsTimer(t *testing.T) {
 func TestCSV(t *testing.T) {
 	r := run(t, square, Options{}, "study.failures=none")
 	for want, data := range map[string][]byte{
-		"hope,2,'=gold,,blocking," + number(*r.Points[3].Classes[0].Blocking.Mean) + ",": r.MeasuresCSV(),
-		"\nprotect,1,,,disconnection,,,0,,\n":                                            r.MeasuresCSV(),
-		"\nhope,2,3,'=gold,":                                                             r.ReplicationsCSV(),
-		"\nhope,2,A,D,,20,":                                                              r.ArcsCSV(),
+		"hope,2,'=gold,,blocking," + sheet.Number(*r.Points[3].Classes[0].Blocking.Mean) + ",": r.MeasuresCSV(),
+		"\nprotect,1,,,disconnection,,,0,,\n":                                                  r.MeasuresCSV(),
+		"\nhope,2,3,'=gold,":                                                                   r.ReplicationsCSV(),
+		"\nhope,2,A,D,,20,":                                                                    r.ArcsCSV(),
 	} {
 		if _, err := csv.NewReader(strings.NewReader(string(data))).ReadAll(); err != nil || !strings.Contains(string(data), want) {
 			t.Errorf("%v; want %q in\n%s", err, want, data)
