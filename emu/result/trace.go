@@ -39,7 +39,7 @@ type Probes struct {
 
 // Message is a BFD packet or an RSVP message, as its two ends noted it.
 type Message struct {
-	Protocol string `json:"protocol"` // "bfd" or "rsvp"
+	Protocol string `json:"protocol"` // "bfd", "lsp-bfd" or "rsvp"
 	Type     string `json:"type"`     // for BFD, the sender's state
 	// Error is RSVP's error code and value, or BFD's diagnostic, in words.
 	Error string `json:"error,omitempty"`

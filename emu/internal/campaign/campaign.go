@@ -158,6 +158,7 @@ type campaign struct {
 	nextFlow dataplane.FlowID
 	trials   int
 	drops    map[string]uint64
+	tracing  tracing
 	commands
 }
 
@@ -220,7 +221,7 @@ func (c *campaign) setUp() (err error) {
 	if err := c.fabric.AddHosts(c.lab.Hosts); err != nil {
 		return err
 	}
-	if err := c.start(c.fabric, c.job.Capture); err != nil {
+	if err := c.start(c.fabric, c.job.Capture, c.job.traced()); err != nil {
 		return err
 	}
 	if err := c.startCommands(c.isPeer); err != nil {
@@ -291,6 +292,9 @@ func (c *campaign) runFault(fault int) error {
 		c.trials++
 		trial := recorded.result()
 		trial.Number, trial.At = c.trials, c.sinceStart(recorded.Injection().From)
+		if c.job.traced() {
+			recorded.addTraces(&trial, c.tracing.choose(fault, &trial))
+		}
 		for _, evicted := range recorded.Evictions() {
 			concerned[evicted.LSP] = true
 		}

@@ -80,10 +80,10 @@ func newNetwork(ctx context.Context, plan *Plan) *network {
 }
 
 // start starts a router in each of the fabric's namespaces.
-func (n *network) start(f *fabric.Fabric, capture bool) error {
+func (n *network) start(f *fabric.Fabric, capture, trace bool) error {
 	l := n.lab
 	n.config = lsr.Config{
-		PopAtEgress: !l.RSVP.PenultimateHopPopping, Capture: capture, Seed: l.Seed, Routers: len(l.Graph.Nodes), LSPs: len(l.LSPs),
+		PopAtEgress: !l.RSVP.PenultimateHopPopping, Capture: capture, Trace: trace, Seed: l.Seed, Routers: len(l.Graph.Nodes), LSPs: len(l.LSPs),
 		Model: l.Policy.Bandwidth, Prompt: n.ordered && n.precomputes(), HelloInterval: l.RSVP.HelloInterval, LSPBFD: n.bfdTimers(l.BFD.Interval),
 		RSVP: rsvp.Timers{
 			Refresh: l.RSVP.Refresh, Retransmit: l.RSVP.Retransmit,

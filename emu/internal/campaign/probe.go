@@ -11,6 +11,7 @@ import (
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lsr"
 	"mplslab/emu/internal/measure"
+	"mplslab/emu/internal/msglog"
 )
 
 // probing is a set of flows, and what the routers noted while they ran.
@@ -19,6 +20,7 @@ type probing struct {
 	firstID   dataplane.FlowID
 	overflows map[topology.NodeID]int
 	discards  []lsr.Discards
+	messages  []msglog.Taken
 }
 
 // noProbes starts an empty set. No ID is used twice, so a straggler cannot pass for a later trial's probe.
@@ -135,6 +137,7 @@ func (c *campaign) takeLogs(p *probing) error {
 		c.note(r.log.Lateness...)
 		p.overflows[r.node] += r.log.Overflows
 		p.discards = append(p.discards, r.log.Discards...)
+		p.messages = append(p.messages, msglog.Taken{Router: r.node, Pages: r.log.Traced})
 		for reason, count := range r.log.Drops {
 			c.drops[reason] += count
 		}

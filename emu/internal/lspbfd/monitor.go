@@ -32,6 +32,8 @@ type Config struct {
 	Route func(now time.Time, d dataplane.Datagram)
 	// Health is called when the session of an LSP that starts here enters or leaves state Up.
 	Health func(at time.Time, session wire.Session, sender wire.Sender, up bool)
+	// Witness, if set, is shown each control packet that a session sends or receives.
+	Witness func(sent bool, at time.Time, session wire.Session, sender wire.Sender, packet []byte)
 }
 
 // Discard is a reason for discarding a packet.
@@ -167,6 +169,7 @@ func (m *Monitor) ReceiveBFD(at time.Time, d dataplane.Datagram) error {
 	if s == nil {
 		return errNoSession
 	}
+	m.witness(false, at, s, d.Payload)
 	// Only an ingress whose session is not up takes a new peer (section 7).
 	if (p.MyDiscriminator != s.peer || d.Src != s.peerAddr) && (s.head == nil || s.State() == bfd.Up) {
 		return errStranger
@@ -180,6 +183,12 @@ func (m *Monitor) ReceiveBFD(at time.Time, d dataplane.Datagram) error {
 	m.review(at, s)
 	m.schedule(s, m.deadline(at, s))
 	return nil
+}
+
+func (m *Monitor) witness(sent bool, at time.Time, s *session, packet []byte) {
+	if m.cfg.Witness != nil {
+		m.cfg.Witness(sent, at, s.session, s.sender, packet)
+	}
 }
 
 func (s *session) meet(now time.Time, peer uint32, addr netip.Addr) {
@@ -238,6 +247,7 @@ func (m *Monitor) transmit(now time.Time, s *session) {
 		}
 		p.YourDiscriminator = s.peer
 		m.scratch = p.Append(m.scratch[:0])
+		m.witness(true, now, s, m.scratch)
 		if h := s.head; h != nil { // section 7
 			m.cfg.Send(now, h.hop, udp(h.source, s.port(), h.sink, bfd.Port, insideTTL, m.scratch))
 		} else {

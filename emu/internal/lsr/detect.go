@@ -9,6 +9,7 @@ import (
 	"mplslab/bfd"
 	"mplslab/dataplane"
 	"mplslab/emu/internal/hello"
+	"mplslab/emu/internal/msglog"
 	"mplslab/rsvp/wire"
 )
 
@@ -41,6 +42,7 @@ func (r *router) receiveBFD(f dataplane.Frame, d dataplane.Datagram) {
 		r.drop(dropUnchosen, 1)
 		return
 	}
+	r.noteMessage(msglog.LinkBFD, received, f.At, f.Port, d.Payload)
 	p, err := bfd.Parse(d.Payload)
 	if err == nil {
 		err = session.Receive(f.At, p, d.TTL)
@@ -156,6 +158,7 @@ func (r *router) sendBFD(now time.Time, port dataplane.Port) {
 	l := &r.links[port]
 	for p, ok := l.session.Transmit(now); ok; p, ok = l.session.Transmit(now) {
 		r.scratch = p.Append(r.scratch[:0])
+		r.noteMessage(msglog.LinkBFD, sent, now, port, r.scratch)
 		r.plane.Send(now, port, dataplane.Datagram{
 			Src: Source(l.Arc), Dst: Source(l.Arc.Reverse()), Protocol: uint8(layers.IPProtocolUDP),
 			TTL: bfd.TTL, DSCP: networkControl, SrcPort: bfd.MinSourcePort + uint16(port), DstPort: bfd.Port,

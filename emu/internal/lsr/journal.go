@@ -9,6 +9,7 @@ import (
 	"mplslab/controlplane/topology"
 	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/msglog"
 )
 
 const (
@@ -33,6 +34,7 @@ type journal struct {
 	pending    Report
 	reportAt   time.Time
 	log        Log
+	messages   *msglog.Log   // nil unless the run is traced
 	owed       event.Instant // when the oldest work of this round fell due
 	roundEnded time.Time
 
@@ -121,6 +123,7 @@ func (r *router) closeLog() error {
 	}
 	r.totals.addLosses(&r.log)
 	r.log.Flows, r.log.Discards = r.plane.FlowLogs(), r.newDiscards()
+	r.log.Traced = r.messages.Take()
 	r.users.captured = 0
 	r.pending.Log, r.log = new(r.log), newLog()
 	return nil

@@ -156,6 +156,7 @@ func (r *router) dispatch(f dataplane.Frame, d dataplane.Datagram) {
 	case d.Protocol == wire.Protocol && isHello(d.Payload):
 		r.receiveHello(f, d)
 	case d.Protocol == wire.Protocol:
+		r.noteRSVP(received, f.At, f.Port, d.Payload)
 		r.tasks = append(r.tasks, task{at: f.At, port: f.Port, message: bytes.Clone(d.Payload)})
 	case d.DstPort == bfd.Port && !d.Dst.IsLoopback():
 		r.receiveBFD(f, d)

@@ -24,6 +24,7 @@ func (r *router) newMonitor(table *dataplane.Table, random *rand.Rand) *lspbfd.M
 	return lspbfd.New(lspbfd.Config{
 		RouterID: RouterID(r.cfg.Node), Timers: r.cfg.LSPBFD, Random: random, WallLead: time.Since(dataplane.Now()),
 		Terminates: r.speaker.Terminates,
+		Witness:    r.noteLSPBFD,
 		Send:       r.plane.SendLabelled,
 		Route: func(now time.Time, d dataplane.Datagram) {
 			if port, ok := table.Route(d.Dst); ok {

@@ -12,6 +12,7 @@ import (
 	"mplslab/controlplane/topology"
 	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/msglog"
 	"mplslab/rsvp"
 )
 
@@ -29,6 +30,7 @@ type Config struct {
 	// a precomputed route before that route's victims ask for a place.
 	Prompt  bool
 	Capture bool
+	Trace   bool // keep a log of messages
 	Seed    uint64
 	// Incarnation differs each time that a router is started, and with it all
 	// that the router draws at random: its RSVP epoch and Hello instances.
@@ -134,6 +136,7 @@ type Log struct {
 	Drops     map[string]uint64
 	Discards  []Discards
 	Frames    []Frame
+	Traced    msglog.Pages
 	// Messages counts the RSVP messages sent, but for Hellos, by LSPOf(tunnel
 	// ID). Those of no one session are under event.NoLSP.
 	Messages map[int]int

@@ -15,6 +15,7 @@ import (
 	"mplslab/dataplane"
 	"mplslab/emu/internal/hello"
 	"mplslab/emu/internal/lspbfd"
+	"mplslab/emu/internal/msglog"
 	"mplslab/rsvp"
 	"mplslab/rsvp/wire"
 )
@@ -139,6 +140,11 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 	}
 	if cfg.Detection.Carrier {
 		if r.carrier, err = watchCarrier(ifindex, r.setCarrier); err != nil {
+			return nil, err
+		}
+	}
+	if cfg.Trace {
+		if r.messages, err = msglog.New(); err != nil {
 			return nil, err
 		}
 	}

@@ -76,7 +76,8 @@ type Flow struct {
 	Shed                    []Shed
 	LoadSent, LoadDelivered []LoadCount
 
-	life Span // from when its LSP was up until it ended
+	life     Span          // from when its LSP was up until it ended
+	quickest time.Duration // once leastTransit has found it
 }
 
 // Arrival is a probe at the egress, with the route that it recorded.
