@@ -181,9 +181,9 @@ const chartFont = "Helvetica, Arial, 'Liberation Sans', sans-serif";
  * @param {...SVGElement} children
  */
 function chartRoot(width, height, description, ...children) {
-  const size = { width, height, viewBox: `0 0 ${width} ${height}` };
-  const type = { "font-family": chartFont, "font-size": chartFontSize };
-  return svg("svg", { ...size, ...type, role: "img", "aria-label": description }, ...children);
+  const root = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": description }, children);
+  root.style.font = `${chartFontSize}px ${chartFont}`;
+  return root;
 }
 
 // A plot is laid out before it is in the page, where its text could be measured.
@@ -212,6 +212,9 @@ function fittedLabel(text, width, attrs) {
   return svg("text", all, letters.join("") + "…", svg("title", {}, text));
 }
 
+/** Keeps the grid from running through a text. */
+const labelHalo = { stroke: "var(--bg)", "stroke-width": 4, "stroke-linejoin": "round", "paint-order": "stroke" };
+
 /**
  * Decides where the labels of a plot's rows go: beside them, or above where that would leave too little.
  * @param {string[]} labels
@@ -222,8 +225,7 @@ function fittedLabel(text, width, attrs) {
 function rowLabels(labels, width) {
   const widest = Math.ceil(labels.reduce((most, label) => Math.max(most, labelWidth(label)), 0));
   if (widest > width * 0.33) {
-    const halo = { stroke: "var(--bg)", "stroke-width": 3, "paint-order": "stroke" };
-    return { left: 12, above: 18, draw: (label, top) => fittedLabel(label, width - 16, { x: 12, y: top - 5, ...halo }) };
+    return { left: 12, above: 18, draw: (label, top) => fittedLabel(label, width - 16, { x: 12, y: top - 5, ...labelHalo }) };
   }
   return {
     left: widest + 14,
