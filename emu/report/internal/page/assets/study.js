@@ -28,9 +28,9 @@ const studyMetrics = [
   { key: "disconnection", title: "Disconnection", unit: "%", meaning: "LSPs lost, of those that a fault hit.", always: true, paired: true },
   { key: "backup_bandwidth", title: "Backup bandwidth", unit: "Mbit/s", meaning: "What each request that was set up added to the backups' reservations." },
   { key: "hops", title: "Path length", unit: "hops", meaning: "Of each request that was set up." },
-  { key: "bare", title: "Bare requests", unit: "%", meaning: "Set up without the protection that they asked for." },
-  { key: "preempted", title: "Preemptions", unit: "in a replication", meaning: "LSPs that lost their place to one of higher priority." },
-  { key: "devolved", title: "Devolutions", unit: "in a replication", meaning: "LSPs that gave back bandwidth which their class had borrowed." },
+  { key: "bare", title: "Bare requests", unit: "%", meaning: "Requests that were set up with a hop which their scheme could not protect." },
+  { key: "preempted", title: "Preemptions", unit: "in a replication", meaning: "Times that an LSP lost a path to one of higher priority." },
+  { key: "devolved", title: "Devolutions", unit: "in a replication", meaning: "Times that an LSP gave back bandwidth which its class had borrowed." },
 ];
 
 /**
