@@ -24,7 +24,7 @@ function messageStart(message) {
 }
 
 /**
- * Returns the routers in the order of the working route, with those of a way round between its ends.
+ * Returns the routers in the order of the working route, with those of a way round before the router where it rejoins.
  * @param {LSPTrace} trace
  */
 function lifelines(trace) {
@@ -34,11 +34,11 @@ function lifelines(trace) {
   const order = [];
   const onward = trace.messages.map((m) => (m.type.startsWith("Resv") ? [m.to, m.from] : [m.from, m.to]));
   for (const route of [...routes, ...onward, [...active]]) {
-    let place = -1;
-    for (const name of route) {
+    let place = order.length;
+    for (const name of [...route].reverse()) {
       if (name === undefined) continue;
-      if (order.includes(name)) place = order.indexOf(name);
-      else if (route === routes[0] || active.has(name)) order.splice((place = place < 0 ? order.length : place + 1), 0, name);
+      if (order.includes(name)) place = Math.max(1, order.indexOf(name));
+      else if (route === routes[0] || active.has(name)) order.splice(place, 0, name);
     }
   }
   return order;
@@ -91,10 +91,10 @@ function ladderTime(messages, marked, top) {
     const from = edges[i] ?? to;
     return { from, to, silent: !busy.some((f) => f.from <= from && to <= f.to), top, height: 0, compressed: false };
   }).filter((s) => s.to > s.from);
-  const rate = Math.min(26 / usual, 900 / stretches.reduce((sum, s) => sum + (s.silent ? 0 : s.to - s.from), 0));
+  const rate = Math.min(30 / usual, 900 / stretches.reduce((sum, s) => sum + (s.silent ? 0 : s.to - s.from), 0));
   let bottom = top;
   for (const s of stretches) {
-    const room = Math.min(24 + 11 * starts.filter((at) => s.from < at && at <= s.to).length, 200);
+    const room = Math.min(24 + 14 * starts.filter((at) => s.from < at && at <= s.to).length, 200);
     s.compressed = s.silent && (s.to - s.from) * rate > 1.3 * room;
     [s.top, s.height] = [bottom, s.compressed ? room : (s.to - s.from) * rate];
     bottom += s.height;
@@ -181,8 +181,9 @@ function messageArrow(message, x, y, stub) {
  * Names the arrows, each where it covers no other name. Arrows that coincide share
  * a label, and a BFD packet has one only if it differs from its sender's last.
  * @param {ReturnType<typeof messageArrow>[]} arrows
+ * @param {LadderLabelBox[]} obstacles
  */
-function arrowLabels(arrows) {
+function arrowLabels(arrows, obstacles) {
   /** @type {{arrow: typeof arrows[number], names: Set<string>}[]} */
   const wanted = [];
   const said = new Map();
@@ -195,17 +196,18 @@ function arrowLabels(arrows) {
     if (twin) twin.names.add(name);
     else wanted.push({ arrow, names: new Set([name]) });
   }
-  /** @type {LadderLabelBox[]} */
-  const placed = [];
+  const crosses = arrows.filter((arrow) => arrow.message.fate === "lost").map((arrow) => ({ x: arrow.x2, y: arrow.y2 + 4, width: 6 }));
+  const placed = [...obstacles, ...crosses];
   wanted.sort((a, b) => Number(b.arrow.message.protocol === "rsvp") - Number(a.arrow.message.protocol === "rsvp"));
   return wanted.flatMap(({ arrow: { message, x1, y1, x2, y2 }, names }) => {
     const text = [...names].join(" + ");
     const width = labelWidth(text) * (11 / chartFontSize);
-    const along = message.fate === "arrived" ? [0.5, 0.3, 0.7] : [(width / 2 + 5) / Math.abs(x2 - x1)];
+    const stub = message.sent_ms === undefined || message.arrived_ms === undefined;
+    const beyond = stub && message.sent_ms !== undefined ? [{ x: x2 + Math.sign(x2 - x1) * (width / 2 + 8), y: y2 + 4, width }] : [];
+    const along = stub ? [(width / 2 + 7) / Math.abs(x2 - x1), -(width / 2 + 8) / Math.abs(x2 - x1)] : [0.5, 0.3, 0.7];
     const rise = Math.min(8, (Math.abs((y2 - y1) / (x2 - x1)) * width) / 2);
-    const box = [-4 - rise, 12 + rise, 4]
-      .flatMap((shift) => along.map((part) => ({ x: x1 + (x2 - x1) * part, y: y1 + (y2 - y1) * part + shift, width })))
-      .find((b) => placed.every((p) => Math.abs(p.y - b.y) >= 11 || Math.abs(p.x - b.x) >= (p.width + width) / 2 + 3));
+    const beside = [-4 - rise, 12 + rise].flatMap((shift) => along.map((part) => ({ x: x1 + (x2 - x1) * part, y: y1 + (y2 - y1) * part + shift, width })));
+    const box = [...beside, ...beyond].find((b) => placed.every((p) => Math.abs(p.y - b.y) >= 11 || Math.abs(p.x - b.x) >= (p.width + width) / 2 + 3));
     if (!box) return [];
     placed.push(box);
     const look = { fill: message.protocol === "rsvp" ? "var(--fg)" : "var(--muted)", "font-size": 11, "text-anchor": "middle", "pointer-events": "none" };
@@ -223,6 +225,8 @@ function arrowLabels(arrows) {
  */
 function ladderMarks(marks, x, y, right, room) {
   let bottom = 0;
+  /** @type {LadderLabelBox[]} */
+  const obstacles = [];
   const elements = marks.map((mark) => {
     const milestone = traceMilestones.get(mark.event);
     const colour = milestone?.colour ?? "var(--muted)";
@@ -235,9 +239,10 @@ function ladderMarks(marks, x, y, right, room) {
       fittedLabel(mark.text, room, { x: right + 18, y: bottom + 4, fill: colour }));
     if (ends.length > 1) group.append(svg("path", { d: `M${from} ${level}H${Math.max(...ends)}`, stroke: colour, "stroke-width": 3 }));
     for (const cx of ends) group.append(svg("circle", { cx, cy: level, r: milestone ? 4.5 : 3, fill: colour, stroke: "var(--bg)" }));
-    return group;
+    if (ends.length) obstacles.push({ x: (from + Math.max(...ends)) / 2, y: level + 4, width: Math.max(...ends) - from + 4 });
+    return { group, layer: Number(Boolean(milestone)) };
   });
-  return { elements, bottom };
+  return { elements: elements.sort((a, b) => a.layer - b.layer).map((one) => one.group), obstacles, bottom };
 }
 
 /**
@@ -289,7 +294,7 @@ function messageLadder(trial, lspName, width) {
 
   const notes = [...new Set(messages.flatMap((m) => (m.protocol === "rsvp" && m.error ? [`Error code and value: ${m.error}`] : [])))];
   const omitted = (trace.omitted_messages ?? 0) + trace.messages.length - messages.length;
-  if (omitted) notes.push(`Not drawn: ${omitted} more before the repair.`);
+  if (omitted) notes.push(`Not drawn: ${omitted} more ${omitted === 1 ? "message" : "messages"} before the repair.`);
   if (trace.log_full_ms !== undefined) notes.push(`A router's log was full at ${threeDigits(trace.log_full_ms)} ms, so later messages are missing.`);
 
   return chartRoot(whole, bottom + 8 + 16 * notes.length, `BFD and RSVP messages of ${lspName} between ${routers.join(", ")}`,
@@ -298,6 +303,6 @@ function messageLadder(trial, lspName, width) {
     ...routers.map((router) => svg("g", { class: "lifeline" },
       fittedLabel(router, column - 12, { x: x(router), y: head, "text-anchor": "middle", "font-weight": 700 }),
       svg("path", { d: `M${x(router)} ${head + 7}V${bottom}`, stroke: "var(--muted)", "stroke-opacity": 0.6 }))),
-    ...arrows.map((arrow) => arrow.element), ...drawnMarks.elements, ...arrowLabels(arrows),
+    ...arrows.map((arrow) => arrow.element), ...drawnMarks.elements, ...arrowLabels(arrows, drawnMarks.obstacles),
     ...notes.map((note, i) => fittedLabel(note, whole, { x: 0, y: bottom + 18 + 16 * i, fill: "var(--muted)" })));
 }

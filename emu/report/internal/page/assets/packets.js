@@ -53,7 +53,7 @@ function probeSeries(probes) {
   let routes = 0;
   return probes.map((set) => {
     const shown = set.seq.length < set.count ? `${set.count}, of which ${set.seq.length} are drawn` : set.count;
-    if (set.fate === "lost") return { probes: set, label: `Lost (${shown})`, colour: "var(--bad)", mark: "cross" };
+    if (set.fate === "lost") return { probes: set, label: `Lost, at the time of sending (${shown})`, colour: "var(--bad)", mark: "cross" };
     if (set.fate === "dropped") return { probes: set, label: `Dropped by a queue or by chance (${shown})`, colour: "var(--muted)", mark: "cross" };
     const route = `${set.route?.join(" – ")} (${shown})`;
     if (set.working) return { probes: set, label: `Working route ${route}`, colour: "var(--series-0)", mark: "dot" };
@@ -121,12 +121,13 @@ function packetPlot(trial, lspName, width) {
       return { look, seq, sent, latency, at: sent + (latency ?? 0) };
     }));
   const seqs = points.length ? points.map((p) => p.seq) : [0];
+  const margin = (Math.max(...seqs) - Math.min(...seqs)) * 0.03;
   const times = [0, ...points.flatMap((p) => [p.sent, p.at])];
   const slowest = Math.max(0, ...points.map((p) => p.latency ?? 0));
   const [upper, gap, lower] = [190, 22, 120];
   /** @param {number} top */
   const scales = (top) => ({
-    sequence: linearScale(Math.min(...seqs), Math.max(...seqs), top + upper, top, { whole: true, spacing: 30 }),
+    sequence: linearScale(Math.min(...seqs) - margin, Math.max(...seqs) + margin, top + upper, top, { exact: true, whole: true, spacing: 30 }),
     latency: linearScale(0, slowest * 1.05, top + upper + gap + lower, top + upper + gap, { spacing: 24 }),
   });
   const left = Math.max(...Object.values(scales(0)).map(yAxisWidth));
