@@ -8,27 +8,34 @@
  * @property {number | null} [limit] Of an expectation, in ms.
  */
 
-const outageDot = 6; // the width of a dot and of a bin
+const outageDot = 6; // the width of a dot, and the least of a bin
 const outageRowHeight = 64;
 const mostOutageDots = 400;
 const tallestOutageStack = 30;
 
 /**
- * Sorts outages into columns of the plot.
+ * Sorts outages into columns of the plot. Outages are multiples of the probe interval, and so
+ * is a column's width: otherwise columns would take in one and two multiples by turns.
  * @param {Float64Array} sorted
  * @param {Scale} scale
  */
 function outageColumns(sorted, scale) {
+  const pixels = (scale.at(scale.max) - scale.at(scale.min)) / (scale.max - scale.min);
+  const least = sorted.reduce((gap, outage, i) => (outage > sorted[i - 1] ? Math.min(gap, outage - sorted[i - 1]) : gap), Infinity);
+  const grain = Math.min(least, (3 * outageDot) / pixels);
+  const width = grain * Math.ceil(outageDot / (grain * pixels));
   /** @type {{bin: number, first: number, count: number}[]} */
   const columns = [];
-  const left = scale.at(scale.min);
   sorted.forEach((outage, i) => {
-    const bin = Math.round((scale.at(outage) - left) / outageDot);
+    const bin = Math.floor((outage - sorted[0] + grain / 2) / width);
     const last = columns.at(-1);
     if (last?.bin === bin) last.count++;
     else columns.push({ bin, first: i, count: 1 });
   });
-  return columns.map(({ bin, first, count }) => ({ x: left + bin * outageDot, outages: sorted.subarray(first, first + count) }));
+  return columns.map(({ bin, first, count }) => {
+    const middle = grain < least ? sorted[first] : sorted[0] + (bin + 0.5) * width - grain / 2;
+    return { x: scale.at(middle), width: width * pixels - 1, outages: sorted.subarray(first, first + count) };
+  });
 }
 
 /**
@@ -48,11 +55,11 @@ function outageMarks(sorted, scale, fill) {
     }));
     return { marks, dots: true, height: Math.max(18, tallest * rise + 6) };
   }
-  const marks = columns.map(({ x, outages }) => {
+  const marks = columns.map(({ x, width, outages }) => {
     // The worst outage is often alone in its bin, and must show.
     const height = Math.max(3, (outages.length / tallest) * (outageRowHeight - 12));
     const tip = svg("title", {}, `${outages.length} from ${outages[0]} to ${outages.at(-1)} ms`);
-    return svg("rect", { class: "bin", x: x - outageDot / 2 + 0.5, y: -height, width: outageDot - 1, height, fill }, tip);
+    return svg("rect", { class: "bin", x: x - width / 2, y: -height, width, height, fill }, tip);
   });
   return { marks, dots: false, height: outageRowHeight - 8 };
 }
@@ -128,8 +135,8 @@ function outageDistributions(groups, width) {
     const row = svg("g", { class: "outage-row", transform: `translate(0 ${y})` }, heading.texts,
       svg("g", { transform: `translate(0 ${heading.height + height})` },
         svg("line", { x1: left, x2: right, stroke: "var(--grid)" }),
+        limit !== null && limitMark(scale.at(limit), -height - 2, 10),
         plot.marks,
-        limit !== null && limitMark(scale.at(limit), -height, 8),
         sorted.length > 0 && medianMark(scale.at(medianOutage(sorted)), 1)));
     y += Math.ceil(heading.height + height) + 14;
     return row;

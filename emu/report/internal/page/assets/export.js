@@ -80,7 +80,17 @@ function resolvedCopy(element, inherited) {
     if (!(child instanceof Element)) copy.append(xmlCharacters(child.textContent ?? ""));
     else if (child.localName === "title" || getComputedStyle(child).display !== "none") copy.append(resolvedCopy(child, passed));
   }
-  return copy;
+  return element.localName === "text" && passed.stroke !== "none" && passed["paint-order"].startsWith("stroke") ? overHalo(copy) : copy;
+}
+
+/**
+ * Draws a text's halo as a text of its own. SVG 1.1 has no paint-order, and its readers would paint the halo over the text.
+ * @param {Element} text
+ */
+function overHalo(text) {
+  const halo = text.cloneNode(true);
+  text.setAttribute("stroke", "none");
+  return svg("g", null, svg("g", { "aria-hidden": "true" }, halo), text);
 }
 
 /**

@@ -89,9 +89,14 @@ function curveRange(curves, signed) {
   return [Math.min(0, ...values), Math.max(0, ...values)];
 }
 
-/** @param {CurvePoint} point */
+/**
+ * Writes a mean as far as the second digit of its interval.
+ * @param {CurvePoint} point
+ */
 function intervalText({ mean, half }) {
-  return threeDigits(mean) + (half === null ? "" : ` ± ${threeDigits(half)}`);
+  if (!half) return threeDigits(mean) + (half === null ? "" : " ± 0");
+  const digits = Math.min(6, Math.max(0, 1 - Math.floor(Math.log10(half))));
+  return `${mean.toFixed(digits).replace("-", "−")} ± ${half.toFixed(digits)}`;
 }
 
 /** @param {number} style */
@@ -130,13 +135,17 @@ function curveLine({ label, style, points }, xOf, scale, signed) {
     const [low, high] = intervalEnds(point, signed).map(scale.at);
     return [
       point.half !== null && svg("path", { class: "interval", d: `M${x} ${low}V${high}m-3 0h6M${x - 3} ${low}h6`, ...pen }),
-      point.limit !== undefined && svg("path", { class: "limit", d: `M${x - 11} ${scale.at(point.limit)}h22`, ...studyLimitPen }),
+      point.limit !== undefined && svg("path", { class: "limit", d: `M${x - 11} ${scale.at(point.limit)}h22`, ...studyLimitPen(pen.stroke) },
+        svg("title", {}, `Limit for ${label}`)),
       curveMark(style, x, scale.at(point.mean), `${label}, load ${point.load}: ${intervalText(point)} (n = ${point.n})`),
     ];
   }));
 }
 
-const studyLimitPen = { stroke: "var(--bad)", "stroke-width": 2, "stroke-dasharray": "4 2" };
+/** @param {string} stroke The colour of the curve that the limit binds. */
+function studyLimitPen(stroke) {
+  return { stroke, "stroke-width": 2, "stroke-dasharray": "4 3" };
+}
 
 /**
  * Makes the legend of some panels.
@@ -151,7 +160,7 @@ function studyLegend(panels, named, width) {
     .sort(([a], [b]) => a - b)
     .map(([style, label]) => ({ label, colour: curveColour(style), draw: (x, y) => curveMark(style, x, y) }));
   if (curves.some((curve) => curve.points.some((point) => point.limit !== undefined))) {
-    keys.push({ label: "Limit", colour: "var(--bad)", mark: "dash" });
+    keys.push({ label: "Limit, in the colour of what it binds", colour: "var(--fg)", mark: "dash" });
   }
   return chartLegend(keys, 0, 0, width);
 }
@@ -217,7 +226,7 @@ function intervalsAtOneLoad(panels, quantity, signed, width) {
       return svg("g", { class: "curve" },
         labels.draw(label, y - height, height),
         point.half !== null && svg("path", { class: "interval", d, stroke: curveColour(style), "stroke-width": 1.5, fill: "none" }),
-        point.limit !== undefined && svg("path", { class: "limit", d: `M${scale.at(point.limit)} ${y - height}v${height}`, ...studyLimitPen }),
+        point.limit !== undefined && svg("path", { class: "limit", d: `M${scale.at(point.limit)} ${y - height}v${height}`, ...studyLimitPen(curveColour(style)) }),
         curveMark(style, scale.at(point.mean), middle, `${label}: n = ${point.n}`),
         svg("text", { x: width - 4, y: middle + 4, "text-anchor": "end", fill: "var(--fg)" }, intervalText(point)));
     })];
@@ -242,8 +251,9 @@ function studyFigure(study, metric, paired, width) {
   const quantity = paired ? "Difference (percentage points)" : `${metric.title} (${metric.unit})`;
   const title = metric.title + (paired ? `, less that of ${study.points[0].rule_set}` : "") + (loads.length === 1 ? `, at load ${loads[0]}` : "");
   const caption = [
-    paired ? "The rule sets met the same requests and faults. An interval that is clear of zero shows a real difference." : metric.meaning,
+    paired ? "The rule sets met the same requests and faults. A difference whose interval is clear of zero is significant." : metric.meaning,
     points.some((point) => point.half !== null) ? "Means over replications, with 95 % intervals." : "One replication gives no intervals.",
+    loads.length > 1 && panels.some((panel) => panel.curves.length > 1) && "Points at one load are set slightly apart.",
     loads.length > 1 && panels.length > 1 && "Each panel has its own scale.",
   ];
   return figure(title, caption.filter(Boolean).join(" "), loads.length === 1
