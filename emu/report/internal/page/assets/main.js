@@ -1,6 +1,12 @@
 // Reads the page's data and draws it.
 
 (() => {
-  const data = JSON.parse(document.getElementById("data")?.textContent ?? "");
-  document.querySelector("main")?.append(html("h1", null, data.lab));
+  /** @type {RunView | StudyView} */
+  const page = JSON.parse(document.getElementById("data")?.textContent ?? "");
+  const main = furnish(document.getElementsByTagName("main")[0], null, "study" in page ? studySections(page) : runSections(page));
+  fillHolders();
+  if (location.hash.includes("=")) document.getElementById("trial")?.scrollIntoView();
+
+  // Drawing changes the height of what is observed, so it waits for the next frame.
+  new ResizeObserver(() => requestAnimationFrame(fillHolders)).observe(main);
 })();

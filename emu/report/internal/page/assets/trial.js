@@ -1,0 +1,177 @@
+// The section that shows one LSP in one trial.
+
+/**
+ * Makes the section, and keeps it in step with the address.
+ * @param {RunView} run
+ */
+function trialSection(run) {
+  const { index } = run;
+  const drawMap = run.network?.nodes.length ? networkMap(run.network) : undefined;
+  const chooser = trialChooser(index, (choice) => location.replace(choiceHash(choice)));
+  const body = html("div");
+  const section = html("section", { id: "trial" }, html("h2", null, index.trials.length ? "One trial" : "The network"), chooser.element, body);
+  let latest = 0;
+
+  const show = async () => {
+    const [choice, turn] = [currentChoice(index), ++latest];
+    section.setAttribute("aria-busy", "true");
+    if (choice.trial > 0) chooser.showTrial(choice);
+    const trial = await (choice.trial > 0 ? unpackTrial(choice.trial) : null);
+    if (turn !== latest) return;
+    const view = trial ? trialView(run, trial, choice, drawMap) : placementView(run, choice, drawMap);
+    chooser.showLSPs(view.listed, view.chosen);
+    // Its height is held while it is empty, or the window would scroll.
+    body.style.minHeight = `${body.offsetHeight}px`;
+    body.replaceChildren(view.element);
+    fillHolders();
+    body.style.minHeight = "";
+    furnish(section, { "aria-busy": "false", "data-trial": choice.trial, "data-lsp": view.chosen ?? "" }, []);
+  };
+  const follow = () => show().catch((error) => {
+    body.replaceChildren(html("p", { class: "alert bad" }, `This trial cannot be shown: ${error}`));
+    section.setAttribute("aria-busy", "false");
+    throw error;
+  });
+  addEventListener("hashchange", follow);
+  follow();
+  return section;
+}
+
+/**
+ * Shows an LSP as it was placed, in a run that has no trials.
+ * @param {RunView} run
+ * @param {Choice} choice
+ * @param {ReturnType<typeof networkMap>} [drawMap]
+ */
+function placementView({ lsps = [] }, choice, drawMap) {
+  const listed = lsps.map((l) => ({ name: l.name, text: `${l.name} · ${l.scheme}` })).filter((l, i, all) => all.findIndex((o) => o.name === l.name) === i);
+  const lsp = lsps.find((l) => l.name === choice.lsp) ?? lsps.at(0);
+  const routes = [...routesOf("working", lsp?.path), ...routesOf("backup", ...(lsp?.backups ?? []))];
+  const element = html("div", null,
+    lsp?.reason && html("p", { class: "alert warn" }, lsp.reason),
+    drawMap && holder((width) => drawMap({ routes }, width)),
+    lsp && ruleTrace(lsp.name, lsp.steps ?? [], []));
+  return { listed, chosen: lsp?.name, element };
+}
+
+/**
+ * @param {RouteKind} kind
+ * @param {...(string[] | undefined)} paths
+ */
+function routesOf(kind, ...paths) {
+  return paths.flatMap((path) => (path?.length ? [{ kind, path }] : []));
+}
+
+/**
+ * Says in a few words how an LSP fared.
+ * @param {ShownLSP} m
+ */
+function lspOutcome(m) {
+  if (m.endpoint_failed) return "its end failed";
+  if (!m.recovered) return "not recovered";
+  return m.affected ? `${m.packets.outage_ms} ms` : "not affected";
+}
+
+/**
+ * @param {RunView} run
+ * @param {ShownTrial} trial
+ * @param {Choice} choice
+ * @param {ReturnType<typeof networkMap>} [drawMap]
+ */
+function trialView(run, trial, choice, drawMap) {
+  const harm = (/** @type {ShownLSP} */ m) => (m.endpoint_failed ? -1 : !m.recovered ? Number.MAX_VALUE : m.affected ? (m.packets.outage_ms ?? 0) : -2);
+  const measured = [...(trial.lsps ?? [])].sort((a, b) => harm(b) - harm(a));
+  const started = (trial.started ?? []).filter((s) => !measured.some((m) => m.name === s.name));
+  const listed = [
+    ...measured.map((m) => ({ name: m.name, text: `${m.name} · ${lspOutcome(m)}` })),
+    ...started.map((s) => ({ name: s.name, text: `${s.name} · started, ${s.state}` })),
+  ];
+  const chosen = (listed.find(({ name }) => name === choice.lsp) ?? listed.at(0))?.name;
+  const m = measured.find(({ name }) => name === chosen);
+  const fault = run.index.faults[run.index.trials[choice.trial - 1].fault];
+  const placed = trial.started?.find(({ name }) => name === chosen)
+    ?? run.lsps?.find((l) => l.name === chosen && (!fault.scheme || l.scheme === fault.scheme));
+
+  /** @type {MapScene} */
+  const scene = {
+    fault: trial.fault,
+    repairPoint: m?.repair_point,
+    routes: [
+      ...routesOf("working", placed?.path), ...routesOf("recovery", m?.recovery_path),
+      ...routesOf("later", ...(m?.later ?? []).map((later) => later.recovery_path)), ...routesOf("rerouted", m?.rerouting?.path),
+    ],
+  };
+  const element = html("div", null,
+    trial.status !== "valid" && html("div", { class: "alert warn" }, "This trial was disturbed, and counts in no statistic.",
+      html("ul", null, (trial.disturbances ?? []).map((d) => html("li", null, `${d.kind}: ${d.text}`)))),
+    (trial.notes ?? []).map((note) => html("p", { class: "alert warn" }, note)),
+    html("div", { class: drawMap && "beside" },
+      drawMap ? holder((width) => drawMap(scene, width)) : html("p", { class: "aside" }, "This result does not hold its network, so there is no map."),
+      trialFacts(trial, fault, scene, m, placed)),
+    holder((width) => trialFigures(trial, measured, m, width)),
+    placed && ruleTrace(placed.name, placed.steps ?? [], m?.steps ?? []));
+  return { listed, chosen, element };
+}
+
+/**
+ * @param {ShownTrial} trial
+ * @param {FaultEntry} fault
+ * @param {MapScene} scene
+ * @param {ShownLSP} [m]
+ * @param {LSPView} [placed]
+ */
+function trialFacts(trial, fault, scene, m, placed) {
+  const fact = (/** @type {string} */ name, /** @type {Child} */ value) => (value ? [html("dt", null, name), html("dd", null, value)] : []);
+  const lsp = m ?? placed;
+  const verdict = m && html("b", { class: m.recovered || m.endpoint_failed ? null : "bad" }, lspOutcome(m));
+  const margin = m?.packets.outage_margin_ms ? `; it may be ${m.packets.outage_margin_ms} ms longer` : "";
+  const events = m?.comparison ? `${m.comparison.outage_by_events_ms.toFixed(2)} ms` : "no account of it";
+  return html("dl", { class: "facts", "aria-live": "polite" },
+    fact(`Trial ${trial.number}`, fault.label),
+    fact("LSP", lsp && [lsp.name, m?.class && `, class ${m.class}`]),
+    fact("Scheme", lsp && [lsp.scheme, m?.placed_scheme && `, in place of ${m.placed_scheme}`]),
+    fact("Outage", m?.affected && m.recovered && !m.endpoint_failed ? [verdict, `: ${counted(m.packets.lost, "probe")} lost, one every ${m.packets.interval_ms} ms${margin}`] : verdict),
+    fact("Reason", m ? m.reason : placed?.reason),
+    fact("By the routers' events", m?.identity === "holds" ? `${events}, which agrees` : m?.identity === "violated" && html("b", { class: "bad" }, `${events}: the identity is violated`)),
+    fact("Repair point", m?.repair_point),
+    scene.routes.map(({ kind, path }) => fact(routeStyles[kind].label.replace(/^./, (c) => c.toUpperCase()), path.join(" › "))));
+}
+
+/**
+ * @param {ShownTrial} trial
+ * @param {ShownLSP[]} measured The worst first.
+ * @param {ShownLSP | undefined} chosen
+ * @param {number} width
+ */
+function trialFigures(trial, measured, chosen, width) {
+  const mostBars = 12;
+  const timed = measured.filter((m) => m.recovery);
+  const shown = timed.filter((m, i) => i < mostBars || m === chosen);
+  const label = (/** @type {ShownLSP} */ m) => `${m === chosen && shown.length > 1 ? "▸ " : ""}${m.name} (${m.scheme})`;
+  return [
+    shown.length > 0 && phaseBars(shown.map((m) => ({ label: label(m), recovery: m.recovery })), width),
+    shown.length < timed.length && html("p", { class: "aside" }, `These are ${shown.length} of the trial's ${timed.length} recoveries: the longest outages, and the chosen LSP.`),
+    chosen && packetPlot(trial, chosen.name, width),
+    chosen && messageLadder(trial, chosen.name, width),
+    chosen?.reversion && phaseBars([{ label: `${chosen.name} (${chosen.scheme})`, reversion: chosen.reversion }], width),
+  ];
+}
+
+/**
+ * Lists the cells of the rule tables that chose an LSP's scheme.
+ * @param {string} name
+ * @param {RuleStep[]} atSetup
+ * @param {RuleStep[]} inTrial
+ */
+function ruleTrace(name, atSetup, inTrial) {
+  const steps = [...atSetup, ...inTrial];
+  const cells = (/** @type {RuleStep} */ step) => [
+    (step.table ?? "default") + (step.row ? ` row ${step.row}` : ""),
+    [step.when && html("code", null, step.when), step.where && [" where ", html("code", null, step.where)]].flat(),
+    step.note,
+  ];
+  return html("div", { class: "block", id: "rules" },
+    html("h3", null, `Rule trace of ${name}`),
+    atSetup.length === 0 && html("p", { class: "aside" }, "Its scheme was given to it, so no table of stage A, B or C was consulted."),
+    steps.length > 0 && dataTable(["table", "condition", "result"], steps, cells));
+}
