@@ -141,9 +141,10 @@ func phaseRows(r *result.Result) (rows []phaseRow) {
 }
 
 type outageGroup struct {
-	Label   string          `json:"label"`
-	Outages []result.Millis `json:"outages"`
-	Limit   *result.Millis  `json:"limit,omitempty"`
+	Label       string          `json:"label"`
+	Outages     []result.Millis `json:"outages"`
+	Limit       *result.Millis  `json:"limit,omitempty"`
+	Unrecovered int             `json:"unrecovered,omitempty"`
 }
 
 // outageGroups gives the sample behind each row of the summary.
@@ -171,7 +172,7 @@ func outageGroups(r *result.Result) (groups []outageGroup) {
 		if sample == nil {
 			continue
 		}
-		group := outageGroup{Label: groupLabel(g), Outages: sample}
+		group := outageGroup{Label: groupLabel(g), Outages: sample, Unrecovered: g.Affected - g.Recovered}
 		for _, v := range r.Expectations {
 			if bindsGroup(v, g) && v.Metric == "outage" && v.Limit != nil && (group.Limit == nil || *v.Limit > *group.Limit) {
 				group.Limit = v.Limit

@@ -44,7 +44,7 @@ func studyPage(r *study.Result) studyView {
 			subject += " (" + brief(e.RuleSet) + ")"
 		}
 		card.add(subject, e.Outcome)
-		targets.Rows = append(targets.Rows, append([]cell{outcomeCell(e.Outcome)}, plainCells(studyClaim(e), studySeen(e))...))
+		targets.Rows = append(targets.Rows, append([]cell{outcomeCell(e.Outcome)}, plainCells(studyVerdict(e))...))
 	}
 	if v.Answer, v.Tone = card.sentence(); v.Answer == "" {
 		v.Answer = "The study sets no target."

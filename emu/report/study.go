@@ -127,6 +127,11 @@ func titles(columns []studyColumn) (all []string) {
 
 // measureTable has a row for each class at each point, and with schemes a column for them.
 func measureTable(r *study.Result, columns []studyColumn, schemes bool) string {
+	return table(measureRows(r, columns, schemes))
+}
+
+// measureRows returns a table's cells, and how many of its columns are text.
+func measureRows(r *study.Result, columns []studyColumn, schemes bool) (int, [][]string) {
 	columns = filled(r, columns)
 	heading := append(pointHeading(r), "class")
 	if schemes {
@@ -158,7 +163,7 @@ func measureTable(r *study.Result, columns []studyColumn, schemes bool) string {
 			rows = append(rows, row)
 		}
 	}
-	return table(len(heading), rows)
+	return len(heading), rows
 }
 
 // schemeMix names the schemes that a class's requests were given, the commonest first.
