@@ -13,6 +13,19 @@ description: The COST 239 European network, with three classes and every used li
 
 topology:
   defaults: {capacity: 10G}
+  # The coordinates are only for the map of report.html.
+  nodes:
+    - {name: Copenhagen, longitude: 12.6, latitude: 55.7}
+    - {name: London, longitude: -0.1, latitude: 51.5}
+    - {name: Amsterdam, longitude: 4.9, latitude: 52.4}
+    - {name: Berlin, longitude: 13.4, latitude: 52.5}
+    - {name: Prague, longitude: 14.4, latitude: 50.1}
+    - {name: Brussels, longitude: 4.3, latitude: 50.9}
+    - {name: Paris, longitude: 2.4, latitude: 48.9}
+    - {name: Luxembourg, longitude: 6.1, latitude: 49.6}
+    - {name: Vienna, longitude: 16.4, latitude: 48.2}
+    - {name: Milan, longitude: 9.2, latitude: 45.5}
+    - {name: Zurich, longitude: 8.5, latitude: 47.4}
   # Lengths are km of fibre, at 5 us each. Every metric is 1, so a shortest
   # path is one with the fewest hops.
   links:
