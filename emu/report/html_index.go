@@ -169,10 +169,10 @@ func outageGroups(r *result.Result) (groups []outageGroup) {
 	for _, g := range r.Summary {
 		// As in the summary, LSPs that only moved count where no other was cut.
 		sample := samples[key{g.Class, g.Acting, cut[key{g.Class, g.Acting, true}]}]
-		if sample == nil {
+		if g.Affected == 0 {
 			continue
 		}
-		group := outageGroup{Label: groupLabel(g), Outages: sample, Unrecovered: g.Affected - g.Recovered}
+		group := outageGroup{Label: groupLabel(g), Outages: append([]result.Millis{}, sample...), Unrecovered: g.Affected - g.Recovered}
 		for _, v := range r.Expectations {
 			if bindsGroup(v, g) && v.Metric == "outage" && v.Limit != nil && (group.Limit == nil || *v.Limit > *group.Limit) {
 				group.Limit = v.Limit

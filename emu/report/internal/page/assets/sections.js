@@ -29,11 +29,10 @@ function worstFault(index) {
 function summarySection({ index, phases, outages }) {
   return index.ranking.length > 0 && html("section", { id: "summary" },
     html("h2", null, "All valid trials"),
-    phases && [
-      holder((width) => phaseBars(phases, width)),
-      html("p", { class: "aside" }, "Each phase here is its own median, so the phases need not add up to the median total."),
-    ],
-    outages && holder((width) => outageDistributions(outages, width)),
+    phases && holder((width) => figure("Where the time went",
+      "The median of each phase, from the routers' events. Medians need not add up to the median of the totals.", phaseBars(phases, width))),
+    outages && holder((width) => figure("Outages by class and scheme",
+      "Each outage is the probes that an LSP lost, times their interval.", outageDistributions(outages, width))),
     faultRanking(index));
 }
 

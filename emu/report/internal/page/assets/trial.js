@@ -108,7 +108,7 @@ function trialView(run, trial, choice, drawMap) {
     html("div", { class: drawMap && "beside" },
       drawMap ? holder((width) => drawMap(scene, width)) : html("p", { class: "aside" }, "This result does not hold its network, so there is no map."),
       trialFacts(trial, fault, scene, m, placed)),
-    holder((width) => trialFigures(trial, measured, m, width)),
+    holder((width) => trialFigures(measured, m, width)),
     placed && ruleTrace(placed.name, placed.steps ?? [], m?.steps ?? []));
   return { listed, chosen, element };
 }
@@ -138,22 +138,22 @@ function trialFacts(trial, fault, scene, m, placed) {
 }
 
 /**
- * @param {ShownTrial} trial
  * @param {ShownLSP[]} measured The worst first.
  * @param {ShownLSP | undefined} chosen
  * @param {number} width
  */
-function trialFigures(trial, measured, chosen, width) {
+function trialFigures(measured, chosen, width) {
   const mostBars = 12;
   const timed = measured.filter((m) => m.recovery);
   const shown = timed.filter((m, i) => i < mostBars || m === chosen);
   const label = (/** @type {ShownLSP} */ m) => `${m === chosen && shown.length > 1 ? "▸ " : ""}${m.name} (${m.scheme})`;
+  const bars = (/** @type {PhaseRow[]} */ rows) => phaseBars(rows, width);
   return [
-    shown.length > 0 && phaseBars(shown.map((m) => ({ label: label(m), recovery: m.recovery })), width),
-    shown.length < timed.length && html("p", { class: "aside" }, `These are ${shown.length} of the trial's ${timed.length} recoveries: the longest outages, and the chosen LSP.`),
-    chosen && packetPlot(trial, chosen.name, width),
-    chosen && messageLadder(trial, chosen.name, width),
-    chosen?.reversion && phaseBars([{ label: `${chosen.name} (${chosen.scheme})`, reversion: chosen.reversion }], width),
+    shown.length > 0 && figure("Recovery cycles in this trial", [
+      "The phases of RFC 3469, from the routers' events. A cycle ends when traffic arrives again, so it is not the outage, which counts lost probes.",
+      shown.length < timed.length && ` Of ${timed.length} recoveries, these are those with the longest outages, and the chosen LSP's.`,
+    ], bars(shown.map((m) => ({ label: label(m), recovery: m.recovery })))),
+    chosen?.reversion && figure("Reversion cycle", "From the repair until traffic is back on the working path.", bars([{ label: chosen.name, reversion: chosen.reversion }])),
   ];
 }
 

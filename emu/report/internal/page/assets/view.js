@@ -29,14 +29,14 @@
  * @property {TrialIndex} index
  * @property {NetworkView} [network]
  * @property {LSPView[]} [lsps]
- * @property {Parameters<typeof phaseBars>[0]} [phases]
- * @property {Parameters<typeof outageDistributions>[0]} [outages]
+ * @property {PhaseRow[]} [phases]
+ * @property {OutageGroup[]} [outages]
  * @property {string[]} [findings]
  * @property {string[]} [evidence]
  */
 
 /** @typedef {Frame & RunParts} RunView */
-/** @typedef {Frame & {study: Parameters<typeof studyCurves>[0], details?: TableView[]}} StudyView */
+/** @typedef {Frame & {study: StudyFigures, details?: TableView[]}} StudyView */
 
 /**
  * @typedef {object} ShownLSP An LSP in a trial, as in result.json.
@@ -54,8 +54,8 @@
  * @property {string} identity
  * @property {{outage_by_events_ms: number}} [comparison]
  * @property {{sent: number, lost: number, interval_ms: number, outage_ms: number | null, outage_margin_ms?: number}} packets
- * @property {Parameters<typeof phaseBars>[0][0]["recovery"]} recovery
- * @property {Parameters<typeof phaseBars>[0][0]["reversion"]} reversion
+ * @property {object | null} recovery
+ * @property {object | null} reversion
  * @property {{path?: string[]} | null} rerouting
  * @property {{recovery_path: string[]}[]} [later]
  */
