@@ -4,11 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
+	"time"
 
 	"golang.org/x/sys/unix"
 
+	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/record"
 	"mplslab/emu/internal/remote"
+	"mplslab/emu/study"
 )
 
 // output is the directory that a run writes to, if it has one.
@@ -20,44 +24,93 @@ type output struct {
 
 // prepareOutput finds out before the run whether its files can be written.
 func prepareOutput(opts Options) (*output, error) {
-	if opts.Out == "" {
-		if opts.Capture {
-			return nil, errors.New("captures need a directory; add --out DIR")
-		}
+	switch {
+	case opts.Resume && opts.Overwrite:
+		return nil, errors.New("--resume keeps the earlier trials and --force discards them; give one of the two")
+	case opts.Out == "" && opts.Resume:
+		return nil, errors.New("--resume needs the directory of the run that was stopped; add --out DIR")
+	case opts.Out == "" && opts.Capture:
+		return nil, errors.New("captures need a directory; add --out DIR")
+	case opts.Out == "":
 		return &output{}, nil
 	}
-	_, err := os.Stat(opts.Out)
-	o := &output{dir: opts.Out, created: errors.Is(err, os.ErrNotExist)}
-	if err = os.MkdirAll(o.dir, 0o777); err == nil {
-		err = unix.Access(o.dir, unix.W_OK|unix.X_OK)
+	o, err := openOutput(opts.Out)
+	if err != nil {
+		return nil, err
+	}
+	earlier := record.Earlier(o.dir)
+	if len(earlier) == 0 || opts.Overwrite || opts.Resume {
+		return o, nil
+	}
+	o.release(true)
+	if filepath.Base(earlier[0]) == disk.JournalFile {
+		return nil, fmt.Errorf("%q has an unfinished run; go on with it by run --resume, choose another --out, or add --force to replace it", o.dir)
+	}
+	return nil, fmt.Errorf("%q exists from an earlier run; choose another --out, or add --force to replace it", earlier[0])
+}
+
+// openOutput makes a directory, and keeps other writers out of it.
+func openOutput(dir string) (*output, error) {
+	_, err := os.Stat(dir)
+	o := &output{dir: dir, created: errors.Is(err, os.ErrNotExist)}
+	if err = os.MkdirAll(dir, 0o777); err == nil {
+		err = unix.Access(dir, unix.W_OK|unix.X_OK)
 	}
 	if err == nil {
-		o.lock, err = os.Open(o.dir)
+		o.lock, err = os.Open(dir)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot write to %q: %w; choose another --out", o.dir, err)
+		return nil, fmt.Errorf("cannot write to %q: %w; choose another --out", dir, err)
 	}
-	if errors.Is(unix.Flock(int(o.lock.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
-		err = fmt.Errorf("another run is writing to %q; choose another --out", o.dir)
-	} else if earlier := record.Earlier(o.dir); len(earlier) > 0 && !opts.Overwrite {
-		err = fmt.Errorf("%q exists from an earlier run; choose another --out, or add --force to replace it", earlier[0])
-	}
-	if err != nil {
-		return nil, errors.Join(err, o.lock.Close())
+	if !take(o.lock) {
+		return nil, errors.Join(fmt.Errorf("another run is writing to %q; choose another --out", dir), o.lock.Close())
 	}
 	return o, nil
 }
 
-// finish writes the result. A run that ended before its lab was up leaves nothing.
+// take waits a moment for a lock, since the controller of a killed run holds it until the kernel has ended it too.
+func take(lock *os.File) bool {
+	for range 25 {
+		if !errors.Is(unix.Flock(int(lock.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
+			return true
+		}
+		time.Sleep(20 * time.Millisecond)
+	}
+	return false
+}
+
+// finish writes a run's result. The journal goes once nothing is left to resume, and all is on the disk.
 func (o *output) finish(r *Result) error {
 	if o.dir == "" {
 		return nil
 	}
-	defer o.release(r.Setup > 0)
-	if r.Setup == 0 {
+	document, err := disk.Document(r)
+	if err != nil {
+		return fmt.Errorf("cannot save the result: %w", err)
+	}
+	reports, unmade := (&Saved{Run: r}).reports()
+	if err := disk.Replace(o.dir, nil, append(reports, document)...); err != nil {
+		return err
+	}
+	if err := errors.Join(unmade, record.Sync(o.dir)); err != nil || r.Error != "" || short(r) {
+		return err
+	}
+	return disk.Replace(o.dir, []string{filepath.Join(o.dir, disk.JournalFile)})
+}
+
+// finishStudy writes a study's result. One that finished no replication leaves all as it was.
+func (o *output) finishStudy(r *study.Result) error {
+	measured := r != nil && r.Measured()
+	defer o.release(measured)
+	if o.dir == "" || !measured {
 		return nil
 	}
-	return record.SaveResult(o.dir, r)
+	document, err := disk.Document(r)
+	if err != nil {
+		return fmt.Errorf("cannot save the result: %w", err)
+	}
+	reports, unmade := (&Saved{Study: r}).reports()
+	return errors.Join(unmade, disk.Replace(o.dir, record.Earlier(o.dir), append(reports, document)...))
 }
 
 // release removes a directory that was made for nothing.

@@ -20,12 +20,15 @@ import (
 
 // Options are the choices of a run that are not the lab's. The zero value writes nothing.
 type Options struct {
-	// Out is a directory for result.json and events.jsonl.
+	// Out is a directory for result.json, report.html, trials.csv, junit.xml and events.jsonl.
 	Out string
 	// Capture adds a pcap file for each link, under Out.
 	Capture bool
 	// Overwrite lets the run replace an earlier one's files in Out.
 	Overwrite bool
+	// Resume keeps the trials that a stopped run of the same lab left in Out, and runs
+	// those that are missing. Capture and Schemes are then that run's, unless they are set.
+	Resume bool
 	// NoRealtime keeps the lab at ordinary priority where SCHED_RR is allowed.
 	NoRealtime bool
 	// Schemes, if any, are compared: the lab runs once with each in place of its own.
@@ -40,6 +43,8 @@ type Progress struct {
 	Trial *result.Trial // what has just ended, or nil
 	// Valid and Disturbed count the trials so far. Wanted is the valid ones of the whole run.
 	Valid, Disturbed, Wanted int
+	// Kept is how many of the valid ones a resumed run began with.
+	Kept int
 }
 
 // Run builds a lab, runs its faults and removes it.
@@ -48,41 +53,43 @@ type Progress struct {
 // Status. If the lab breaks or ctx is cancelled, Run returns the finished
 // trials along with the error. The result is nil only with an [*InputError].
 func Run(ctx context.Context, l *Lab, opts Options) (*Result, error) {
-	started := event.Now()
-	parts, err := split(l, opts.Schemes)
-	if err == nil {
-		err = campaign.FindPrograms(l)
-	}
-	if err != nil {
-		return nil, &InputError{err}
-	}
+	started, began := event.Now(), origin.Now()
 	out, err := prepareOutput(opts)
 	if err != nil {
 		return nil, &InputError{err}
 	}
-	parts[0].result.Origin = origin.Now()
 	run := &runner{notify: opts.Progress}
-	for _, p := range parts {
-		run.progress.Wanted += len(p.result.Faults) * l.Repeat
+	defer func() { out.release(run.cameUp) }()
+	c, err := prepare(l, opts, began)
+	if err != nil {
+		return nil, &InputError{err}
 	}
-	for i, p := range parts {
-		if err == nil {
+	if c.finished != nil {
+		run.announce("the run has finished already, so this is its result")
+		return c.finished, nil
+	}
+	job, err := run.open(c, out.dir, started, began)
+	for i, p := range c.parts {
+		done := p.finished()
+		if !done && err == nil {
 			run.part = p
-			job := campaign.Job{
-				Lab: p.lab, Started: started, Dir: out.dir, Capture: opts.Capture,
-				Continues: i > 0, TrialsBefore: run.progress.Valid + run.progress.Disturbed,
-			}
-			err = run.drive(ctx, job, !opts.NoRealtime)
+			job.Lab, job.Opening.Part, job.TrialsBefore = p.lab, i, run.progress.Valid+run.progress.Disturbed
+			p.describe(&job.Earlier)
+			err = run.drive(ctx, job, !opts.NoRealtime, out)
+			done, job.Opening, job.Earlier.Resumed = err == nil, record.Opening{Continues: true}, nil
 		}
-		p.conclude(err == nil)
+		p.conclude(done)
 	}
-	r := join(parts)
-	r.Status = statusOf(r, err)
+	r := join(c.parts)
+	r.Status, r.Source, r.Resumed = statusOf(r, err), c.head.Source, run.resumed
 	if err != nil {
 		r.Error = err.Error()
 	}
-	if opts.Capture {
+	if c.head.Capture {
 		r.Captures = record.Captures(out.dir, &l.Graph)
+	}
+	if err != nil && !run.cameUp { // a run that ends before its lab is up leaves all as it was
+		return r, err
 	}
 	return r, errors.Join(err, out.finish(r))
 }
@@ -92,12 +99,14 @@ type runner struct {
 	notify   func(Progress)
 	progress Progress
 	staysUp  bool
+	cameUp   bool // a lab has, and has taken over the directory
+	resumed  []result.Resumption
 }
 
 // grace is how long a cancelled controller has to write out what it holds.
 const grace = time.Second
 
-func (r *runner) drive(ctx context.Context, job campaign.Job, realtime bool) error {
+func (r *runner) drive(ctx context.Context, job campaign.Job, realtime bool, out *output) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -106,7 +115,7 @@ func (r *runner) drive(ctx context.Context, job campaign.Job, realtime bool) err
 		return err
 	}
 	defer controller.Stop()
-	_ = remote.NewConn(controller.Conn).Send(job) // if the controller has died, follow says how
+	_ = remote.NewConn(controller.Conn).Send(job, out.locks()...) // if the controller has died, follow says how
 	return r.follow(ctx, controller)
 }
 
@@ -171,6 +180,12 @@ func watch(silence *atomic.Int32, tooLong func()) (stop func()) {
 func (r *runner) apply(u campaign.Update) {
 	for i := range u.Ran {
 		u.Ran[i].Scheme = r.scheme
+	}
+	if r.cameUp = r.cameUp || u.Setup > 0; u.Resumed != nil {
+		r.resumed = append(r.resumed, *u.Resumed)
+	}
+	if r.result.Host != (result.Host{}) { // a later one is the resumption's
+		u.Host = nil
 	}
 	if u.Apply(r.result); u.Setup > 0 && !r.staysUp {
 		u.Stage = "running the faults"

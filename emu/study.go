@@ -2,21 +2,16 @@ package emu
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
 	"time"
 
 	"mplslab/emu/internal/origin"
-	"mplslab/emu/internal/record"
 	"mplslab/emu/study"
 )
 
 // StudyOptions change how [Study] runs a lab's study. The zero value writes nothing.
 type StudyOptions struct {
-	// Out is a directory for result.json and the CSV files.
+	// Out is a directory for result.json, report.html, junit.xml and the CSV files.
 	Out string
 	// Overwrite lets the study replace an earlier run's files in Out.
 	Overwrite bool
@@ -49,37 +44,7 @@ func Study(ctx context.Context, l *Lab, opts StudyOptions) (*study.Result, error
 	if r == nil {
 		err = &InputError{err}
 	} else {
-		r.Origin = began
+		r.Origin, r.Source = began, l.Source()
 	}
 	return r, errors.Join(err, out.finishStudy(r))
-}
-
-// finishStudy writes the result. A study that finished no replication leaves all as it was.
-func (o *output) finishStudy(r *study.Result) error {
-	if o.dir == "" {
-		return nil
-	}
-	defer o.lock.Close()
-	if r == nil || !r.Measured() {
-		if o.created {
-			_ = os.Remove(o.dir)
-		}
-		return nil
-	}
-	text, err := json.MarshalIndent(r, "", "  ")
-	for _, earlier := range record.Earlier(o.dir) {
-		err = errors.Join(err, os.Remove(earlier))
-	}
-	for name, data := range map[string][]byte{
-		record.ResultFile: append(text, '\n'), record.MeasuresFile: r.MeasuresCSV(),
-		record.ReplicationsFile: r.ReplicationsCSV(), record.ArcsFile: r.ArcsCSV(),
-	} {
-		if err == nil {
-			err = record.WriteWhole(filepath.Join(o.dir, name), data)
-		}
-	}
-	if err != nil {
-		return fmt.Errorf("cannot save the result: %w", err)
-	}
-	return nil
 }

@@ -45,7 +45,9 @@ func Up(ctx context.Context, l *Lab, opts UpOptions) (*Network, error) {
 	if err != nil {
 		return nil, &InputError{err}
 	}
-	job.Dir = out.dir
+	if job.Dir = out.dir; out.dir != "" {
+		job.Stay.Source = l.Source()
+	}
 	campaign.MarkUnawaited(l, outline)
 	n := &Network{name: opts.Name, registry: job.Stay.Registry, setup: outline}
 	err = n.start(ctx, job, opts, out)

@@ -40,6 +40,8 @@ type app struct {
 	ownFlagsParsed bool
 	// status is set by a command that got past its input.
 	status status
+	// lastWords follow the error, if there is one.
+	lastWords string
 }
 
 func execute(args []string, out, log io.Writer) status {
@@ -54,7 +56,8 @@ func execute(args []string, out, log io.Writer) status {
 		Long: `mplslab builds a network of label switching routers, signals LSPs with RSVP-TE,
 cuts links, and measures with real packets how long traffic is down and why.
 
-LAB is a built-in lab, a lab file, a topology file, or a generator such as ring:8.
+LAB is a built-in lab, a lab file, a topology file, a generator such as ring:8,
+or a saved result.
 Try: mplslab run cost239
 
 Exit status: 0 done; 1 an expectation failed; 2 bad input; 3 this host cannot
@@ -71,12 +74,13 @@ run the lab, or was too noisy; 130 interrupted.`,
 	})
 	root.AddCommand(a.runCommand(), a.studyCommand(), a.labsCommand(), a.schemesCommand(), a.schemaCommand(), a.decodeCommand(), a.checkCommand(), a.explainCommand(), a.pairsCommand(), a.topoCommand(), a.doctorCommand())
 	root.AddCommand(a.upCommand(), a.lsCommand(), a.execCommand(), a.failCommand(), a.repairCommand(), a.captureCommand(), a.downCommand())
-	root.AddCommand(a.showCommand(), a.pingCommand(), a.traceCommand())
+	root.AddCommand(a.showCommand(), a.pingCommand(), a.traceCommand(), a.reportCommand())
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)
 
 	err := root.ExecuteContext(ctx)
+	defer fmt.Fprint(log, a.lastWords)
 	if err == nil {
 		return a.status
 	}

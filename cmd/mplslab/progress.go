@@ -46,8 +46,8 @@ func (p *progress) show(now emu.Progress) {
 	if now.Disturbed > 0 {
 		text += fmt.Sprintf(", %d disturbed", now.Disturbed)
 	}
-	if now.Valid > 0 && now.Valid < now.Wanted {
-		left := time.Since(p.began) / time.Duration(now.Valid) * time.Duration(now.Wanted-now.Valid)
+	if now.Valid > now.Kept && now.Valid < now.Wanted {
+		left := time.Since(p.began) / time.Duration(now.Valid-now.Kept) * time.Duration(now.Wanted-now.Valid)
 		text += fmt.Sprintf(", %v left", left.Truncate(time.Second)+time.Second)
 	}
 	switch {

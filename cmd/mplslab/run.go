@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -23,13 +24,16 @@ func (a *app) runCommand() *cobra.Command {
 		Example: `  mplslab run cost239
   mplslab run cost239 --set bfd.interval=20ms --set repeat=10
   mplslab run ladder --schemes all
-  mplslab run my-lab.yaml --out results --pcap`,
+  mplslab run my-lab.yaml --out results --pcap
+  mplslab run my-lab.yaml --out results --resume
+  mplslab run results/result.json --set bfd.interval=5ms`,
 	}
 	source := takeLab(cmd)
 	var opts emu.Options
-	cmd.Flags().StringVar(&opts.Out, "out", "", "write result.json and events.jsonl to `DIR`")
+	cmd.Flags().StringVar(&opts.Out, "out", "", "write result.json, report.html, trials.csv, junit.xml and events.jsonl to `DIR`")
 	cmd.Flags().BoolVar(&opts.Capture, "pcap", false, "also write a capture of each link to DIR/pcap")
 	cmd.Flags().BoolVar(&opts.Overwrite, "force", false, "replace an earlier run's files in DIR")
+	cmd.Flags().BoolVar(&opts.Resume, "resume", false, "keep the trials of a run that was stopped in DIR, and run the rest")
 	cmd.Flags().StringSliceVar(&opts.Schemes, "schemes", nil, "compare schemes: run the lab with each of `a,b,c`, or all, on every LSP")
 	completeFlag(cmd, "schemes", completeSchemes)
 	realtime := realtimeFlag(cmd)
@@ -40,12 +44,16 @@ func (a *app) runCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if info, err := os.Stat(args[0]); opts.Resume && opts.Out == "" && err == nil && info.IsDir() {
+			opts.Out = args[0]
+		}
 		a.announceCommands(l)
 		progress := newProgress(a.log)
 		if !*quiet {
 			opts.Progress = progress.show
 		}
 		opts.NoRealtime = !*realtime
+		written := watchFiles(opts.Out)
 		r, err := emu.Run(cmd.Context(), l, opts)
 		progress.erase()
 		if r == nil {
@@ -61,7 +69,14 @@ func (a *app) runCommand() *cobra.Command {
 		if a.json && r.Status == result.Noisy {
 			err = errors.Join(err, errors.New("host too noisy: some faults are short of valid trials"))
 		}
-		return errors.Join(err, show(a, text, r))
+		err = errors.Join(err, show(a, text, r))
+		if written() && !*quiet {
+			a.sayWritten(opts.Out)
+		}
+		if r.Setup > 0 && resumable(opts.Out) {
+			a.lastWords = "The finished trials are kept. To go on from them:\n  " + resumeCommand(cmd, args[0]) + "\n"
+		}
+		return err
 	}
 	return cmd
 }

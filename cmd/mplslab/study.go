@@ -25,7 +25,7 @@ study section gets traffic that suits its network, and the result says which.`,
 	}
 	source := takeLab(cmd)
 	var opts emu.StudyOptions
-	cmd.Flags().StringVar(&opts.Out, "out", "", "write result.json and CSV files to `DIR`")
+	cmd.Flags().StringVar(&opts.Out, "out", "", "write result.json, report.html, junit.xml and CSV files to `DIR`")
 	cmd.Flags().BoolVar(&opts.Overwrite, "force", false, "replace an earlier run's files in DIR")
 	cmd.Flags().StringSliceVar(&opts.Only, "only", nil, "run only the rule sets `a,b,c`")
 	cmd.Flags().StringSliceVar(&opts.Schemes, "schemes", nil,
@@ -43,6 +43,7 @@ study section gets traffic that suits its network, and the result says which.`,
 		if !*quiet {
 			opts.Progress = progress.showStudy
 		}
+		written := watchFiles(opts.Out)
 		r, err := emu.Study(cmd.Context(), l, opts)
 		progress.erase()
 		if r == nil {
@@ -55,7 +56,10 @@ study section gets traffic that suits its network, and the result says which.`,
 		if r.Measured() {
 			text = report.Study(r)
 		}
-		return errors.Join(err, show(a, text, r))
+		if err = errors.Join(err, show(a, text, r)); written() && !*quiet {
+			a.sayWritten(opts.Out)
+		}
+		return err
 	}
 	return cmd
 }

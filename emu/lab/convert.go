@@ -61,7 +61,7 @@ func (n *Network) LabFile() (string, error) {
 		switch strings.ToLower(e.key) {
 		case "version", "name", "description", "topology":
 		case "lsps":
-			section(e.key, r.withoutDemands(e.value))
+			section(e.key, r.speltOut(e.value, eachDemand)) // demands stay behind in their file
 		default:
 			section(e.key, e.value)
 		}
@@ -80,8 +80,8 @@ func (v *value) putText(key, text string) { v.put(key, &value{text: text}) }
 
 func (v *value) putNumber(key string, n float64) { v.putText(key, strconv.FormatFloat(n, 'f', -1, 64)) }
 
-// withoutDemands writes out each set of LSPs that is made from demands, since those stay behind in their file.
-func (r *reader) withoutDemands(lsps *value) *value {
+// speltOut writes out the LSPs of each set of some kinds.
+func (r *reader) speltOut(lsps *value, kinds ...string) *value {
 	out, rest := &value{kind: list}, r.lab.LSPs
 	for _, item := range lsps.items {
 		if !isLSPSet(item) {
@@ -93,7 +93,7 @@ func (r *reader) withoutDemands(lsps *value) *value {
 		alone.lab.LSPs, alone.lab.lspPlaces, alone.lab.Notes, alone.lab.Queueing.Loads, alone.lsps = nil, nil, nil, nil, names{}
 		alone.readLSPSet(item, maxLSPs, map[string]bool{})
 		made := rest[:len(alone.lab.LSPs)]
-		if rest = rest[len(made):]; alone.setKind(alone.object(item, lspSetShape)) != eachDemand {
+		if rest = rest[len(made):]; !slices.Contains(kinds, alone.setKind(alone.object(item, lspSetShape))) {
 			out.items = append(out.items, item)
 			continue
 		}

@@ -42,6 +42,7 @@ type Lab struct {
 	// Notes say what was assumed or made up, a sentence each.
 	Notes []string
 
+	read          *reader
 	lspPlaces     []place // by LSP
 	commandPlaces []place
 	rulePlaces    rulePlaces

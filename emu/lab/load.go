@@ -12,13 +12,15 @@ import (
 	"syscall"
 
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/disk"
 	"mplslab/internal/hint"
 	"mplslab/labs"
 )
 
 // Load reads a lab. The source is a lab file, a bare topology file or, if no
 // file has that name, a built-in lab or a generator such as ring:8. A bare
-// topology gets made-up LSPs and a campaign, which [Lab.Notes] states.
+// topology gets made-up LSPs and a campaign, which [Lab.Notes] states. A saved
+// result, or its directory, gives the lab that it holds.
 //
 // Each override is "key.path=value", as for --set, and they apply in order.
 // The error is an [*Error], or several of them joined.
@@ -33,7 +35,15 @@ func (r *reader) load(source string, overrides []string) (*Lab, error) {
 			data, err = builtIn, nil
 		} else if r.generated = generatorSource.MatchString(source); r.generated {
 			err = nil
+		} else if file, found := disk.In(source); found && errors.Is(err, syscall.EISDIR) {
+			source = file
+			data, err = readFile(file)
 		}
+	}
+	if head, err := findStored(source, data, err); err != nil {
+		return nil, err
+	} else if head != nil {
+		return r.storedLab(source, head, overrides)
 	}
 	switch at := (place{file: source}); {
 	case source == "":
@@ -87,13 +97,20 @@ func stem(path string) string {
 	return strings.ToValidUTF8(cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base), "?")
 }
 
-func (r *reader) parse(file string, data []byte, args []string) (*Lab, error) {
-	overrides := make([]override, len(args))
+func parseOverrides(args []string) (overrides []override, err error) {
+	overrides = make([]override, len(args))
 	for i, arg := range args {
-		var err error
 		if overrides[i], err = parseOverride(arg); err != nil {
 			return nil, err
 		}
+	}
+	return overrides, nil
+}
+
+func (r *reader) parse(file string, data []byte, args []string) (*Lab, error) {
+	overrides, err := parseOverrides(args)
+	if err != nil {
+		return nil, err
 	}
 	r.lab.Name, r.dir = stem(strings.TrimSuffix(file, ".gz")), filepath.Dir(file)
 	text, err := r.decode(file, data)
@@ -107,11 +124,18 @@ func (r *reader) parse(file string, data []byte, args []string) (*Lab, error) {
 	} else {
 		err = r.bareTopology(file, text, overrides)
 	}
+	return r.conclude(err)
+}
+
+func (r *reader) conclude(err error) (*Lab, error) {
 	if err = cmp.Or(err, r.err()); err != nil {
 		return nil, err
 	}
 	r.noteIdleCampaign()
-	return &r.lab, nil
+	r.folder = r.directory(field{})
+	l := r.lab // a copy, so that the reader keeps what it read whatever the caller changes
+	l.read = r
+	return &l, nil
 }
 
 func applyAll(root *value, overrides []override) (_ *value, err error) {

@@ -31,7 +31,7 @@ func mustParse(t *testing.T, text string, overrides ...string) *Lab {
 	if err != nil {
 		t.Fatal(err)
 	}
-	l.lspPlaces, l.rulePlaces, l.sharedNotes = nil, nil, nil
+	l.lspPlaces, l.rulePlaces, l.sharedNotes, l.read = nil, nil, nil, nil
 	if l.Study != nil {
 		for i := range l.Study.RuleSets {
 			l.Study.RuleSets[i].places = nil

@@ -19,6 +19,7 @@ const maxErrors = 10
 type reader struct {
 	lab    Lab
 	dir    string // what topology.file is relative to
+	folder string // dir, as an absolute path
 	errors []*Error
 
 	generated bool               // the source is a generator's short form, and no file

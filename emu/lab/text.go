@@ -31,10 +31,12 @@ func readFile(path string) ([]byte, error) {
 	return data, err
 }
 
+var errTooLarge = fmt.Errorf("it is larger than %d MiB", maxFileBytes>>20)
+
 func readBounded(from io.Reader) ([]byte, error) {
 	data, err := io.ReadAll(io.LimitReader(from, maxFileBytes+1))
 	if len(data) > maxFileBytes {
-		return nil, fmt.Errorf("it is larger than %d MiB", maxFileBytes>>20)
+		return data, errTooLarge
 	}
 	return data, err
 }

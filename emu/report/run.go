@@ -24,6 +24,7 @@ func (s Screen) Run(r *result.Result) string {
 		p.WriteString(lspTable(r))
 	} else {
 		p.line("%s", conditions(r))
+		p.WriteString(resumptions(r))
 		p.paragraph(notes(r)) // first, so that the answer is what stays on the screen
 		if slices.ContainsFunc(r.Summary, func(g result.Group) bool { return g.Affected > 0 }) {
 			p.WriteString("\nHow long traffic was down (ms, from lost probes)\n" + outageTable(r))

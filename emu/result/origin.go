@@ -34,3 +34,18 @@ type NetworkLink struct {
 	Capacity float64  `json:"capacity"` // Mbit/s
 	SRLGs    []string `json:"srlg,omitempty"`
 }
+
+// Source is the lab that a result is of, whole.
+type Source struct {
+	// Lab is a lab file that needs no other. Its routers, links and LSPs are spelt out, and its overrides applied.
+	Lab string `json:"lab"`
+	// Dir is the folder that the lab's commands start from, if it has any.
+	Dir string `json:"dir,omitempty"`
+}
+
+// Resumption is one going on of a run that had stopped short.
+type Resumption struct {
+	Origin
+	Host   Host `json:"host"`
+	Trials int  `json:"trials_before"`
+}

@@ -49,7 +49,9 @@ type Result struct {
 	Links    int      `json:"links"`
 	Settings Settings `json:"settings"`
 	Origin
-	Network *Network `json:"network,omitempty"`
+	Resumed []Resumption `json:"resumed,omitempty"`
+	Source  *Source      `json:"source,omitempty"`
+	Network *Network     `json:"network,omitempty"`
 	// Setup is the time to build the lab, signal its LSPs and probe each once.
 	Setup Millis `json:"setup_ms"`
 

@@ -18,6 +18,7 @@ type Result struct {
 	Links    int           `json:"links"`
 	Settings Settings      `json:"settings"`
 	result.Origin
+	Source  *result.Source  `json:"source,omitempty"`
 	Network *result.Network `json:"network,omitempty"`
 
 	Points       []Point   `json:"points"` // each load of the first rule set, then of the next

@@ -3,10 +3,12 @@
 package campaign
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -17,6 +19,7 @@ import (
 
 	"mplslab/controlplane"
 	"mplslab/dataplane"
+	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
 	"mplslab/emu/internal/lsr"
@@ -32,9 +35,10 @@ type Job struct {
 	Started event.Instant
 	Dir     string // for the events and captures; may be empty
 	Capture bool
-	// Continues is whether earlier jobs of the same run have written to Dir, and TrialsBefore counts their trials.
-	Continues    bool
+	Opening record.Opening
+	// TrialsBefore counts those of the whole run.
 	TrialsBefore int
+	Earlier      Earlier
 	Stay         *Stay
 }
 
@@ -48,8 +52,9 @@ const Heartbeat = 2 * time.Second
 
 // Update is a message from the controller.
 type Update struct {
-	Stage string // what it has begun to do
-	Host  *result.Host
+	Stage   string // what it has begun to do
+	Host    *result.Host
+	Resumed *result.Resumption
 
 	Setup        result.Millis
 	Latencies    map[int]result.Millis // by LSP, along with Setup
@@ -59,7 +64,7 @@ type Update struct {
 
 	Trial *result.Trial
 	Fault int // of the trial, as an index into the result's faults
-	Ran   []Ran
+	Ran   []disk.Ran
 
 	Drops    map[string]uint64 // so far
 	Ready    bool              // a lab that stays up takes requests
@@ -81,6 +86,7 @@ func (u Update) Apply(r *result.Result) {
 	}
 	r.Holdings = append(r.Holdings, u.Holdings...)
 	if u.Setup > 0 {
+		r.Holdings = []result.Holding{} // those of a resumed run are its last lab's
 		r.Setup, r.Reservations = u.Setup, append([]result.Reservation{}, u.Reservations...)
 		for lsp, latency := range u.Latencies {
 			r.LSPs[lsp].Latency, r.LSPs[lsp].StateBlocks = &latency, u.Blocks[lsp]
@@ -167,11 +173,13 @@ func run(ctx context.Context, job Job, update func(Update), server remote.Server
 	if err != nil {
 		return err
 	}
+	stream := math.MaxUint64 - uint64(job.Earlier.Trials) // a resumed run must not draw the same phases again
 	c := &campaign{
 		network: newNetwork(ctx, plan), job: job, update: update,
-		recorder: record.New(job.Dir, job.Lab, job.Started), random: rand.New(rand.NewPCG(job.Lab.Seed, math.MaxUint64)),
+		recorder: record.New(job.Dir, job.Lab, job.Started), random: rand.New(rand.NewPCG(job.Lab.Seed, stream)),
 		state: firstState{}, trials: job.TrialsBefore, drops: map[string]uint64{},
 	}
+	maps.Copy(c.drops, job.Earlier.Drops)
 	if job.Stay != nil {
 		err = c.stayUp(server)
 	} else {
@@ -193,7 +201,9 @@ func run(ctx context.Context, job Job, update func(Update), server remote.Server
 func (c *campaign) runFaults() error {
 	err := c.setUp()
 	for i := 0; i < len(c.faults) && err == nil; i++ {
-		err = c.runFault(i)
+		if c.job.Earlier.valid(i) < c.lab.Repeat {
+			err = c.runFault(i)
+		}
 	}
 	if err == nil {
 		err = c.endClients()
@@ -242,7 +252,7 @@ func (c *campaign) setUp() (err error) {
 	if err != nil {
 		return err
 	}
-	ready := Update{Setup: result.MillisOf(event.Now().Sub(c.job.Started)), Latencies: map[int]result.Millis{}, Drops: c.drops}
+	ready := Update{Setup: result.MillisOf(event.Now().Sub(c.job.Started) - c.job.Earlier.Elapsed), Latencies: map[int]result.Millis{}, Drops: c.drops}
 	for lsp, latency := range latencies {
 		ready.Latencies[lsp] = result.MillisOf(latency)
 	}
@@ -251,8 +261,7 @@ func (c *campaign) setUp() (err error) {
 	}
 	ready.Reservations = c.reservationsNow()
 	c.startLoads()
-	c.update(ready)
-	if err := c.recorder.Begin(c.job.Continues); err != nil {
+	if err := c.begin(ready); err != nil {
 		return err
 	}
 	return c.startHostCommands()
@@ -267,8 +276,7 @@ func (c *campaign) finish() error {
 			u.Holdings = append(u.Holdings, result.Holding{Router: c.name(c.routers[i]), First: c.held[i], Last: last[i]})
 		}
 	}
-	c.update(u)
-	return err
+	return cmp.Or(err, c.keep(u))
 }
 
 // spareTrials bounds the disturbed trials of one fault.
@@ -284,7 +292,10 @@ func (c *campaign) runFault(fault int) error {
 		return err
 	}
 	c.focus(&c.state, e.fault)
-	for valid, disturbed := 0, 0; valid < c.lab.Repeat && disturbed < spareTrials(c.lab.Repeat); {
+	for valid, disturbed := c.job.Earlier.valid(fault), 0; valid < c.lab.Repeat && disturbed < spareTrials(c.lab.Repeat); {
+		if err := c.recorder.Reserve(); err != nil {
+			return err
+		}
 		recorded, err := c.runTrial(e, concerned)
 		if err != nil {
 			return err
@@ -303,11 +314,9 @@ func (c *campaign) runFault(fault int) error {
 		} else {
 			disturbed++
 		}
-		c.update(Update{Trial: &trial, Fault: fault, Drops: c.drops})
-		if err := c.endCommands(lab.DuringTrial, &trial); err != nil {
-			return err
-		}
-		if err := c.recorder.Events(trial.Number, recorded.Events); err != nil {
+		// Events go first, so that a trial in the journal has them. If they find no room, the journal still has its own.
+		err = cmp.Or(c.recorder.Events(trial.Number, recorded.Events), c.keep(Update{Trial: &trial, Fault: fault, Drops: c.drops}))
+		if err = cmp.Or(err, c.endCommands(lab.DuringTrial, &trial)); err != nil {
 			return err
 		}
 	}

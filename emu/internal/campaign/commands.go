@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
 	"mplslab/emu/lab"
@@ -21,12 +22,6 @@ import (
 
 // This file runs the lab's commands. Servers in external nodes start before BFD
 // is awaited, and all else when the LSPs carry packets.
-
-// Ran is one life of the lab's command with an index.
-type Ran struct {
-	Command int
-	result.CommandRun
-}
 
 // commands is the state of a lab's commands.
 type commands struct {
@@ -249,10 +244,10 @@ func (c *campaign) endCommands(span lab.During, trial *result.Trial) error {
 		}
 		var err error
 		run.File, err = c.recorder.Output(p.index, p.Name, run.Trial, p.output.whole())
-		u.Ran, failed = append(u.Ran, Ran{p.index, run}), cmp.Or(failed, err)
+		u.Ran, failed = append(u.Ran, disk.Ran{Command: p.index, CommandRun: run}), cmp.Or(failed, err)
 	}
 	if u.Ran != nil {
-		c.update(u)
+		return cmp.Or(c.keep(u), failed)
 	}
 	return failed
 }

@@ -23,6 +23,7 @@ type Stay struct {
 	Name     string
 	Registry registry.Directory
 	Detached bool
+	Source   *result.Source // for its result
 }
 
 // daemon is the controller of a lab that stays up. Each request has a goroutine of its own.

@@ -4,9 +4,9 @@ import (
 	"reflect"
 	"slices"
 
+	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/internal/origin"
-	"mplslab/emu/internal/record"
 	"mplslab/emu/result"
 )
 
@@ -18,7 +18,7 @@ const keptTrials = 1000
 // keepUpdates has the result follow what the controller reports.
 func (d *daemon) keepUpdates() {
 	d.kept = d.Outline()
-	d.kept.Origin = origin.Now()
+	d.kept.Origin, d.kept.Source = origin.Now(), d.job.Stay.Source
 	MarkUnawaited(d.lab, d.kept)
 	update := d.update
 	d.update = func(u Update) {
@@ -46,7 +46,11 @@ func (d *daemon) save() error {
 			r.Faults[i].Disturbed++
 		}
 	}
-	return record.SaveResult(d.job.Dir, r)
+	document, err := disk.Document(r)
+	if err != nil {
+		return err
+	}
+	return disk.Replace(d.job.Dir, nil, document)
 }
 
 func (d *daemon) keepTrial(t result.Trial) error {

@@ -13,7 +13,7 @@ import (
 
 // Now describes this program, at the start of a run.
 func Now() result.Origin {
-	return result.Origin{Version: version(), GoVersion: runtime.Version(), Started: time.Now().UTC().Truncate(time.Second)}
+	return result.Origin{Version: version(), GoVersion: runtime.Version(), Started: time.Now().UTC().Truncate(time.Millisecond)}
 }
 
 // version is the one that the Go tool stamped on this module, which in a user's program is a dependency.

@@ -1,9 +1,9 @@
 package record
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -15,6 +15,7 @@ import (
 	"github.com/google/gopacket/pcapgo"
 
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lsr"
 	"mplslab/emu/result"
@@ -57,13 +58,13 @@ func (r *Recorder) Frames(frames []lsr.Frame, complete event.Instant) error {
 func (r *Recorder) writeFrames(link topology.LinkID, frames []lsr.Frame) error {
 	dir := filepath.Join(r.dir, captureDir)
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return fmt.Errorf("cannot record the run: %w", err)
+		return disk.Failure(dir, err)
 	}
 	path := filepath.Join(dir, captureName(&r.lab.Graph, link))
-	_, absent := os.Stat(path)
-	return appendTo(path, func(file *bufio.Writer) error {
+	before, absent := os.Stat(path)
+	return appendTo(path, func(file io.Writer) error {
 		w := pcapgo.NewWriterNanos(file)
-		if absent != nil {
+		if absent != nil || before.Size() == 0 {
 			if err := w.WriteFileHeader(snapLength, layers.LinkTypeEthernet); err != nil {
 				return err
 			}

@@ -26,7 +26,7 @@ func TestCaptureIsInOrderAndInItsDirectory(t *testing.T) {
 	}
 	// One end reports up to 5, and the other only up to 2.
 	if err := errors.Join(
-		r.Begin(false),
+		r.Begin(Opening{}),
 		r.Frames([]lsr.Frame{frame(0, 2), frame(0, 5), frame(1, 1)}, 3),
 		r.Frames([]lsr.Frame{frame(0, 6), frame(1, 4)}, math.MaxInt64),
 	); err != nil {

@@ -1,8 +1,6 @@
 package record
 
 import (
-	"encoding/json"
-	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -10,19 +8,13 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"mplslab/emu/result"
+	"mplslab/emu/internal/disk"
 )
 
 // What a run makes in its directory.
 const (
-	ResultFile = "result.json"
 	eventsFile = "events.jsonl"
 	captureDir = "pcap"
-
-	// A study makes these beside its result.
-	MeasuresFile     = "study.csv"
-	ReplicationsFile = "study-replications.csv"
-	ArcsFile         = "study-arcs.csv"
 )
 
 var unsafeInFileName = regexp.MustCompile(`[^\pL\pM\pN]+`)
@@ -41,7 +33,10 @@ func inFileName(name string) string {
 // Earlier returns the files of an earlier run in a directory, and no others.
 func Earlier(dir string) []string {
 	var paths []string
-	for _, name := range []string{ResultFile, eventsFile, MeasuresFile, ReplicationsFile, ArcsFile} {
+	for _, name := range []string{
+		disk.JournalFile, disk.ResultFile, eventsFile, disk.PageFile, disk.JUnitFile, disk.TrialsFile,
+		disk.MeasuresFile, disk.ReplicationsFile, disk.ArcsFile,
+	} {
 		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
 			paths = append(paths, filepath.Join(dir, name))
 		}
@@ -59,45 +54,12 @@ func matching(dir string, pattern *regexp.Regexp) (paths []string) {
 	return paths
 }
 
-// Begin removes an earlier run's files, unless this run continues it. Until then a Recorder writes nothing,
-// so a lab that fails to start costs nothing.
-func (r *Recorder) Begin(continues bool) error {
-	if r.dir == "" {
-		return nil
-	}
-	for _, path := range Earlier(r.dir) {
-		if continues {
-			break
-		}
-		if err := os.Remove(path); err != nil {
-			return fmt.Errorf("cannot replace the earlier run: %w", err)
+// Sync waits until the files that a run has appended to are on the disk.
+func Sync(dir string) error {
+	for _, path := range Earlier(dir) {
+		if err := disk.Sync(path); err != nil {
+			return err
 		}
 	}
-	r.writing = true
 	return nil
-}
-
-// SaveResult writes a result into a directory, in place of any other.
-func SaveResult(dir string, r *result.Result) error {
-	text, err := json.MarshalIndent(r, "", "  ")
-	if err == nil {
-		err = WriteWhole(filepath.Join(dir, ResultFile), append(text, '\n'))
-	}
-	if err != nil {
-		return fmt.Errorf("cannot save the result: %w", err)
-	}
-	return nil
-}
-
-// WriteWhole leaves the whole file or none.
-func WriteWhole(path string, data []byte) error {
-	partial := path + ".partial"
-	err := os.WriteFile(partial, data, 0o666)
-	if err == nil {
-		err = os.Rename(partial, path)
-	}
-	if err != nil {
-		_ = os.Remove(partial)
-	}
-	return err
 }

@@ -5,6 +5,8 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+
+	"mplslab/emu/internal/disk"
 )
 
 const outputDir = "commands"
@@ -31,12 +33,12 @@ func (r *Recorder) Output(command int, name string, trial int, text []byte) (str
 		}
 		file = filepath.Join(outputDir, fmt.Sprintf("%s-%d.log", stem, n))
 	}
-	err := os.MkdirAll(filepath.Join(r.dir, outputDir), 0o777)
-	if err == nil {
-		err = os.WriteFile(filepath.Join(r.dir, file), text, 0o666)
+	dir := filepath.Join(r.dir, outputDir)
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return "", disk.Failure(dir, err)
 	}
-	if err != nil {
-		return "", fmt.Errorf("cannot save a command's output: %w", err)
+	if err := disk.Replace(dir, nil, disk.File{Name: filepath.Base(file), Data: text}); err != nil {
+		return "", err
 	}
 	return file, nil
 }

@@ -2,14 +2,13 @@
 package record
 
 import (
-	"bufio"
+	"bytes"
 	"encoding/json"
-	"errors"
-	"fmt"
-	"os"
+	"io"
 	"path/filepath"
 
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
@@ -17,10 +16,12 @@ import (
 
 // Recorder writes into a directory that exists. With none, it writes nothing.
 type Recorder struct {
-	dir     string
-	lab     *lab.Lab
-	origin  event.Instant
-	writing bool
+	dir      string
+	lab      *lab.Lab
+	origin   event.Instant
+	writing  bool
+	journals bool
+	part     int
 	captures
 }
 
@@ -34,7 +35,7 @@ func (r *Recorder) Events(trial int, events []event.Event) error {
 	if !r.writing {
 		return nil
 	}
-	return appendTo(filepath.Join(r.dir, eventsFile), func(w *bufio.Writer) error {
+	return appendTo(filepath.Join(r.dir, eventsFile), func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		for _, e := range events {
 			if !Notable(r.lab, e) {
@@ -75,17 +76,10 @@ func Line(l *lab.Lab, origin event.Instant, e event.Event) result.Event {
 }
 
 // appendTo keeps no file open, as a lab may have more links than descriptors.
-func appendTo(path string, write func(*bufio.Writer) error) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666)
-	if err == nil {
-		w := bufio.NewWriter(f)
-		if err = write(w); err == nil {
-			err = w.Flush()
-		}
-		err = errors.Join(err, f.Close())
+func appendTo(path string, write func(io.Writer) error) error {
+	var b bytes.Buffer
+	if err := write(&b); err != nil {
+		return disk.Failure(path, err)
 	}
-	if err != nil {
-		return fmt.Errorf("cannot record the run: %w", err)
-	}
-	return nil
+	return disk.Append(path, b.Bytes())
 }
