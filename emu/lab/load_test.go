@@ -297,7 +297,10 @@ func FuzzParse(f *testing.F) {
 		if err := json.Unmarshal(data, back); err != nil {
 			t.Fatal(err)
 		}
-		l.lspPlaces, l.rulePlaces, l.sharedNotes = nil, nil, nil
+		if l.Source() == nil {
+			t.Error("a result could not hold the lab")
+		}
+		l.lspPlaces, l.rulePlaces, l.sharedNotes, l.read = nil, nil, nil, nil
 		same(t, "after JSON", back, l)
 		if _, err := rules.Compile(l.Rules); err != nil {
 			t.Error(err)
