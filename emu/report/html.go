@@ -76,6 +76,19 @@ type tableView struct {
 	Note    string   `json:"note,omitempty"`
 }
 
+// dropEmptyText takes out the columns before the numbers that say nothing.
+func (t *tableView) dropEmptyText() {
+	for c := t.Numbers[0] - 1; c >= 0; c-- {
+		if slices.ContainsFunc(t.Rows, func(row []cell) bool { return row[c].Text != none }) {
+			continue
+		}
+		t.Head, t.Numbers = slices.Delete(t.Head, c, c+1), [2]int{t.Numbers[0] - 1, t.Numbers[1] - 1}
+		for i, row := range t.Rows {
+			t.Rows[i] = slices.Delete(row, c, c+1)
+		}
+	}
+}
+
 type cell struct {
 	Text string `json:"text"`
 	Tone tone   `json:"tone,omitempty"`

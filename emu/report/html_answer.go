@@ -141,9 +141,9 @@ func recoverySentence(r *result.Result) string {
 	case ends == nil:
 		return text + "."
 	case slices.Min(ends) == slices.Max(ends):
-		return fmt.Sprintf("%s, after %s ms.", text, plain(ends[0]))
+		return fmt.Sprintf("%s; each lasted %s ms.", text, plain(ends[0]))
 	}
-	return fmt.Sprintf("%s, after %s to %s ms.", text, plain(slices.Min(ends)), plain(slices.Max(ends)))
+	return fmt.Sprintf("%s; those lasted %s to %s ms.", text, plain(slices.Min(ends)), plain(slices.Max(ends)))
 }
 
 func runAlerts(r *result.Result, x trialIndex) (alerts []alert) {
@@ -222,6 +222,10 @@ func runTables(r *result.Result) (tables []tableView) {
 		outages.Rows = append(outages.Rows, slices.Concat(plainCells(class(g.Class), scheme(g.Acting)), []cell{targetCell(r, g), recovered}, figures))
 	}
 	if outages.Note = strings.TrimSpace(small.footnote()); outages.Rows != nil {
+		if slices.ContainsFunc(r.Faults, func(t result.Tally) bool { return t.Fault.Kind != r.Faults[0].Fault.Kind }) {
+			outages.Title += ", all kinds of fault together"
+		}
+		outages.dropEmptyText()
 		tables = append(tables, outages)
 	}
 	targets := tableView{Title: "Targets", Head: []string{"outcome", "target", "grounds"}}

@@ -32,6 +32,7 @@ type trialEntry struct {
 	Down      int            `json:"down,omitempty"`
 	Disturbed bool           `json:"disturbed,omitempty"`
 	Evidence  []string       `json:"evidence,omitempty"`
+	Traced    []string       `json:"traced,omitempty"` // the LSPs
 }
 
 // counted reports whether statistics take in a measurement of a valid trial.
@@ -98,6 +99,9 @@ func enterTrial(t *result.Trial) (e trialEntry, victim *result.Measurement) {
 	}
 	if more := len(t.Disturbances) - mostEvidence; more > 0 {
 		e.Evidence = append(e.Evidence, fmt.Sprintf("and %d more", more))
+	}
+	for _, trace := range t.Trace {
+		e.Traced = append(e.Traced, trace.LSP)
 	}
 	for i := range t.LSPs {
 		switch m := &t.LSPs[i]; {

@@ -72,7 +72,7 @@ function trialChooser(index, choose) {
       });
       trials.show(places[fault], choice.trial, (place) => {
         const trial = index.trials[place - 1];
-        return `${trial.number} · ${trial.disturbed ? "disturbed" : trialOutcome(trial)}`;
+        return `${trial.number} · ${trial.disturbed ? "disturbed" : trialOutcome(trial)}${trial.traced ? " · traced" : ""}`;
       });
     },
     /**

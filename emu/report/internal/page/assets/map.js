@@ -172,9 +172,8 @@ function routerLabels(network, map, busy, precious) {
     .map((node, router) => ({ router, width: Math.min(longestMapLabel, labelWidth(node.name)), far: busy.has(router) || network.nodes.length <= 30 }))
     .filter(({ router }) => network.nodes.length <= 150 || busy.has(router))
     .sort((a, b) => Number(busy.has(b.router)) - Number(busy.has(a.router)));
-  const halo = { stroke: "var(--bg)", "stroke-width": 3, "stroke-linejoin": "round", "paint-order": "stroke" };
-  return svg("g", { class: "map-labels", ...halo }, [...placeLabels(map, wanted, precious)].map(([router, box]) =>
-    fittedLabel(network.nodes[router].name, longestMapLabel, { x: box.x.toFixed(1), y: (box.y + 10.5).toFixed(1), fill: busy.has(router) ? "var(--fg)" : "var(--muted)" })));
+  return svg("g", { class: "map-labels" }, [...placeLabels(map, wanted, precious)].map(([router, box]) =>
+    fittedLabel(network.nodes[router].name, longestMapLabel, { x: box.x.toFixed(1), y: (box.y + 10.5).toFixed(1), fill: busy.has(router) ? "var(--fg)" : "var(--muted)", ...labelHalo })));
 }
 
 /**

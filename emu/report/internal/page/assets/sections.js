@@ -11,7 +11,7 @@ function answerSection(page, worst) {
     html("div", { class: `verdict ${page.tone ?? ""}` }, html("p", { class: "lead" }, page.answer), worst),
     (page.alerts ?? []).map(({ text, tone, example }) =>
       html("p", { class: `alert ${tone}` }, text, example && [" ", html("a", choiceLink(example), "See a trial")])),
-    (page.tables ?? []).map(titledTable));
+    html("div", { class: "tables" }, (page.tables ?? []).map(titledTable)));
 }
 
 /** @param {TrialIndex} index */

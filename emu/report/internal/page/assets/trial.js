@@ -82,13 +82,14 @@ function trialView(run, trial, choice, drawMap) {
   const harm = (/** @type {ShownLSP} */ m) => (m.endpoint_failed ? -1 : !m.recovered ? Number.MAX_VALUE : m.affected ? (m.packets.outage_ms ?? 0) : -2);
   const measured = [...(trial.lsps ?? [])].sort((a, b) => harm(b) - harm(a));
   const started = (trial.started ?? []).filter((s) => !measured.some((m) => m.name === s.name));
+  const { fault: f, traced = [] } = run.index.trials[choice.trial - 1];
   const listed = [
-    ...measured.map((m) => ({ name: m.name, text: `${m.name} · ${lspOutcome(m)}` })),
+    ...measured.map((m) => ({ name: m.name, text: `${m.name} · ${lspOutcome(m)}${traced.includes(m.name) ? " · traced" : ""}` })),
     ...started.map((s) => ({ name: s.name, text: `${s.name} · started, ${s.state}` })),
   ];
   const chosen = (listed.find(({ name }) => name === choice.lsp) ?? listed.at(0))?.name;
   const m = measured.find(({ name }) => name === chosen);
-  const fault = run.index.faults[run.index.trials[choice.trial - 1].fault];
+  const fault = run.index.faults[f];
   const placed = trial.started?.find(({ name }) => name === chosen)
     ?? run.lsps?.find((l) => l.name === chosen && (!fault.scheme || l.scheme === fault.scheme));
 
@@ -108,7 +109,8 @@ function trialView(run, trial, choice, drawMap) {
     html("div", { class: drawMap && "beside" },
       drawMap ? holder((width) => drawMap(scene, width)) : html("p", { class: "aside" }, "This result does not hold its network, so there is no map."),
       trialFacts(trial, fault, scene, m, placed)),
-    holder((width) => trialFigures(measured, m, width)),
+    holder((width) => cycleFigures(measured, m, width)),
+    m && (traced.includes(m.name) ? holder((width) => traceFigures(trial, m.name, width)) : tracesElsewhere(run.index, f, m.name)),
     placed && ruleTrace(placed.name, placed.steps ?? [], m?.steps ?? []));
   return { listed, chosen, element };
 }
@@ -142,7 +144,7 @@ function trialFacts(trial, fault, scene, m, placed) {
  * @param {ShownLSP | undefined} chosen
  * @param {number} width
  */
-function trialFigures(measured, chosen, width) {
+function cycleFigures(measured, chosen, width) {
   const mostBars = 12;
   const timed = measured.filter((m) => m.recovery);
   const shown = timed.filter((m, i) => i < mostBars || m === chosen);
@@ -158,6 +160,34 @@ function trialFigures(measured, chosen, width) {
 }
 
 /**
+ * @param {ShownTrial} trial
+ * @param {string} name
+ * @param {number} width
+ */
+function traceFigures(trial, name, width) {
+  return [
+    figure(`Packets of ${name}`, "Each probe round the fault: its sequence number above, and its latency below.", packetPlot(trial, name, width)),
+    figure(`Messages for ${name}`, "The BFD packets and RSVP messages that told of the fault and mended it. Time runs downwards.", messageLadder(trial, name, width)),
+  ];
+}
+
+/**
+ * Stands in for the figures of a trace that was not kept, and points to those of the same fault that were.
+ * @param {TrialIndex} index
+ * @param {number} fault
+ * @param {string} name
+ */
+function tracesElsewhere(index, fault, name) {
+  const kept = index.trials.flatMap(({ number, traced = [], fault: f }, i) => (f === fault ? traced.map((lsp) => ({ trial: i + 1, lsp, number })) : []));
+  const links = kept.reverse().sort((a, b) => Number(b.lsp === name) - Number(a.lsp === name)).slice(0, 4)
+    .map(({ trial, lsp, number }, i) => [i > 0 && ", ", html("a", { href: choiceHash({ trial, lsp }) }, `${lsp} in trial ${number}`)]);
+  return html("div", { class: "block" },
+    html("h3", null, "Packets and messages"),
+    html("p", { class: "aside" }, `A run with --out keeps these for a few LSPs of a few trials, and has none for ${name} in this one. `,
+      links.length > 0 && "For this fault, see ", links, links.length > 0 && "."));
+}
+
+/**
  * Lists the cells of the rule tables that chose an LSP's scheme.
  * @param {string} name
  * @param {RuleStep[]} atSetup
@@ -167,7 +197,7 @@ function ruleTrace(name, atSetup, inTrial) {
   const steps = [...atSetup, ...inTrial];
   const cells = (/** @type {RuleStep} */ step) => [
     (step.table ?? "default") + (step.row ? ` row ${step.row}` : ""),
-    [step.when && html("code", null, step.when), step.where && [" where ", html("code", null, step.where)]].flat(),
+    [step.when ? html("code", null, step.when) : step.row ? (step.row > 1 ? "otherwise" : "always") : "-", step.where && [" where ", html("code", null, step.where)]].flat(),
     step.note,
   ];
   return html("div", { class: "block", id: "rules" },

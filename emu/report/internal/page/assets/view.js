@@ -6,7 +6,7 @@
 /** @typedef {{stage: string, table?: string, row?: number, when?: string, where?: string, note: string}} RuleStep */
 /** @typedef {{name: string, scheme: string, path?: string[], backups?: string[][], reason?: string, steps?: RuleStep[]}} LSPView */
 /** @typedef {{label: string, target: string, scheme?: string, worst?: Choice}} FaultEntry */
-/** @typedef {{number: number, fault: number, outage_ms?: number, down?: number, disturbed?: boolean, evidence?: string[]}} TrialEntry */
+/** @typedef {{number: number, fault: number, outage_ms?: number, down?: number, disturbed?: boolean, evidence?: string[], traced?: string[]}} TrialEntry */
 /** @typedef {{faults: FaultEntry[], trials: TrialEntry[], ranking: number[]}} TrialIndex */
 /** @typedef {{a: string, b: string, name?: string, delay_ms: number, capacity: number, srlg?: string[]}} NetworkLink */
 /** @typedef {{nodes: {name: string, x?: number, y?: number, external?: boolean}[], degrees: boolean, links: NetworkLink[]}} NetworkView */
@@ -69,6 +69,7 @@
  * @property {(LSPView & {state: string})[]} [started]
  * @property {{kind: string, text: string}[]} [disturbances]
  * @property {string[]} [notes]
+ * @property {LSPTrace[]} [trace]
  */
 
 /**
