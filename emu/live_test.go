@@ -83,6 +83,9 @@ func between(t *testing.T, what string, got, least, most result.Millis) {
 
 func TestEachSchemeRecoversAsPhysicsSays(t *testing.T) {
 	r := runRing(t)
+	if slices.ContainsFunc(r.Trials, func(trial result.Trial) bool { return trial.Trace != nil }) {
+		t.Error("a run with no directory has a trace")
+	}
 	for _, want := range []struct {
 		name, repairPoint, path          string
 		notification, operation, traffic result.Millis

@@ -44,7 +44,7 @@ func severityOf(m *result.Measurement) severity {
 }
 
 // choose returns the indices of the trial's LSPs to trace: each is the worst of its
-// group. Those that are the worst so far come first, and then the others' schemes.
+// group. Every scheme has its turn before any has a second, and the worst so far go first.
 func (t *tracing) choose(fault int, trial *result.Trial) []int {
 	if trial.Status != result.Valid {
 		return nil
@@ -52,22 +52,25 @@ func (t *tracing) choose(fault int, trial *result.Trial) []int {
 	if t.faults == nil {
 		t.faults, t.worst = map[int]bool{}, map[group]severity{}
 	}
-	var records, newSchemes, others []int
-	schemes := map[string]bool{}
+	var records, others []int
 	for _, i := range worstOfEachGroup(trial.LSPs) {
 		m := &trial.LSPs[i]
 		key := group{m.Class, m.Acting}
-		switch worst, known := t.worst[key]; {
-		case !known || severityOf(m) > worst:
+		if worst, known := t.worst[key]; !known || severityOf(m) > worst {
 			t.worst[key], records = severityOf(m), append(records, i)
-		case !schemes[m.Scheme]:
-			newSchemes = append(newSchemes, i)
-		default:
+		} else {
 			others = append(others, i)
 		}
-		schemes[m.Scheme] = true
 	}
-	chosen := slices.Concat(records, newSchemes, others)
+	var chosen, repeats []int
+	for _, i := range slices.Concat(records, others) {
+		if slices.ContainsFunc(chosen, func(j int) bool { return trial.LSPs[j].Scheme == trial.LSPs[i].Scheme }) {
+			repeats = append(repeats, i)
+		} else {
+			chosen = append(chosen, i)
+		}
+	}
+	chosen = append(chosen, repeats...)
 	switch {
 	case len(chosen) == 0:
 	case !t.faults[fault] && len(t.faults) < tracedFaults:

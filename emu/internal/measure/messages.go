@@ -47,8 +47,11 @@ func (t *Trial) ReadMessages(logs []msglog.Taken, lspOf func(uint16) int, ownSes
 	all := &Messages{full: full}
 	for _, f := range flights {
 		first, read := f.First(), flight{Flight: f}
-		if first.At < t.Whole.From && first.Protocol == msglog.RSVP || first.At >= t.Repair.From {
+		if first.At >= t.Repair.From || first.Protocol == msglog.RSVP && first.At < t.Injection().From {
 			continue
+		}
+		if first.Protocol != msglog.RSVP && f.Arrival != nil && f.Arrival.At >= t.Repair.From {
+			continue // it is the repair that let it through
 		}
 		if first.Protocol != msglog.RSVP {
 			p, err := bfd.Parse(first.Payload)
@@ -119,8 +122,7 @@ func (t *Trial) traceMessages(s story, all *Messages) (listed []result.Message, 
 	links := s.cutLinks()
 	for _, f := range all.flights {
 		first := f.First()
-		concerned := slices.Contains(f.lsps, s.LSP) || first.Protocol == msglog.LinkBFD && onLinks(links, first.Arc)
-		if concerned && (first.Protocol != msglog.RSVP || first.At >= t.Injection().From) {
+		if slices.Contains(f.lsps, s.LSP) || first.Protocol == msglog.LinkBFD && onLinks(links, first.Arc) {
 			listed = append(listed, t.message(s, f, all.full))
 		}
 	}

@@ -182,8 +182,9 @@ function messageArrow(message, x, y, stub) {
  * a label, and a BFD packet has one only if it differs from its sender's last.
  * @param {ReturnType<typeof messageArrow>[]} arrows
  * @param {LadderLabelBox[]} obstacles
+ * @param {number} left Where the axis ends.
  */
-function arrowLabels(arrows, obstacles) {
+function arrowLabels(arrows, obstacles, left) {
   /** @type {{arrow: typeof arrows[number], names: Set<string>}[]} */
   const wanted = [];
   const said = new Map();
@@ -207,7 +208,7 @@ function arrowLabels(arrows, obstacles) {
     const along = stub ? [(width / 2 + 7) / Math.abs(x2 - x1), -(width / 2 + 8) / Math.abs(x2 - x1)] : [0.5, 0.3, 0.7];
     const rise = Math.min(8, (Math.abs((y2 - y1) / (x2 - x1)) * width) / 2);
     const beside = [-4 - rise, 12 + rise].flatMap((shift) => along.map((part) => ({ x: x1 + (x2 - x1) * part, y: y1 + (y2 - y1) * part + shift, width })));
-    const box = [...beside, ...beyond].find((b) => placed.every((p) => Math.abs(p.y - b.y) >= 11 || Math.abs(p.x - b.x) >= (p.width + width) / 2 + 3));
+    const box = [...beside, ...beyond].find((b) => b.x - width / 2 > left && placed.every((p) => Math.abs(p.y - b.y) >= 11 || Math.abs(p.x - b.x) >= (p.width + width) / 2 + 3));
     if (!box) return [];
     placed.push(box);
     const look = { fill: message.protocol === "rsvp" ? "var(--fg)" : "var(--muted)", "font-size": 11, "text-anchor": "middle", "pointer-events": "none" };
@@ -283,7 +284,7 @@ function messageLadder(trial, lspName, width) {
   const keys = [...new Map(messages.map(messageKind).map((kind) => [kind.label, kind])).values()].map((kind) => ({ ...kind, mark: "line" }));
   if (messages.some((m) => m.fate === "lost")) keys.push({ label: "Lost", colour: "var(--bad)", mark: "cross" });
   if (messages.some((m) => m.fate === "unknown" || m.sent_ms === undefined)) keys.push({ label: "One end left no log", colour: "var(--muted)", mark: "dash" });
-  keys.push({ label: "Silence, with time compressed", colour: "var(--grid)" });
+  keys.push({ label: "Time compressed", colour: "var(--grid)" });
   const legend = chartLegend(keys, 0, 0, width);
 
   const head = legend.height + 22;
@@ -303,6 +304,6 @@ function messageLadder(trial, lspName, width) {
     ...routers.map((router) => svg("g", { class: "lifeline" },
       fittedLabel(router, column - 12, { x: x(router), y: head, "text-anchor": "middle", "font-weight": 700 }),
       svg("path", { d: `M${x(router)} ${head + 7}V${bottom}`, stroke: "var(--muted)", "stroke-opacity": 0.6 }))),
-    ...arrows.map((arrow) => arrow.element), ...drawnMarks.elements, ...arrowLabels(arrows, drawnMarks.obstacles),
+    ...arrows.map((arrow) => arrow.element), ...drawnMarks.elements, ...arrowLabels(arrows, drawnMarks.obstacles, left),
     ...notes.map((note, i) => fittedLabel(note, whole, { x: 0, y: bottom + 18 + 16 * i, fill: "var(--muted)" })));
 }
