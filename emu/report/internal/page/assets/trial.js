@@ -166,8 +166,14 @@ function cycleFigures(measured, chosen, width) {
  */
 function traceFigures(trial, name, width) {
   return [
-    figure(`Packets of ${name}`, "Each probe round the fault: its sequence number above, and its latency below.", packetPlot(trial, name, width)),
-    figure(`Messages for ${name}`, "The BFD packets and RSVP messages that told of the fault and mended it. Time runs downwards.", messageLadder(trial, name, width)),
+    figure(`Packets of ${name}`, [
+      "Each probe round the fault, when it reached the egress: its sequence number above, and its latency below. ",
+      "A lost one is drawn when it was sent, which is before the fault if it was then on its way.",
+    ], packetPlot(trial, name, width)),
+    figure(`Messages for ${name}`, [
+      "Each arrow runs from a message's departure to its arrival, as the two routers noted them; Acks and Hellos are left out. ",
+      "A cross marks one that never arrived, and not where it was lost. Time runs downwards, and faster in the shaded bands.",
+    ], messageLadder(trial, name, width)),
   ];
 }
 
