@@ -208,7 +208,7 @@ function arrowLabels(arrows, obstacles, left) {
     const along = stub ? [(width / 2 + 7) / Math.abs(x2 - x1), -(width / 2 + 8) / Math.abs(x2 - x1)] : [0.5, 0.3, 0.7];
     const rise = Math.min(8, (Math.abs((y2 - y1) / (x2 - x1)) * width) / 2);
     const beside = [-4 - rise, 12 + rise].flatMap((shift) => along.map((part) => ({ x: x1 + (x2 - x1) * part, y: y1 + (y2 - y1) * part + shift, width })));
-    const box = [...beside, ...beyond].find((b) => b.x - width / 2 > left && placed.every((p) => Math.abs(p.y - b.y) >= 11 || Math.abs(p.x - b.x) >= (p.width + width) / 2 + 3));
+    const box = [...beyond, ...beside].find((b) => b.x - width / 2 > left && placed.every((p) => Math.abs(p.y - b.y) >= 11 || Math.abs(p.x - b.x) >= (p.width + width) / 2 + 3));
     if (!box) return [];
     placed.push(box);
     const look = { fill: message.protocol === "rsvp" ? "var(--fg)" : "var(--muted)", "font-size": 11, "text-anchor": "middle", "pointer-events": "none" };
@@ -247,7 +247,7 @@ function ladderMarks(marks, x, y, right, room) {
 }
 
 /**
- * Leaves out the BFD packets that only repeat themselves after all else has happened.
+ * Leaves out the BFD packets that only repeat themselves, once the session is down or all else has happened.
  * @param {LSPTrace} trace
  */
 function ladderMessages({ messages, marks }) {
@@ -255,7 +255,7 @@ function ladderMessages({ messages, marks }) {
   const alike = (a, b) => a.protocol === b.protocol && a.from === b.from && a.to === b.to && a.type === b.type && a.fate === b.fate;
   const news = messages.filter((m, i) => m.protocol === "rsvp" || !messages.slice(0, i).some((earlier) => alike(earlier, m)));
   const end = Math.max(0, ...marks.map((mark) => mark.at_ms), ...news.map((m) => m.arrived_ms ?? messageStart(m)));
-  return messages.filter((m) => messageStart(m) <= end);
+  return messages.filter((m) => news.includes(m) || (messageStart(m) <= end && (m.type === "Up" || m.fate === "arrived")));
 }
 
 /**
