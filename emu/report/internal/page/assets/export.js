@@ -64,9 +64,10 @@ function xmlCharacters(text) {
  * @returns {Element}
  */
 function resolvedCopy(element, inherited) {
-  const copy = document.createElementNS(element.namespaceURI, element.localName);
+  // A link leads into the page, which the file leaves behind.
+  const copy = document.createElementNS(element.namespaceURI, element.localName === "a" ? "g" : element.localName);
   for (const { name, value } of element.attributes) {
-    const ofPage = ["class", "style", "tabindex", "xmlns"].includes(name) || name.startsWith("data-");
+    const ofPage = ["class", "style", "href", "tabindex", "xmlns"].includes(name) || name.startsWith("data-");
     if (!ofPage && !(name in inheritedPaint) && !(name in ownPaint)) copy.setAttribute(name, xmlCharacters(value));
   }
   const style = getComputedStyle(element);
