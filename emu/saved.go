@@ -85,7 +85,7 @@ func parseResult(path string, text []byte) (*Saved, error) {
 		return s, err
 	}
 	var head struct {
-		Format                   int
+		Format                   int `json:"format"`
 		Error                    string
 		Settings, Trials, Points json.RawMessage
 	}

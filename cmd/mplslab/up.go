@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -44,6 +45,10 @@ Its faults and expectations are not run: make faults with mplslab fail.`,
 		n, err := emu.Up(cmd.Context(), l, opts)
 		if progress.erase(); err != nil {
 			return a.blame(err)
+		}
+		if opts.Out != "" && !*quiet {
+			dir := shellWord(opts.Out)
+			a.lastWords = fmt.Sprintf("\nIts events and result are kept in %s. For a page: mplslab report %s --out %s\n", dir, dir, dir)
 		}
 		return show(a, report.Up(opts.Name, n.Setup()), struct {
 			*emu.Result

@@ -242,6 +242,9 @@ func ending(r *result.Result) []string {
 	if r.Error != "" {
 		return []string{"The run ended early. The figures are those of the trials that were finished."}
 	}
+	if r.Status == "" { // its faults were made by hand, and not repeat times each
+		return nil
+	}
 	var short []string
 	for _, t := range r.Faults {
 		if t.Valid < r.Settings.Repeat {

@@ -12,7 +12,8 @@ func TestNothingUntowardIsHidden(t *testing.T) {
 	fault := result.Fault{Link: []string{"A", "B"}, Kind: "one-way"}
 	packets := result.Packets{Lost: 30, Interval: 1, Outage: new(result.Millis(30))}
 	text := Run(&result.Result{
-		Lab: "x", Settings: result.Settings{Repeat: 2, GiveUp: 2000}, Notes: []string{"Assumed."},
+		Status: result.Noisy,
+		Lab:    "x", Settings: result.Settings{Repeat: 2, GiveUp: 2000}, Notes: []string{"Assumed."},
 		LSPs: []result.LSP{
 			{Name: "full", State: result.Blocked, Reason: "no room"},
 			{Name: "spur", State: result.Up, Unprotected: [][2]string{{"A", "B"}}},
@@ -93,5 +94,12 @@ func TestEvictionsAndStagesAreShown(t *testing.T) {
 		if !strings.Contains(text, want) {
 			t.Errorf("the report lacks %q:\n%s", want, Run(r))
 		}
+	}
+}
+
+func TestFaultsByHandAreNotShortOfTrials(t *testing.T) {
+	r := &result.Result{Settings: result.Settings{Repeat: 5}, Faults: []result.Tally{{Fault: result.Fault{Node: "A"}, Valid: 1}}}
+	if text := Run(r); strings.Contains(text, "noisy") {
+		t.Error(text)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
@@ -53,14 +54,10 @@ func Line[T Head | Entry](v T) ([]byte, error) {
 	return append(text, '\n'), err
 }
 
-// Add appends an entry to a directory's journal, and returns when it is on the disk.
-func Add(dir string, e Entry) error {
+// Add appends a line to a directory's journal, and returns when it is on the disk.
+func Add(dir string, line []byte) error {
 	path := filepath.Join(dir, JournalFile)
-	line, err := Line(e)
-	if err == nil {
-		err = Append(path, line)
-	}
-	if err != nil {
+	if err := Append(path, line); err != nil {
 		return err
 	}
 	return Sync(path)
@@ -112,15 +109,19 @@ func ParseJournal(file string, text []byte) (*Journal, error) {
 		switch last := j.Length+int64(len(line)) == int64(len(text)); {
 		case len(bytes.TrimSpace(line)) == 0:
 		case j.Parts == nil:
-			if err := json.Unmarshal(line, &j.Head); err != nil || !j.sound() {
-				return nil, fmt.Errorf("%s:%d: this is not the start of a run's journal; start again with --force", file, number)
+			err := json.Unmarshal(line, &j.Head)
+			if later := CheckFormat(file, j.Format); later != nil {
+				return nil, later
 			}
-			if err := CheckFormat(file, j.Format); err != nil {
-				return nil, err
+			if err == nil && !j.sound() {
+				err = errors.New("it has no lab")
+			}
+			if err != nil {
+				return nil, fmt.Errorf("%s:%d: the start of the journal is damaged: %w; run the lab again with --force", file, number, err)
 			}
 		default:
 			var e Entry
-			if err := json.Unmarshal(line, &e); err != nil && last {
+			if err := json.Unmarshal(line, &e); err != nil && last && torn(line) {
 				return j, nil
 			} else if err != nil {
 				return nil, damaged(err)
@@ -136,6 +137,12 @@ func ParseJournal(file string, text []byte) (*Journal, error) {
 		return nil, fmt.Errorf("%s: the journal is empty; start again with --force", file)
 	}
 	return j, nil
+}
+
+// torn tells a line that was cut short from one that was written whole, and changed.
+func torn(line []byte) bool {
+	err := json.NewDecoder(bytes.NewReader(bytes.TrimSpace(line))).Decode(new(json.RawMessage))
+	return errors.Is(err, io.ErrUnexpectedEOF) || !bytes.HasSuffix(line, []byte("\n"))
 }
 
 func (h Head) sound() bool {

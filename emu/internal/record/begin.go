@@ -55,7 +55,12 @@ func (r *Recorder) Keep(e disk.Entry) error {
 		return nil
 	}
 	e.Part = r.part
-	return disk.Add(r.dir, e)
+	line, err := disk.Line(e)
+	if err != nil {
+		return err
+	}
+	r.longest = max(r.longest, len(line))
+	return disk.Add(r.dir, line)
 }
 
 // Reserve makes sure of the journal's room for a trial.
@@ -63,8 +68,8 @@ func (r *Recorder) Reserve() error {
 	if !r.journals {
 		return nil
 	}
-	const least, forEachLSP = 128 << 10, 4 << 10
-	return disk.Reserve(r.dir, least+forEachLSP*int64(len(r.lab.LSPs)))
+	const least, forEachLSP, most = 128 << 10, 4 << 10, 16 << 20
+	return disk.Reserve(r.dir, int64(max(2*r.longest, min(most, least+forEachLSP*len(r.lab.LSPs)))))
 }
 
 // apply cuts off what a killed run left half written, and the events of a trial whose number will be used again.

@@ -22,6 +22,7 @@ type Recorder struct {
 	writing  bool
 	journals bool
 	part     int
+	longest  int // of the journal's lines
 	captures
 }
 
