@@ -75,16 +75,6 @@ function probeMark({ mark, colour }, x, y, tip) {
 }
 
 /**
- * Returns the marks to draw across a plot: each fault and switch, and the first detection after each fault.
- * @param {TraceMark[]} marks
- */
-function plottedMarks(marks) {
-  return marks
-    .filter((mark) => traceMilestones.has(mark.event))
-    .filter((mark, i, all) => mark.event !== "fault-detected" || all.slice(0, i).findLast((m) => m.event !== "switched")?.event !== mark.event);
-}
-
-/**
  * Labels marks above a plot, in as many lines as keep them apart.
  * @param {TraceMark[]} marks
  * @param {Scale} scale
@@ -95,7 +85,8 @@ function markFlags(marks, scale, width) {
   const taken = [];
   return marks.map((mark) => {
     const { label, colour } = traceMilestones.get(mark.event) ?? { label: mark.event, colour: "var(--fg)" };
-    const text = mark.at_ms === 0 ? label : `${label} ${threeDigits(mark.at_ms)}`;
+    const what = mark.event === "fault-injected" ? label : `${mark.router} ${label}`;
+    const text = mark.at_ms === 0 ? what : `${what} ${threeDigits(mark.at_ms)}`;
     const [x, half] = [scale.at(mark.at_ms), labelWidth(text) / 2];
     const centre = Math.min(Math.max(x, half), width - half);
     const free = taken.findIndex((end) => end + 8 < centre - half);
@@ -136,7 +127,7 @@ function packetPlot(trial, lspName, width) {
   const time = linearScale(Math.min(...times) - pad, Math.max(...times) + pad, left, right, { exact: true, spacing: 60 });
 
   const legend = chartLegend(series, left - 3, 0, width - left);
-  const flags = markFlags(plottedMarks(trace.marks).filter((mark) => mark.at_ms <= time.max), time, width);
+  const flags = markFlags(trace.marks.filter((mark) => traceMilestones.has(mark.event) && mark.at_ms <= time.max), time, width);
   const top = legend.height + 10 + 14 * Math.max(0, ...flags.map((flag) => flag.line + 1));
   const bottom = top + upper + gap + lower;
   const { sequence, latency } = scales(top);
