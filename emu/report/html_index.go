@@ -145,10 +145,10 @@ func phaseRows(r *result.Result) (rows []phaseRow) {
 }
 
 type outageGroup struct {
-	Label       string          `json:"label"`
-	Outages     []result.Millis `json:"outages"`
-	Limit       *result.Millis  `json:"limit,omitempty"`
-	Unrecovered int             `json:"unrecovered,omitempty"`
+	Label       string                   `json:"label"`
+	Outages     []result.Millis          `json:"outages"`
+	Limits      map[string]result.Millis `json:"limits,omitempty"` // the tightest on each statistic
+	Unrecovered int                      `json:"unrecovered,omitempty"`
 }
 
 // outageGroups gives the sample behind each row of the summary.
@@ -177,9 +177,13 @@ func outageGroups(r *result.Result) (groups []outageGroup) {
 			continue
 		}
 		group := outageGroup{Label: groupLabel(g), Outages: append([]result.Millis{}, sample...), Unrecovered: g.Affected - g.Recovered}
+		group.Limits = map[string]result.Millis{}
 		for _, v := range r.Expectations {
-			if bindsGroup(v, g) && v.Metric == "outage" && v.Limit != nil && (group.Limit == nil || *v.Limit > *group.Limit) {
-				group.Limit = v.Limit
+			if !bindsGroup(v, g) || v.Metric != "outage" || v.Limit == nil {
+				continue
+			}
+			if limit, ok := group.Limits[v.Statistic]; !ok || *v.Limit < limit {
+				group.Limits[v.Statistic] = *v.Limit
 			}
 		}
 		groups = append(groups, group)

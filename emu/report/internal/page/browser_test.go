@@ -23,7 +23,7 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-// tab is a headless Chromium. It fails its test if a page writes to the console, throws or makes a request.
+// tab is a tab of headless Chromium. It fails its test if a page writes to the console, throws or makes a request.
 type tab struct {
 	t   *testing.T
 	ctx context.Context
@@ -50,23 +50,44 @@ func findChromium(t *testing.T) string {
 	return ""
 }
 
-func newTab(t *testing.T) *tab {
-	t.Helper()
-	options := append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(findChromium(t)), chromedp.DisableGPU, chromedp.WindowSize(1200, 900),
+// chromium is the one browser of all tests. The first that needs it starts it.
+var chromium struct {
+	once sync.Once
+	ctx  context.Context
+	err  error
+	stop func()
+}
+
+func TestMain(m *testing.M) {
+	m.Run()
+	if chromium.stop != nil {
+		chromium.stop()
+	}
+}
+
+func startChromium(path string) {
+	ctx, release := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(path), chromedp.DisableGPU,
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // it does not start as root otherwise
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))
-	// The test's context ends before its cleanups, which still talk to the browser.
-	ctx, expire := context.WithTimeout(context.WithoutCancel(t.Context()), 2*time.Minute)
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))...)
+	ctx, shut := chromedp.NewContext(ctx)
+	chromium.ctx, chromium.err, chromium.stop = ctx, chromedp.Do(ctx), func() { shut(); release() }
+}
+
+func newTab(t *testing.T) *tab {
+	t.Helper()
+	path := findChromium(t)
+	if chromium.once.Do(func() { startChromium(path) }); chromium.err != nil {
+		t.Fatal(chromium.err)
+	}
+	ctx, expire := context.WithTimeout(chromium.ctx, 2*time.Minute)
 	t.Cleanup(expire)
-	ctx, release := chromedp.NewExecAllocator(ctx, options...)
-	t.Cleanup(release)
 	b := &tab{t: t}
 	ctx, shut := chromedp.NewContext(ctx, chromedp.WithListener(b.note))
 	t.Cleanup(shut)
 	b.ctx = ctx
-	b.do()
+	b.do(chromedp.EmulateViewport(1200, 900))
 	t.Cleanup(func() {
 		for _, complaint := range b.takeComplaints() {
 			t.Error(complaint)

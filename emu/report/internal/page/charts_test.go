@@ -102,7 +102,7 @@ func checkPhaseBars(b *tab, width int) {
 }
 
 func checkFewOutages(b *tab, width int) {
-	draw(b, `outageDistributions([{label: "a", outages: [100, 9, 30, 30, 41, 52], limit: 50, unrecovered: 2}, {label: "b", outages: [], unrecovered: 3}], $1)`, width)
+	draw(b, `outageDistributions([{label: "a", outages: [100, 9, 30, 30, 41, 52], limits: {max: 50}, unrecovered: 2}, {label: "b", outages: [], unrecovered: 3}], $1)`, width)
 	wantSpans(b.t, "outages", middles(readOff(b, "#plot", ".sample", "x")), []span{{9, 9}, {30, 30}, {30, 30}, {41, 41}, {52, 52}, {100, 100}})
 	wantSpans(b.t, "the median by nearest rank", middles(readOff(b, "#plot", ".outage-row .median", "x")), []span{{30, 30}})
 	wantSpans(b.t, "the limit", readOff(b, "#plot", ".outage-row .limit", "x"), []span{{50, 50}})

@@ -131,12 +131,15 @@ func TestTheOutagesAreThoseOfValidTrials(t *testing.T) {
 		}
 	}
 	r.Summary = measure.Summarise(r.LSPs, r.Trials)
+	loose, median := r.Expectations[0], r.Expectations[0]
+	loose.Limit, median.Limit, median.Statistic = new(result.Millis(80)), new(result.Millis(30)), "p50"
+	r.Expectations = append(r.Expectations, loose, median)
 	b.open(save(t, report.HTML, r), drawnMap)
 	const plot = "svg:has(.outage-row)"
 	wantSpans(t, "outages", middles(readOff(b, plot, ".sample", "x")), []span{{25, 25}, {26, 26}, {27, 27}, {37, 37}, {38, 38}})
-	wantSpans(t, "limits", readOff(b, plot, ".outage-row .limit", "x"), []span{{50, 50}})
+	wantSpans(t, "limits", readOff(b, plot, ".outage-row .limit", "x"), []span{{50, 50}, {30, 30}})
 	text := eval[string](b, `document.querySelector("main").innerText`)
-	for _, want := range []string{"1 of 3 did not recover", "3 of 3 did not recover", "B ran 9 ms late"} {
+	for _, want := range []string{"1 of 3 did not recover", "3 of 3 did not recover", "target: p50 ≤ 30", "B ran 9 ms late"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("the page does not say %q", want)
 		}

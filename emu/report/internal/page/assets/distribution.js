@@ -5,7 +5,7 @@
  * @property {string} label
  * @property {number[]} outages In ms, of the LSPs that recovered.
  * @property {number} [unrecovered] How many did not, and so have no outage.
- * @property {number | null} [limit] Of an expectation, in ms.
+ * @property {Record<string, number>} [limits] Of expectations, in ms, by the statistic that each bounds.
  */
 
 const outageDot = 6; // the width of a dot, and the least of a bin
@@ -71,7 +71,7 @@ function outageMarks(sorted, scale, fill) {
  * @param {number} left
  * @param {number} width
  */
-function outageHeading({ label, unrecovered, limit }, sorted, left, width) {
+function outageHeading({ label, unrecovered, limits = {} }, sorted, left, width) {
   const muted = { fill: "var(--muted)" };
   const bold = 1.1; // about how much wider bold type is
   /** @type {[string, Record<string, string | number>][]} */
@@ -80,7 +80,7 @@ function outageHeading({ label, unrecovered, limit }, sorted, left, width) {
     const worst = sorted[sorted.length - 1];
     phrases.push([`n = ${sorted.length}, median ${threeDigits(medianOutage(sorted))}, worst ${threeDigits(worst)}`, muted]);
   } else if (!unrecovered) phrases.push(["no outage was measured", muted]);
-  if (typeof limit === "number") phrases.push([`limit ${limit}`, muted]);
+  for (const [statistic, limit] of Object.entries(limits)) phrases.push([`target: ${statistic} ≤ ${limit}`, muted]);
   if (unrecovered) {
     const text = `${unrecovered} of ${unrecovered + sorted.length} did not recover`;
     phrases.push([text, { class: "unrecovered", fill: "var(--bad)", "font-weight": 700 }]);
@@ -113,9 +113,9 @@ function outageDistributions(groups, width) {
   const samples = groups.map((group) => Float64Array.from(group.outages).sort());
   const worst = Math.max(0, ...samples.map((sorted) => sorted.at(-1) ?? 0));
   // A limit far beyond every outage would squeeze them all into a corner. Its heading still gives it.
-  const limits = groups.map(({ limit }) => (typeof limit === "number" && (limit <= 5 * worst || !worst) ? limit : null));
+  const limits = groups.map((group) => Object.values(group.limits ?? {}).filter((limit) => limit <= 5 * worst || !worst));
   const [left, right] = [12, width - 16];
-  const scale = linearScale(0, Math.max(worst, ...limits.map((limit) => limit ?? 0)) * 1.02, left, right, { exact: true });
+  const scale = linearScale(0, Math.max(worst, ...limits.flat()) * 1.02, left, right, { exact: true });
   const plots = samples.map((sorted) => outageMarks(sorted, scale, "var(--series-0)"));
 
   /** @type {LegendItem[]} */
@@ -123,19 +123,19 @@ function outageDistributions(groups, width) {
   if (plots.some((plot) => plot.dots && plot.marks.length)) keys.push({ label: "One LSP in one trial", colour: "var(--series-0)", mark: "dot" });
   if (plots.some((plot) => !plot.dots)) keys.push({ label: "Histogram, to the row's own height", colour: "var(--series-0)" });
   if (keys.length) keys.push({ label: "Median", colour: "var(--fg)", draw: (x, y) => medianMark(x, y - 4) });
-  if (limits.some((limit) => limit !== null)) keys.push({ label: "Limit", colour: "var(--bad)", draw: (x, y) => limitMark(x, y - 8, y + 8) });
+  if (limits.flat().length) keys.push({ label: "Target", colour: "var(--bad)", draw: (x, y) => limitMark(x, y - 8, y + 8) });
   const legend = chartLegend(keys, left - 5, 0, right - left);
 
   const top = legend.height + 6;
   let y = top;
   const rows = groups.map((group, i) => {
-    const [sorted, plot, limit] = [samples[i], plots[i], limits[i]];
+    const [sorted, plot] = [samples[i], plots[i]];
     const heading = outageHeading(group, sorted, left + 4, right - left);
     const height = sorted.length ? plot.height : 8;
     const row = svg("g", { class: "outage-row", transform: `translate(0 ${y})` }, heading.texts,
       svg("g", { transform: `translate(0 ${heading.height + height})` },
         svg("line", { x1: left, x2: right, stroke: "var(--grid)" }),
-        limit !== null && limitMark(scale.at(limit), -height - 2, 10),
+        limits[i].map((limit) => limitMark(scale.at(limit), -height - 2, 10)),
         plot.marks,
         sorted.length > 0 && medianMark(scale.at(medianOutage(sorted)), 1)));
     y += Math.ceil(heading.height + height) + 14;

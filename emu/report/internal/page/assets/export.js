@@ -89,7 +89,8 @@ function resolvedCopy(element, inherited) {
  * @param {Element} text
  */
 function overHalo(text) {
-  const halo = text.cloneNode(true);
+  const halo = /** @type {Element} */ (text.cloneNode(true));
+  halo.setAttribute("fill", "none");
   text.setAttribute("stroke", "none");
   return svg("g", null, svg("g", { "aria-hidden": "true" }, halo), text);
 }

@@ -90,6 +90,17 @@ function curveRange(curves, signed) {
 }
 
 /**
+ * Returns the range that all panels share, or null if it would flatten one of them.
+ * @param {CurvePanel[]} panels
+ * @param {boolean} signed
+ */
+function sharedRange(panels, signed) {
+  const all = curveRange(panels.flatMap((panel) => panel.curves), signed);
+  const spans = panels.map((panel) => curveRange(panel.curves, signed)).map(([least, most]) => most - least);
+  return spans.every((span) => span === 0 || span >= (all[1] - all[0]) / 4) ? all : null;
+}
+
+/**
  * Writes a mean as far as the second digit of its interval.
  * @param {CurvePoint} point
  */
@@ -136,7 +147,7 @@ function curveLine({ label, style, points }, xOf, scale, signed) {
     return [
       point.half !== null && svg("path", { class: "interval", d: `M${x} ${low}V${high}m-3 0h6M${x - 3} ${low}h6`, ...pen }),
       point.limit !== undefined && svg("path", { class: "limit", d: `M${x - 11} ${scale.at(point.limit)}h22`, ...studyLimitPen(pen.stroke) },
-        svg("title", {}, `Limit for ${label}`)),
+        svg("title", {}, `Target for ${label}`)),
       curveMark(style, x, scale.at(point.mean), `${label}, load ${point.load}: ${intervalText(point)} (n = ${point.n})`),
     ];
   }));
@@ -160,7 +171,7 @@ function studyLegend(panels, named, width) {
     .sort(([a], [b]) => a - b)
     .map(([style, label]) => ({ label, colour: curveColour(style), draw: (x, y) => curveMark(style, x, y) }));
   if (curves.some((curve) => curve.points.some((point) => point.limit !== undefined))) {
-    keys.push({ label: "Limit, in the colour of what it binds", colour: "var(--fg)", mark: "dash" });
+    keys.push({ label: "Target, in the colour of what it binds", colour: "var(--fg)", mark: "dash" });
   }
   return chartLegend(keys, 0, 0, width);
 }
@@ -180,9 +191,10 @@ function curvesAgainstLoad(panels, loads, quantity, signed, width) {
   const legend = studyLegend(panels, true, each * abreast);
   const root = chartRoot(each * abreast, legend.height + lines * tall, `${quantity} against load`, legend.element);
   const [first, last] = [loads[0], loads[loads.length - 1]];
+  const shared = sharedRange(panels, signed);
   panels.forEach(({ title, curves }, i) => {
     const [top, bottom] = [title ? 30 : 12, tall - xAxisHeight - 4];
-    const y = linearScale(...curveRange(curves, signed), bottom, top, { spacing: 30 });
+    const y = linearScale(...(shared ?? curveRange(curves, signed)), bottom, top, { spacing: 30 });
     const [left, right] = [yAxisWidth(y), each - 14];
     const margin = (last - first) * 0.08;
     const x = linearScale(first - margin, last + margin, left, right, { exact: true, spacing: 40 });
@@ -254,7 +266,7 @@ function studyFigure(study, metric, paired, width) {
     paired ? "The rule sets met the same requests and faults. A difference whose interval is clear of zero is significant." : metric.meaning,
     points.some((point) => point.half !== null) ? "Means over replications, with 95 % intervals." : "One replication gives no intervals.",
     loads.length > 1 && panels.some((panel) => panel.curves.length > 1) && "Points at one load are set slightly apart.",
-    loads.length > 1 && panels.length > 1 && "Each panel has its own scale.",
+    loads.length > 1 && !sharedRange(panels, paired) && "Each panel has its own scale.",
   ];
   return figure(title, caption.filter(Boolean).join(" "), loads.length === 1
     ? intervalsAtOneLoad(panels, quantity, paired, Math.min(width, 760))
