@@ -97,7 +97,12 @@ func heaviestLoad(r *study.Result) (t tableView, sentence string) {
 	if top.Points == nil {
 		return measureView(r, "Requests", []studyColumn{blockingColumn}, true), ""
 	}
-	t = measureView(&top, "At the heaviest load", []studyColumn{blockingColumn, disconnectionColumn}, true)
+	if len(top.Points) > 1 { // a row for each rule set, with all its classes as one
+		for i := range top.Points {
+			top.Points[i].Classes = nil
+		}
+	}
+	t = measureView(&top, "At the heaviest load", requestColumns, len(top.Points) == 1)
 	blocking := func(p study.Point) string {
 		text := blockingColumn.cell(&p.Total.Measures, false) + " %"
 		if len(top.Points) > 1 {

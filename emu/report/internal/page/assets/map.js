@@ -3,13 +3,13 @@
 /** @typedef {"working" | "recovery" | "later" | "rerouted" | "backup"} RouteKind */
 /** @typedef {{routes: {kind: RouteKind, path: string[]}[], fault?: FaultView, repairPoint?: string}} MapScene */
 
-// A route runs to the right of its links, so one that doubles back shows both ways. The working path is a band beneath.
+// The working path is a band, and the others run within it or beside it, by their shift to the right.
 const routeStyles = {
-  working: { label: "working path", stroke: "var(--series-0)", width: 9, opacity: 0.4, shift: 0, dash: null },
-  recovery: { label: "recovery path", stroke: "var(--series-2)", width: 2.5, opacity: 1, shift: 3, dash: null },
-  later: { label: "after a further failure", stroke: "var(--series-3)", width: 2.5, opacity: 1, shift: 7, dash: "7 3" },
-  rerouted: { label: "new working path", stroke: "var(--series-1)", width: 2.5, opacity: 1, shift: -4, dash: "2 3" },
-  backup: { label: "backup", stroke: "var(--series-2)", width: 2, opacity: 1, shift: 3, dash: "7 3" },
+  working: { label: "working path", stroke: "var(--series-0)", width: 9, opacity: 0.45, shift: 0, dash: null },
+  recovery: { label: "recovery path", stroke: "var(--series-2)", width: 3, opacity: 1, shift: 0, dash: null },
+  later: { label: "after a further failure", stroke: "var(--series-3)", width: 2.5, opacity: 1, shift: 6, dash: "7 3" },
+  rerouted: { label: "new working path", stroke: "var(--series-1)", width: 2.5, opacity: 1, shift: -6, dash: "2 3" },
+  backup: { label: "backup", stroke: "var(--series-2)", width: 2, opacity: 1, shift: 4, dash: "7 3" },
 };
 
 /**
@@ -44,7 +44,7 @@ function networkMap(network) {
     return figure("Map", [
       guessed === network.nodes.length ? "Routers are placed by their links, as the lab gives no coordinates; lengths mean nothing. "
         : `Routers stand at ${network.degrees ? "their longitude and latitude" : "the lab's coordinates"}${guessed ? `, but for ${guessed} with none, placed among their neighbours` : ""}. `,
-      hidden > 0 && `${hidden} of the names have no room; point at a router for its name. `,
+      hidden > 0 && `There is no room for ${counted(hidden, "name")}; point at a router for its own. `,
       routes.some((route) => route.hops.some((hop) => hop.unsure)) && "A path lists only routers, so between parallel links it may have taken another than the one drawn.",
     ], drawing);
   };
@@ -109,7 +109,7 @@ function routePen(kind) {
  * @param {number} degrees
  */
 function routeArrow(kind, x, y, degrees) {
-  return kind !== "working" && svg("path", { d: "M6 0L-4 -5V5z", fill: routeStyles[kind].stroke, transform: `translate(${x.toFixed(1)} ${y.toFixed(1)}) rotate(${degrees.toFixed(0)})` });
+  return kind !== "working" && svg("path", { d: "M7 0L-4 -5.5V5.5z", fill: routeStyles[kind].stroke, transform: `translate(${x.toFixed(1)} ${y.toFixed(1)}) rotate(${degrees.toFixed(0)})` });
 }
 
 /**
@@ -118,12 +118,13 @@ function routeArrow(kind, x, y, degrees) {
  * @param {ReturnType<typeof routeHops>} hops
  */
 function drawRoute({ spots }, kind, hops) {
-  const { shift } = routeStyles[kind];
-  const arrows = hops.filter(({ from, to }) => spotDistance(spots[from], spots[to]) > 24).map(({ from, to, bow }) => {
+  // Where a path doubles back, each way keeps to its right.
+  const lanes = hops.map((hop) => ({ ...hop, shift: routeStyles[kind].shift || (hops.some((h) => h.from === hop.to && h.to === hop.from) ? 4 : 0) }));
+  const arrows = lanes.filter(({ from, to }) => spotDistance(spots[from], spots[to]) > 24).map(({ from, to, bow, shift }) => {
     const { x, y, degrees } = curvePoint(spots[from], spots[to], bow, 0.6, shift);
     return routeArrow(kind, x, y, degrees);
   });
-  const d = hops.map(({ from, to, bow }) => curveData(spots[from], spots[to], bow, shift)).join("");
+  const d = lanes.map(({ from, to, bow, shift }) => curveData(spots[from], spots[to], bow, shift)).join("");
   return svg("g", { class: `map-${kind}`, "pointer-events": "none" }, svg("path", { d, ...routePen(kind) }), arrows);
 }
 

@@ -21,7 +21,7 @@ function worstFault(index) {
   const trial = index.trials[fault.worst.trial - 1];
   const others = (trial.down ?? 0) > 1 ? ` and ${counted((trial.down ?? 0) - 1, "other LSP")}` : "";
   const harm = trial.down ? `${others} did not recover` : ` was down for ${trial.outage_ms} ms`;
-  return html("p", null, "The worst fault was ", html("b", null, faultName(fault)), `: ${fault.worst.lsp}${harm} in `,
+  return html("p", null, "The worst fault was ", html("b", null, faultName(fault)), `: LSP ${fault.worst.lsp}${harm} in `,
     html("a", choiceLink(fault.worst), `trial ${trial.number}`), ".");
 }
 
