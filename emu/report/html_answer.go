@@ -141,9 +141,9 @@ func recoverySentence(r *result.Result) string {
 	case ends == nil:
 		return text + "."
 	case slices.Min(ends) == slices.Max(ends):
-		return fmt.Sprintf("%s; each lasted %s ms.", text, plain(ends[0]))
+		return fmt.Sprintf("%s, after %s ms of loss.", text, plain(ends[0]))
 	}
-	return fmt.Sprintf("%s; those lasted %s to %s ms.", text, plain(slices.Min(ends)), plain(slices.Max(ends)))
+	return fmt.Sprintf("%s, after %s to %s ms of loss.", text, plain(slices.Min(ends)), plain(slices.Max(ends)))
 }
 
 func runAlerts(r *result.Result, x trialIndex) (alerts []alert) {

@@ -102,7 +102,7 @@ func heaviestLoad(r *study.Result) (t tableView, sentence string) {
 			top.Points[i].Classes = nil
 		}
 	}
-	t = measureView(&top, "At the heaviest load", requestColumns, len(top.Points) == 1)
+	t = measureView(&top, "At the heaviest load", []studyColumn{blockingColumn, disconnectionColumn}, len(top.Points) == 1)
 	blocking := func(p study.Point) string {
 		text := blockingColumn.cell(&p.Total.Measures, false) + " %"
 		if len(top.Points) > 1 {

@@ -69,7 +69,7 @@ func twoFaults() *result.Result {
 
 func TestPageOpensWithTheAnswer(t *testing.T) {
 	v := viewOf(t, twoFaults())
-	want := "Class BE (reroute) missed its target; class EF (one-to-one) met its target. Traffic came back in 4 of 4 outages; those lasted 25 to 70 ms."
+	want := "Class BE (reroute) missed its target; class EF (one-to-one) met its target. Traffic came back in 4 of 4 outages, after 25 to 70 ms of loss."
 	if v.Answer != want || v.Tone != bad || v.Alerts != nil {
 		t.Errorf("the answer is %q (%s), with the alerts %v", v.Answer, v.Tone, v.Alerts)
 	}

@@ -12,6 +12,30 @@ function currentChoice(index) {
   return index.faults[index.ranking[0]]?.worst ?? { trial: Math.min(1, index.trials.length), lsp };
 }
 
+/** Writes choices to the address, at a pace that a browser accepts: a key that is held down would exceed it. */
+function pacedAddress() {
+  const pause = 60;
+  /** @type {Choice | null} */
+  let waiting = null;
+  let last = -pause;
+  const write = () => {
+    const hash = waiting ? choiceHash(waiting) : location.hash;
+    [waiting, last] = [null, performance.now()];
+    if (hash === location.hash) dispatchEvent(new Event("hashchange"));
+    else location.replace(hash);
+  };
+  return {
+    behind: () => waiting !== null,
+    go: (/** @type {Choice} */ choice) => {
+      const [queued, wait] = [waiting !== null, last + pause - performance.now()];
+      waiting = choice;
+      if (queued) return;
+      if (wait > 0) setTimeout(write, wait);
+      else write();
+    },
+  };
+}
+
 /**
  * Makes a list whose entries are built only when they change. Of very many it holds those round
  * the chosen one and an even sample of the rest, so any entry is a few choices away.

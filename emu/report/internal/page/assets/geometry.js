@@ -134,7 +134,7 @@ function placeLabels(map, labels, precious) {
     const [routers, lines, marks] = [spots.filter((p, i) => i !== router && around(p)), ink.filter(around), precious.filter(around)];
     const others = [...placed.values()].filter((box) => Math.abs(box.y - spots[router].y) < 70);
     let least = Infinity;
-    for (const reach of far ? [5, 11, 20] : [3]) {
+    for (const reach of far ? [7, 13, 20] : [3]) {
       for (let turn = 0; turn < 16; turn++) {
         const [dx, dy] = [Math.sin((turn * Math.PI) / 8), -Math.cos((turn * Math.PI) / 8)];
         const lean = (/** @type {number} */ d) => Math.max(-1, Math.min(1, d * 1.5)) / 2 - 0.5;

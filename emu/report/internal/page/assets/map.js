@@ -1,7 +1,7 @@
 // The map of the network, with a fault and the paths of an LSP on it.
 
 /** @typedef {"working" | "recovery" | "later" | "rerouted" | "backup"} RouteKind */
-/** @typedef {{routes: {kind: RouteKind, path: string[]}[], fault?: FaultView, repairPoint?: string}} MapScene */
+/** @typedef {{routes: {kind: RouteKind, path: string[]}[], fault?: FaultView, cut?: boolean, repairPoint?: string}} MapScene */
 
 // The working path is a band, and the others run within it or beside it, by their shift to the right.
 const routeStyles = {
@@ -24,7 +24,7 @@ function networkMap(network) {
   return (scene, width) => {
     const map = (fitted = fitted?.width === width ? fitted : fitMap(network, layout, width));
     const broken = brokenParts(map, scene.fault);
-    const routes = scene.routes.map(({ kind, path }) => ({ kind, hops: routeHops(map, path, broken.links, kind === "working") }));
+    const routes = scene.routes.map((route) => ({ kind: route.kind, hops: routeHops(map, scene, route, broken.links) }));
     const busy = new Set([...broken.routers, ...routes.flatMap((route) => route.hops.flatMap((hop) => [hop.from, hop.to]))]);
     for (const l of broken.links) if (!broken.routers.has(l.a) && !broken.routers.has(l.b)) busy.add(l.a).add(l.b);
     const inked = routes.flatMap((route) => route.hops).flatMap((hop) => curvePoints(map.spots[hop.from], map.spots[hop.to], hop.bow, 5));
@@ -45,7 +45,7 @@ function networkMap(network) {
       guessed === network.nodes.length ? "Routers are placed by their links, as the lab gives no coordinates; lengths mean nothing. "
         : `Routers stand at ${network.degrees ? "their longitude and latitude" : "the lab's coordinates"}${guessed ? `, but for ${guessed} with none, placed among their neighbours` : ""}. `,
       hidden > 0 && `There is no room for ${counted(hidden, "name")}; point at a router for its own. `,
-      routes.some((route) => route.hops.some((hop) => hop.unsure)) && "A path lists only routers, so between parallel links it may have taken another than the one drawn.",
+      routes.some((route) => route.hops.some((hop) => hop.unsure)) && "A path that is drawn on several parallel links took one of them; the result does not say which.",
     ], drawing);
   };
 }
@@ -68,19 +68,26 @@ function brokenParts(map, fault) {
 }
 
 /**
- * Follows a path over the links. Of parallel ones, it takes a broken link for the working path and a whole one for any other.
+ * Follows a path over the links. A path lists only routers, so it is drawn on
+ * each of several parallel links that the fault does not rule out.
  * @param {MapGeometry} map
- * @param {string[]} path
+ * @param {MapScene} scene
+ * @param {MapScene["routes"][0]} route
  * @param {Set<MapLink>} broken
- * @param {boolean} working
  */
-function routeHops(map, path, broken, working) {
-  return path.slice(1).flatMap((name, i) => {
-    const [from, to] = [map.at.get(path[i]), map.at.get(name)];
-    if (from === undefined || to === undefined) return [];
-    const bundle = map.links.filter((l) => (l.a === from && l.b === to) || (l.a === to && l.b === from));
-    const link = bundle.find((l) => broken.has(l) === working) ?? bundle[0];
-    return link ? [{ from, to, bow: link.a === from ? link.bow : -link.bow, unsure: bundle.length > 1 }] : [];
+function routeHops(map, scene, { kind, path }, broken) {
+  const hops = path.slice(1).map((name, i) => {
+    const [from, to] = [map.at.get(path[i]) ?? -1, map.at.get(name) ?? -1];
+    return { from, to, bundle: map.links.filter((l) => (l.a === from && l.b === to) || (l.a === to && l.b === from)) };
+  });
+  const suspects = hops.filter((hop) => hop.bundle.some((l) => broken.has(l))).length;
+  const possible = (/** @type {MapLink} */ l) => {
+    if (scene.fault?.together || scene.fault?.flap || scene.fault?.kind === "one-way") return true;
+    return kind === "working" ? !scene.cut || suspects > 1 || broken.has(l) : !broken.has(l);
+  };
+  return hops.flatMap(({ from, to, bundle }) => {
+    const links = bundle.some(possible) ? bundle.filter(possible) : bundle;
+    return links.map((l) => ({ from, to, bow: l.a === from ? l.bow : -l.bow, unsure: links.length > 1 }));
   });
 }
 

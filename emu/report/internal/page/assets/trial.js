@@ -7,7 +7,8 @@
 function trialSection(run) {
   const { index } = run;
   const drawMap = run.network?.nodes.length ? networkMap(run.network) : undefined;
-  const chooser = trialChooser(index, (choice) => location.replace(choiceHash(choice)));
+  const address = pacedAddress();
+  const chooser = trialChooser(index, address.go);
   const body = html("div");
   const section = html("section", { id: "trial" }, html("h2", null, index.trials.length ? "One trial" : "The network"), chooser.element, body);
   let latest = 0;
@@ -15,6 +16,7 @@ function trialSection(run) {
   const show = async () => {
     const [choice, turn] = [currentChoice(index), ++latest];
     section.setAttribute("aria-busy", "true");
+    if (address.behind()) return;
     if (choice.trial > 0) chooser.showTrial(choice);
     const trial = await (choice.trial > 0 ? unpackTrial(choice.trial) : null);
     if (turn !== latest) return;
@@ -44,11 +46,12 @@ function trialSection(run) {
  * @param {ReturnType<typeof networkMap>} [drawMap]
  */
 function placementView({ lsps = [] }, choice, drawMap) {
-  const listed = lsps.map((l) => ({ name: l.name, text: `${l.name} · ${l.scheme}` })).filter((l, i, all) => all.findIndex((o) => o.name === l.name) === i);
+  const listed = [...new Set(lsps.map((l) => l.name))].map((name) => ({ name, text: name }));
   const lsp = lsps.find((l) => l.name === choice.lsp) ?? lsps.at(0);
   const routes = [...routesOf("working", lsp?.path), ...routesOf("backup", ...(lsp?.backups ?? []))];
   const element = html("div", null,
     lsp?.reason && html("p", { class: "alert warn" }, lsp.reason),
+    lsp && html("p", null, `${lsp.name} has the scheme ${lsp.scheme}.`),
     drawMap && holder((width) => drawMap({ routes }, width)),
     lsp && ruleTrace(lsp.name, lsp.steps ?? [], []));
   return { listed, chosen: lsp?.name, element };
@@ -96,6 +99,7 @@ function trialView(run, trial, choice, drawMap) {
   /** @type {MapScene} */
   const scene = {
     fault: trial.fault,
+    cut: m?.cut,
     repairPoint: m?.repair_point,
     routes: [
       ...routesOf("working", placed?.path), ...routesOf("recovery", m?.recovery_path),
@@ -133,6 +137,8 @@ function trialFacts(trial, fault, scene, m, placed) {
     fact("LSP", lsp && [lsp.name, m?.class && `, class ${m.class}`]),
     fact("Scheme", lsp && [lsp.scheme, m?.placed_scheme && `, in place of ${m.placed_scheme}`]),
     fact("Outage", m?.affected && m.recovered && !m.endpoint_failed ? [verdict, `: ${counted(m.packets.lost, "probe")} lost, one every ${m.packets.interval_ms} ms${margin}`] : verdict),
+    (trial.evictions ?? []).filter((e) => e.lsp === lsp?.name).map((e) =>
+      fact(e.backup ? "Backup evicted" : "Evicted", `from ${e.link.join(" › ")} at ${e.at_ms.toFixed(2)} ms: ${e.cause} by ${e.by}`)),
     fact("Reason", m ? m.reason : placed?.reason),
     fact("By the routers' events", m?.identity === "holds" ? `${events}, which agrees` : m?.identity === "violated" && html("b", { class: "bad" }, `${events}: the identity is violated`)),
     fact("Repair point", m?.repair_point),

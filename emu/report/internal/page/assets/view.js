@@ -10,7 +10,7 @@
 /** @typedef {{faults: FaultEntry[], trials: TrialEntry[], ranking: number[]}} TrialIndex */
 /** @typedef {{a: string, b: string, name?: string, delay_ms: number, capacity: number, srlg?: string[]}} NetworkLink */
 /** @typedef {{nodes: {name: string, x?: number, y?: number, external?: boolean}[], degrees: boolean, links: NetworkLink[]}} NetworkView */
-/** @typedef {{kind: string, link?: string[], name?: string, node?: string, srlg?: string, together?: FaultView[]}} FaultView */
+/** @typedef {{kind: string, link?: string[], name?: string, node?: string, srlg?: string, flap?: object, together?: FaultView[]}} FaultView */
 
 /**
  * @typedef {object} Frame
@@ -46,6 +46,7 @@
  * @property {string} [placed_scheme]
  * @property {RuleStep[]} [steps]
  * @property {boolean} affected
+ * @property {boolean} cut
  * @property {boolean} recovered
  * @property {boolean} [endpoint_failed]
  * @property {string} [reason]
@@ -69,6 +70,7 @@
  * @property {(LSPView & {state: string})[]} [started]
  * @property {{kind: string, text: string}[]} [disturbances]
  * @property {string[]} [notes]
+ * @property {{lsp: string, by: string, link: string[], cause: string, backup?: boolean, at_ms: number}[]} [evictions]
  * @property {LSPTrace[]} [trace]
  */
 
