@@ -91,6 +91,9 @@ function holder(draw) {
     if (width === drawnAt) return;
     drawnAt = width;
     element.replaceChildren(html("div", null, draw(width)));
+    for (const frame of element.querySelectorAll(".scroll")) {
+      if (frame.scrollWidth > frame.clientWidth + 1) frame.before(html("p", { class: "aside sideways" }, "Scroll sideways for the rest."));
+    }
   });
   return element;
 }

@@ -29,7 +29,8 @@ function rankingFigure(index, shown, width) {
   const title = `${index.faults.every((fault) => fault.target === "link") ? "Links" : "Faults"} ranked by worst outage`;
   const drawing = chartRoot(width, rows.length * pitch + 2, title, svg("g", null, drawn));
   drawing.setAttribute("role", "group");
-  return figure(title, "The longest outage of any LSP in a valid trial. Choose a bar to see that trial.", drawing);
+  const part = rows.length < index.ranking.length ? `, for the worst ${rows.length} of ${index.ranking.length}` : "";
+  return figure(title, `The longest outage of any LSP in a valid trial${part}. Choose a bar to see that trial.`, drawing);
 }
 
 /** @param {TrialIndex} index */
