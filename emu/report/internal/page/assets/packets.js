@@ -133,8 +133,10 @@ function packetPlot(trial, lspName, width) {
   const { sequence, latency } = scales(top);
 
   const lost = trace.probes.find((set) => set.fate === "lost")?.count ?? 0;
+  // An eviction comes some time after the request that starts its trial.
+  const origin = trace.marks.some((mark) => mark.event === "fault-injected" && mark.at_ms === 0) ? "the fault" : "the start of the trial";
   const root = chartRoot(width, bottom + xAxisHeight, `Probes of ${lspName} round the fault, of which ${lost} were lost`,
-    legend.element, xAxis(time, top, bottom, "Time from the fault (ms)"),
+    legend.element, xAxis(time, top, bottom, `Time from ${origin} (ms)`),
     yAxis(sequence, left, right, "Sequence number"), yAxis(latency, left, right, "Latency (ms)"));
   for (const { x, colour, line } of flags) {
     root.append(svg("path", { d: `M${x} ${top - 4 - 14 * line}V${bottom}`, stroke: colour, "stroke-dasharray": "4 3" }));
