@@ -38,10 +38,20 @@ func (s *Saved) reports() (files []disk.File, err error) {
 	), err
 }
 
+// guardedReports is for a result from the disk, whose parts may no longer agree.
+func (s *Saved) guardedReports() (files []disk.File, err error) {
+	defer func() {
+		if recover() != nil {
+			files, err = nil, edited(s.File)
+		}
+	}()
+	return s.reports()
+}
+
 // WriteReports writes the result's report.html, CSV and junit.xml into a directory, and
 // returns their paths. It replaces files only if overwrite is set, and then all or none.
 func (s *Saved) WriteReports(dir string, overwrite bool) (paths []string, err error) {
-	files, err := s.reports()
+	files, err := s.guardedReports()
 	if err != nil {
 		return nil, &InputError{err}
 	}

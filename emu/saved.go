@@ -64,7 +64,7 @@ func readFile(path string) (s *Saved, err error) {
 	// Whatever uses a result relies on its parts agreeing, and an edited one may not. The text report visits them all.
 	defer func() {
 		if recover() != nil {
-			s, err = nil, fmt.Errorf("%s: the result lacks figures that the rest of it refers to; name a copy that has not been edited", path)
+			s, err = nil, edited(path)
 		}
 	}()
 	if s, err = parseResult(path, disk.Text(data)); err == nil && s.Run != nil {
@@ -73,6 +73,10 @@ func readFile(path string) (s *Saved, err error) {
 		report.Study(s.Study)
 	}
 	return s, err
+}
+
+func edited(path string) error {
+	return fmt.Errorf("%s: the result lacks figures that the rest of it refers to; name a copy that has not been edited", path)
 }
 
 func parseResult(path string, text []byte) (*Saved, error) {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -63,6 +64,20 @@ type storedHead struct {
 	Format                int
 	Source                *result.Source
 	Trials, Points, Parts json.RawMessage
+	// A journal lists the schemes of a comparison, and a result has one with each fault.
+	Schemes, Faults json.RawMessage
+}
+
+// schemes returns those that the run compared, which are no part of its lab.
+func (h *storedHead) schemes() (names []string) {
+	var faults []struct{ Scheme string }
+	_, _ = json.Unmarshal(h.Schemes, &names), json.Unmarshal(h.Faults, &faults) // either may be absent
+	for _, f := range faults {
+		if f.Scheme != "" && !slices.Contains(names, f.Scheme) {
+			names = append(names, f.Scheme)
+		}
+	}
+	return names
 }
 
 // findStored returns nil unless the data is a result or a journal. One may be larger than any lab file.
@@ -106,6 +121,9 @@ func (r *reader) storedLab(file string, head *storedHead, args []string) (*Lab, 
 		return nil, err
 	}
 	r.note("The lab is the one that %q holds.", filepath.Base(file))
+	if schemes := head.schemes(); len(schemes) > 0 {
+		r.note("That run had --schemes %q. Without that flag, each LSP has the lab's own scheme.", strings.Join(schemes, ","))
+	}
 	r.lab.Name, r.dir = stem(file), filepath.Dir(file)
 	if dir := head.Source.Dir; dir != "" {
 		if info, err := os.Stat(dir); err == nil && info.IsDir() {

@@ -124,3 +124,18 @@ func TestResultsThatGiveNoLab(t *testing.T) {
 		}
 	}
 }
+
+func TestStoredComparisonNamesItsSchemes(t *testing.T) {
+	r := result.Result{
+		Format: result.Format, Source: mustLoad(t, "triangle").Source(), Trials: []result.Trial{},
+		Faults: []result.Tally{{Scheme: "path"}, {Scheme: "path"}, {Scheme: "none"}},
+	}
+	text, err := json.Marshal(r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	l := mustLoad(t, writeFile(t, filepath.Join(t.TempDir(), "result.json"), string(text)))
+	if notes := strings.Join(l.Notes, "\n"); !strings.Contains(notes, `--schemes "path,none"`) {
+		t.Errorf("the notes are %q", notes)
+	}
+}

@@ -82,7 +82,7 @@ func (s Screen) bars(bars []bar) string {
 		if beside {
 			label = lines[i] + strings.Repeat(" ", widest-uniseg.StringWidth(lines[i]))
 		}
-		p.line("%s", strings.TrimRight(label+margin+s.draw(b, step), " "))
+		p.WriteString(strings.TrimRight(inert(label)+margin+s.draw(b, step), " ") + "\n")
 	}
 	return p.String() + s.legend(bars, step, width)
 }

@@ -177,8 +177,18 @@ func runAlerts(r *result.Result, x trialIndex) (alerts []alert) {
 			alerts = append(alerts, alert{Text: fmt.Sprintf("The command %s in %s failed.", brief(c.Name), brief(c.In)), Tone: bad})
 		}
 	}
-	if n := len(slices.DeleteFunc(slices.Clone(r.LSPs), func(l result.LSP) bool { return l.State != result.Blocked && l.State != result.Preempted })); n > 0 {
-		alerts = append(alerts, alert{Text: fmt.Sprintf("Blocked or preempted, and so not measured: %s.", count(n, "LSP")), Tone: doubtful})
+	refused := map[string]bool{} // by name, since a comparison lists an LSP for each scheme
+	for _, l := range r.LSPs {
+		if l.State == result.Blocked || l.State == result.Preempted {
+			refused[l.Name] = true
+		}
+	}
+	if len(refused) > 0 {
+		where := ""
+		if compared(r) > 1 {
+			where = ", under one scheme or more"
+		}
+		alerts = append(alerts, alert{Text: fmt.Sprintf("Blocked or preempted, and so not measured: %s%s.", count(len(refused), "LSP"), where), Tone: doubtful})
 	}
 	return alerts
 }

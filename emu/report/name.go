@@ -20,6 +20,20 @@ func Name(text string) string {
 	return text
 }
 
+// inert spells out the characters that would command a terminal. Names bring
+// them in unquoted within reasons, and a saved result may have them anywhere.
+func inert(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
 // In columns of a terminal: the longest name that is shown whole, and what is kept of each end of a longer one.
 const longestName, keptEnd = 64, 20
 

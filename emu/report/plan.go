@@ -48,12 +48,17 @@ func lspTable(r *result.Result) string {
 // warnings are the LSPs that did not get all that they asked for.
 func warnings(r *result.Result) []string {
 	var blocked, added, bare []string
+	comparison := compared(r) > 1
 	for _, l := range r.LSPs {
+		name := brief(l.Name)
+		if comparison {
+			name += " (" + l.Scheme + ")"
+		}
 		if l.State == result.Blocked {
-			blocked = append(blocked, fmt.Sprintf("Blocked: %s: %s", brief(l.Name), l.Reason))
+			blocked = append(blocked, fmt.Sprintf("Blocked: %s: %s", name, l.Reason))
 		}
 		if l.State == result.Preempted {
-			blocked = append(blocked, fmt.Sprintf("Preempted: %s: %s", brief(l.Name), l.Reason))
+			blocked = append(blocked, fmt.Sprintf("Preempted: %s: %s", name, l.Reason))
 		}
 		if l.Added != nil {
 			added = append(added, fmt.Sprintf("Hybrid: %s has %s, and %s", brief(l.Name), l.Scheme, additions(l.Added)))
@@ -65,7 +70,7 @@ func warnings(r *result.Result) []string {
 			}
 		}
 		if hops != nil {
-			bare = append(bare, fmt.Sprintf("No backup: %s on %s", brief(l.Name), strings.Join(hops, ", ")))
+			bare = append(bare, fmt.Sprintf("No backup: %s on %s", name, strings.Join(hops, ", ")))
 		}
 	}
 	return slices.Concat(shorten(blocked), shorten(added), shorten(bare), bridges(r))

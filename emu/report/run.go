@@ -5,7 +5,9 @@ package report
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"mplslab/emu/result"
@@ -230,7 +232,7 @@ func seen(v result.Verdict) string {
 
 func amount(time *result.Millis, packets *int, share *float64) string {
 	if share != nil {
-		return percent(*share)
+		return strconv.FormatFloat(math.Round(*share*1e6)/1e4, 'f', -1, 64) + "%" // fewer digits could hide a miss
 	}
 	if packets != nil {
 		return count(*packets, "probe")

@@ -92,7 +92,7 @@ func table(text int, rows [][]string) string {
 	widths := make([]int, len(rows[0]))
 	for _, row := range rows {
 		for i, cell := range row {
-			if width := uniseg.StringWidth(cell); width <= widestColumn {
+			if width := uniseg.StringWidth(inert(cell)); width <= widestColumn {
 				widths[i] = max(widths[i], width)
 			}
 		}
@@ -101,7 +101,7 @@ func table(text int, rows [][]string) string {
 	for _, row := range rows {
 		line, indent := "", 0
 		for i, cell := range row {
-			indent += 2 + widths[i]
+			cell, indent = inert(cell), indent+2+widths[i]
 			switch room := widths[i] - uniseg.StringWidth(cell); {
 			case room < 0:
 				line += "  " + cell + "\n" + strings.Repeat(" ", indent)
@@ -119,12 +119,14 @@ func table(text int, rows [][]string) string {
 // page is text that is made of paragraphs.
 type page struct{ strings.Builder }
 
-func (p *page) line(format string, args ...any) { fmt.Fprintf(p, format+"\n", args...) }
+func (p *page) line(format string, args ...any) {
+	p.WriteString(inert(fmt.Sprintf(format+"\n", args...)))
+}
 
 // paragraph adds lines after a blank one, if there are any.
 func (p *page) paragraph(lines []string) {
 	if len(lines) > 0 {
-		p.WriteString("\n" + strings.Join(lines, "\n") + "\n")
+		p.WriteString("\n" + inert(strings.Join(lines, "\n")) + "\n")
 	}
 }
 

@@ -135,7 +135,7 @@ function trialFacts(trial, fault, scene, m, placed) {
   return html("dl", { class: "facts", "aria-live": "polite" },
     fact(`Trial ${trial.number}`, fault.label),
     fact("LSP", lsp && [lsp.name, m?.class && `, class ${m.class}`]),
-    fact("Scheme", lsp && [lsp.scheme, m?.placed_scheme && `, in place of ${m.placed_scheme}`]),
+    fact("Scheme", lsp && [lsp.scheme, m?.placed_scheme && (m.placed_scheme === m.scheme ? ", which the rules chose again" : `, in place of ${m.placed_scheme}`)]),
     fact("Outage", m?.affected && m.recovered && !m.endpoint_failed ? [verdict, `: ${counted(m.packets.lost, "probe")} lost, one every ${m.packets.interval_ms} ms${margin}`] : verdict),
     (trial.evictions ?? []).filter((e) => e.lsp === lsp?.name).map((e) =>
       fact(e.backup ? "Backup evicted" : "Evicted", `from ${e.link.join(" › ")} at ${e.at_ms.toFixed(2)} ms: ${e.cause} by ${e.by}`)),
