@@ -35,6 +35,8 @@ func faultBy(f result.Fault, name func(string) string) string {
 		return "router " + name(f.Node) + ", " + f.Kind
 	case f.SRLG != "":
 		return "SRLG " + name(f.SRLG) + ", " + f.Kind
+	case len(f.Link) < 2: // a saved result may have been edited
+		return f.Kind
 	case f.Flap != nil:
 		f.Kind += fmt.Sprintf(", %s of %s ms", count(f.Flap.Count, "flap"), plain(f.Flap.Down))
 	}
