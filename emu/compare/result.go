@@ -135,7 +135,7 @@ func (r *Result) conclude() {
 	regressed, tooFew, improved := len(r.Losses) > 0, len(r.Short) > 0, map[Subject]bool{}
 	for i := range r.Differences {
 		d := &r.Differences[i]
-		phase := d.Time != nil && d.Metric != string(lab.Outage)
+		phase := d.Time != nil && d.Fault == nil && d.Metric != string(lab.Outage)
 		if !phase && d.Fault == nil { // which comes before its phases
 			improved[d.Subject], tooFew = d.Verdict == Better, tooFew || d.Verdict == TooFew
 		}

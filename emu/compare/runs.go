@@ -102,7 +102,7 @@ func (c *runs) findFailures() {
 	for _, f := range c.faults {
 		for _, k := range c.lsps {
 			x := exposure{k, f.key}
-			was, is := c.before.histories[x], c.after.histories[x]
+			was, is := c.earlier(x), c.after.histories[x]
 			before, after := Failures{was.failed, c.before.trials(x)}, Failures{is.failed, c.after.trials(x)}
 			switch {
 			case refused(c.before.lsps[k]), refused(c.after.lsps[k]):

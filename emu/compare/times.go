@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -19,10 +20,13 @@ const (
 
 var metrics = []lab.Metric{lab.Outage, lab.Detection, lab.HoldOff, lab.Notification, lab.Operation, lab.Traffic, lab.Total}
 
+// longestOutage is that of a trial's worst LSP, which a mean over many would dilute.
+const longestOutage lab.Metric = "longest_outage"
+
 // valueOf is nil for the phases of a recovery that had none.
 func valueOf(m *result.Measurement, metric lab.Metric) *result.Millis {
 	switch r := m.Recovery; {
-	case metric == lab.Outage:
+	case metric == lab.Outage, metric == longestOutage:
 		return m.Packets.Outage
 	case r == nil:
 		return nil
@@ -44,7 +48,7 @@ func (c *runs) cells(lsps []lspKey) []cell {
 		for _, f := range c.faults {
 			var both [2][]recovery
 			for _, k := range lsps {
-				was, is := c.before.histories[exposure{k, f.key}], c.after.histories[exposure{k, f.key}]
+				was, is := c.earlier(exposure{k, f.key}), c.after.histories[exposure{k, f.key}]
 				if was.recoveries != nil && is.recoveries != nil && (was.cut || is.cut || !onlyCut) {
 					both[0], both[1] = append(both[0], was.recoveries...), append(both[1], is.recoveries...)
 				}
@@ -60,6 +64,24 @@ func (c *runs) cells(lsps []lspKey) []cell {
 	return nil
 }
 
+// earlier is the old history of an exposure. If the fault spared the LSP then, and now
+// cuts it on the same path in every trial, the old trials count as outages of zero.
+func (c *runs) earlier(x exposure) history {
+	was, is := c.before.histories[x], c.after.histories[x]
+	old, now := c.before.lsps[x.lsp], c.after.lsps[x.lsp]
+	if was.recoveries != nil || was.failed > 0 || !is.cut || len(is.recoveries) < c.after.trials(x) || refused(old) || !slices.Equal(old.Path, now.Path) {
+		return was
+	}
+	spared := &result.Measurement{Packets: result.Packets{Outage: new(result.Millis(0))}}
+	for i, t := range c.before.Trials {
+		ours := x.lsp.scheme == "" || slices.ContainsFunc(t.LSPs, func(m result.Measurement) bool { return cmp.Or(m.PlacedScheme, m.Scheme) == x.lsp.scheme })
+		if ours && t.Status == result.Valid && keyOf(t.Fault) == x.fault {
+			was.recoveries = append(was.recoveries, recovery{i, spared})
+		}
+	}
+	return was
+}
+
 // meanOf takes one sample from each trial, since its LSPs share a detection time.
 func meanOf(recoveries []recovery, metric lab.Metric) mean {
 	byTrial := map[int][]float64{}
@@ -70,12 +92,16 @@ func meanOf(recoveries []recovery, metric lab.Metric) mean {
 	}
 	var sample []float64
 	for _, trial := range slices.Sorted(maps.Keys(byTrial)) {
-		sample = append(sample, stat.Mean(byTrial[trial], nil))
+		if metric == longestOutage {
+			sample = append(sample, slices.Max(byTrial[trial]))
+		} else {
+			sample = append(sample, stat.Mean(byTrial[trial], nil))
+		}
 	}
 	m := mean{value: stat.Mean(sample, nil), n: len(sample)}
 	if m.n > 1 {
 		m.variance = max(stat.Variance(sample, nil), 0)
-		if step := resolution(recoveries); metric == lab.Outage { // equal counts of probes are not equal outages
+		if step := resolution(recoveries); metric == lab.Outage || metric == longestOutage { // equal counts of probes are not equal outages
 			m.variance = max(m.variance, step*step/12)
 		}
 		m.variance /= float64(m.n)
@@ -117,7 +143,7 @@ func (c *runs) tests(threshold *result.Millis) (tests []test) {
 // testsOf tests a metric over all faults. An outage is also tested under each, where the others would dilute it.
 func testsOf(whole test, cells []cell) []test {
 	metric := lab.Metric(whole.Metric)
-	var parts []test
+	var parts, longest []test
 	var thin []stratum
 	for _, c := range cells {
 		s := stratum{meanOf(c.recoveries[0], metric), meanOf(c.recoveries[1], metric)}
@@ -132,8 +158,15 @@ func testsOf(whole test, cells []cell) []test {
 			part.Fault, part.strata, part.family = c.fault, []stratum{s}, outagesByFault
 			parts = append(parts, part)
 		}
+		if n >= fewestInAll && metric == lab.Outage && len(c.recoveries[1]) > s[1].n { // a trial has several LSPs
+			part := whole
+			part.Fault, part.Metric, part.family = c.fault, string(longestOutage), outagesByFault
+			part.strata = []stratum{{meanOf(c.recoveries[0], longestOutage), meanOf(c.recoveries[1], longestOutage)}}
+			longest = append(longest, part)
+		}
 	}
 	steady(parts)
+	steady(longest)
 	if whole.strata == nil {
 		whole.strata = thin
 	}
@@ -143,7 +176,7 @@ func testsOf(whole test, cells []cell) []test {
 	if whole.family = phases; metric == lab.Outage {
 		whole.family = outages
 	}
-	return append([]test{whole}, parts...)
+	return slices.Concat([]test{whole}, parts, longest)
 }
 
 // steady gives each fault at least the mean spread of the faults of its kind. Among
