@@ -16,3 +16,10 @@ func TestReportsOfAnEditedStudyAreRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestResultThatLacksTrialsIsRefused(t *testing.T) {
+	_, err := parseResult("r.json", []byte(`{"format": 1, "settings": {}, "faults": [{"valid": 2}], "trials": [{}]}`))
+	if err == nil || !strings.Contains(err.Error(), "r.json: the result lacks figures") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -112,7 +112,19 @@ func parseResult(path string, text []byte) (*Saved, error) {
 	if err != nil {
 		return nil, misread(path, text, err)
 	}
+	if s.Run != nil && !tallied(s.Run) {
+		return nil, edited(path)
+	}
 	return s, nil
+}
+
+// tallied is whether a run has the trials that it counts. Without them, a comparison would miss their failures.
+func tallied(r *Result) bool {
+	counted := 0
+	for _, t := range r.Faults {
+		counted += t.Valid + t.Disturbed
+	}
+	return len(r.Trials) >= counted
 }
 
 // misread places the JSON decoder's error.
