@@ -19,6 +19,7 @@ type trial struct {
 	*measure.Trial
 	probes     *probing
 	probedLSPs []int
+	hopeless   map[int]bool // those of them with no way round the fault
 	interval   time.Duration
 	putBack    map[int]bool      // the LSPs that did not revert
 	started    map[int]placement // as the controller placed them
@@ -92,9 +93,10 @@ func (t *trial) startProbing(lsps []int, actions time.Duration) error {
 	if err := t.recorder.Events(0, t.takeEvents()); err != nil {
 		return err
 	}
+	t.probedLSPs = t.probeable(lsps)
+	t.hopeless = t.findHopeless() // now, so that no search runs while a router waits for a route
 	t.Whole.From = event.Now()
 	longest := actions + 2*t.lab.Queueing.Dwell + 4*t.GiveUp + 4*t.limit
-	t.probedLSPs = t.probeable(lsps)
 	t.probes = t.startProbes(t.probedLSPs, t.interval, int(longest/t.interval))
 	return nil
 }
