@@ -24,13 +24,7 @@ type byHand struct {
 
 func upByHand(t *testing.T, opts emu.UpOptions, source string, overrides ...string) byHand {
 	t.Helper()
-	if testing.Short() {
-		t.Skip("builds a real lab")
-	}
-	l, err := emu.Load(source, overrides...)
-	if err != nil {
-		t.Fatal(err)
-	}
+	l := liveLab(t, source, overrides...)
 	n, err := emu.Up(t.Context(), l, opts)
 	if err != nil {
 		t.Fatal(err)

@@ -14,8 +14,8 @@ import (
 // crosses a link or a timer early. An upper bound adds slack for the host.
 const slack = 25
 
-// run runs a lab, which must end with the given status.
-func run(t *testing.T, want result.Status, opts emu.Options, source string, overrides ...string) *emu.Result {
+// liveLab loads a lab that the test is about to build.
+func liveLab(t *testing.T, source string, overrides ...string) *emu.Lab {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("builds a real lab")
@@ -24,6 +24,13 @@ func run(t *testing.T, want result.Status, opts emu.Options, source string, over
 	if err != nil {
 		t.Fatal(err)
 	}
+	return l
+}
+
+// run runs a lab, which must end with the given status.
+func run(t *testing.T, want result.Status, opts emu.Options, source string, overrides ...string) *emu.Result {
+	t.Helper()
+	l := liveLab(t, source, overrides...)
 	r, err := emu.Run(t.Context(), l, opts)
 	if err != nil {
 		t.Fatal(err)
