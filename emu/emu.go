@@ -12,6 +12,7 @@ import (
 	"os"
 
 	"mplslab/emu/internal/campaign"
+	"mplslab/emu/internal/capacity"
 	"mplslab/emu/internal/fabric"
 	"mplslab/emu/internal/lsr"
 	"mplslab/emu/internal/remote"
@@ -51,23 +52,26 @@ func (e *InputError) Error() string { return e.Err.Error() }
 func (e *InputError) Unwrap() error { return e.Err }
 
 // Check places a lab's LSPs and lists its faults, which needs no privileges.
-// The result has no status and no trials. An error is an [*InputError].
+// The result has no status and no trials. Its notes warn of any limit of this
+// host that the lab passes or comes near. An error is an [*InputError].
 func Check(l *Lab) (*Result, error) {
-	plan, err := campaign.NewPlan(l)
-	if err != nil {
+	p := part{lab: l}
+	if err := p.outline(); err != nil {
 		return nil, &InputError{err}
 	}
-	return plan.Outline(), nil
+	return p.result, admit([]part{p}, true, nil)
 }
 
 func init() {
 	var serve func() error
 	role := fabric.AssumeRole()
-	switch role {
-	case fabric.ControllerRole:
+	switch {
+	case role == fabric.ControllerRole:
 		serve = serveController
-	case fabric.RouterRole:
+	case role == fabric.RouterRole:
 		serve = func() error { return lsr.Serve(fabric.ControlFd) }
+	case capacity.IsSleeper():
+		role, serve = "sleeper", capacity.Sleep
 	default:
 		return
 	}

@@ -7,6 +7,7 @@ import (
 
 	"mplslab/controlplane"
 	"mplslab/emu/internal/campaign"
+	"mplslab/emu/internal/capacity"
 	"mplslab/emu/internal/measure"
 )
 
@@ -16,6 +17,16 @@ type part struct {
 	lab    *Lab
 	scheme string // in a comparison
 	result *Result
+	needs  capacity.Lab
+}
+
+// outline plans the part's lab.
+func (p *part) outline() error {
+	plan, err := campaign.NewPlan(p.lab)
+	if err == nil {
+		p.result, p.needs = plan.Outline(), plan.Needs()
+	}
+	return err
 }
 
 func split(l *Lab, names []string) ([]part, error) {
@@ -29,12 +40,10 @@ func split(l *Lab, names []string) ([]part, error) {
 			return nil, err
 		}
 	}
-	for i, p := range parts {
-		plan, err := campaign.NewPlan(p.lab)
-		if err != nil {
+	for i := range parts {
+		if err := parts[i].outline(); err != nil {
 			return nil, err
 		}
-		parts[i].result = plan.Outline()
 	}
 	return parts, nil
 }

@@ -1,6 +1,7 @@
 package emu
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -31,10 +32,15 @@ type Options struct {
 	Resume bool
 	// NoRealtime keeps the lab at ordinary priority where SCHED_RR is allowed.
 	NoRealtime bool
+	// IgnoreLimits starts a lab that would be refused as too large for this host.
+	IgnoreLimits bool
 	// Schemes, if any, are compared: the lab runs once with each in place of its own.
 	Schemes []string
 	// Progress, if set, is called as the run goes, on Run's goroutine.
 	Progress func(Progress)
+	// Warn, if set, is told before anything is built of each limit of this
+	// host that the lab passes or comes near. The result's notes say the same.
+	Warn func(text string)
 }
 
 // Progress is how far a run has come.
@@ -50,8 +56,9 @@ type Progress struct {
 // Run builds a lab, runs its faults and removes it.
 //
 // A failed expectation or a noisy host is not an error: see the result's
-// Status. If the lab breaks or ctx is cancelled, Run returns the finished
-// trials along with the error. The result is nil only with an [*InputError].
+// Status. If the lab is too large for the host, breaks, or ctx is cancelled,
+// Run returns the finished trials along with the error. The result is nil only
+// with an [*InputError].
 func Run(ctx context.Context, l *Lab, opts Options) (*Result, error) {
 	started, began := event.Now(), origin.Now()
 	out, err := prepareOutput(opts)
@@ -68,7 +75,9 @@ func Run(ctx context.Context, l *Lab, opts Options) (*Result, error) {
 		run.announce("the run has finished already, so this is its result")
 		return c.finished, nil
 	}
+	refusal := admit(c.parts, opts.IgnoreLimits, opts.Warn)
 	job, err := run.open(c, out.dir, started, began)
+	err = cmp.Or(err, refusal)
 	for i, p := range c.parts {
 		done := p.finished()
 		if !done && err == nil {

@@ -22,18 +22,20 @@ type UpOptions struct {
 	Detach bool
 	// Out is a directory for events.jsonl, and for a result.json of the faults made by hand.
 	Out string
-	// Overwrite, NoRealtime and Progress are as in [Options].
-	Overwrite, NoRealtime bool
-	Progress              func(Progress)
+	// Overwrite, NoRealtime, IgnoreLimits, Progress and Warn are as in [Options].
+	Overwrite, NoRealtime, IgnoreLimits bool
+	Progress                            func(Progress)
+	Warn                                func(text string)
 }
 
 // Up builds a lab, and returns when its LSPs carry packets. The lab's faults
 // and expectations are not run. The context bounds only the start.
 func Up(ctx context.Context, l *Lab, opts UpOptions) (*Network, error) {
 	job := campaign.Job{Lab: l, Started: event.Now(), Stay: &campaign.Stay{Name: opts.Name, Detached: opts.Detach}}
-	outline, err := Check(l)
+	p := part{lab: l}
+	err := p.outline()
 	if err != nil {
-		return nil, err
+		return nil, &InputError{err}
 	}
 	if err := campaign.FindPrograms(l); err != nil {
 		return nil, &InputError{err}
@@ -48,9 +50,11 @@ func Up(ctx context.Context, l *Lab, opts UpOptions) (*Network, error) {
 	if job.Dir = out.dir; out.dir != "" {
 		job.Stay.Source = l.Source()
 	}
-	campaign.MarkUnawaited(l, outline)
-	n := &Network{name: opts.Name, registry: job.Stay.Registry, setup: outline}
-	err = n.start(ctx, job, opts, out)
+	campaign.MarkUnawaited(l, p.result)
+	n := &Network{name: opts.Name, registry: job.Stay.Registry, setup: p.result}
+	if err = admit([]part{p}, opts.IgnoreLimits, opts.Warn); err == nil {
+		err = n.start(ctx, job, opts, out)
+	}
 	if out.release(err == nil); err != nil {
 		return nil, classify(err)
 	}

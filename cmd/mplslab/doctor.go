@@ -28,6 +28,7 @@ type diagnosis struct {
 	Carrier   *result.Millis `json:"carrier_detection_ms"`
 	Hop       *result.Millis `json:"signalling_hop_ms"`
 	Evidence  string         `json:"evidence,omitempty"` // the longest pause
+	*result.Fitness
 }
 
 // testLab has no link delay, so whatever time a step takes is the host's.
@@ -56,14 +57,20 @@ func testLab() *emu.Lab {
 }
 
 func (a *app) doctorCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "doctor", Short: "Say whether and how well this host can run labs, by running a small one", Args: cobra.NoArgs}
+	cmd := &cobra.Command{Use: "doctor", Short: "Measure this host's stalls, recommend timers, and say how large a lab it can run", Args: cobra.NoArgs}
 	realtime := realtimeFlag(cmd)
+	duration := cmd.Flags().Duration("duration", 4*time.Second, "time wake-ups on each core for so long")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		r, err := emu.Run(cmd.Context(), testLab(), emu.Options{NoRealtime: !*realtime})
+		fitness, err := emu.Examine(cmd.Context(), emu.ExamineOptions{Duration: *duration, NoRealtime: !*realtime})
+		if err != nil {
+			return a.blame(err)
+		}
+		r, err := emu.Run(cmd.Context(), testLab(), emu.Options{NoRealtime: !*realtime, Warn: a.warn})
 		if r == nil {
 			return err
 		}
 		d, text := diagnose(r), ""
+		d.Fitness = fitness
 		if a.status = statuses[r.Status]; a.status == statusOK && !d.OK {
 			a.status = statusHost
 		}
@@ -111,6 +118,22 @@ func median(values []result.Millis) *result.Millis {
 	return &values[(len(values)-1)/2]
 }
 
+func (d diagnosis) describeFitness(line func(name, text string)) {
+	s, c := d.Stalls, d.Capacity
+	line("wake-ups", fmt.Sprintf("%d in %v were late by: median %.2f ms, p99 %.2f, p99.9 %.2f, worst %.2f",
+		s.WakeUps, s.Duration.Duration(), s.Median, s.P99, s.P999, s.Worst))
+	var rates []string
+	for _, r := range s.Rates {
+		rates = append(rates, fmt.Sprintf("%g over %g ms", r.PerMinute, r.Over))
+	}
+	line("stalls", "a minute on each core: "+strings.Join(rates, ", "))
+	line("packets", fmt.Sprintf("%d a second over all links, with %.3g of the CPUs", c.Packets, c.Cores))
+	if len(c.Limits) > 0 {
+		l := c.Limits[0]
+		line("largest lab", fmt.Sprintf("about %d routers, bound by %s (%s)", l.Routers, l.Resource, l.Setting))
+	}
+}
+
 func (d diagnosis) String() string {
 	var b strings.Builder
 	line := func(name, text string) { fmt.Fprintf(&b, "%-12s %s\n", name, text) }
@@ -135,11 +158,15 @@ func (d diagnosis) String() string {
 	if d.Evidence != "" {
 		line("worst noise", d.Evidence)
 	}
+	d.describeFitness(line)
+	advice := d.Recommended
+	fmt.Fprintf(&b, "\nRecommended timers:\n  --set %s\n\n", strings.Join(advice.Set, " --set "))
+	fmt.Fprintf(&b, "%s\n%s\n", strings.Join(advice.Reasons, "\n"), advice.Caveat)
 	switch {
 	case d.Error != "":
 		fmt.Fprintf(&b, "\nThis host cannot run labs: %s.\n", d.Error)
 	case !d.OK:
-		b.WriteString("\nThis host is too noisy for the default timers. Stop other work, or raise tolerance and bfd.interval.\n")
+		b.WriteString("\nThis host is too noisy for the default timers. Stop other work, or use those above.\n")
 	default:
 		b.WriteString("\nThis host can run labs.\n")
 	}

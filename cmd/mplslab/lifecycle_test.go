@@ -142,7 +142,7 @@ func TestOrdinaryUser(t *testing.T) {
 }
 
 func TestForbiddenNamespaces(t *testing.T) {
-	r := command(t, "run", "triangle", "--out", ".", "--force")
+	r := command(t, "run", "triangle", "--out", ".", "--force", "--ignore-limits")
 	earlier := filepath.Join(r.Dir, "result.json")
 	if err := os.WriteFile(earlier, nil, 0o600); err != nil {
 		t.Fatal(err)

@@ -37,6 +37,7 @@ func (a *app) runCommand() *cobra.Command {
 	cmd.Flags().StringSliceVar(&opts.Schemes, "schemes", nil, "compare schemes: run the lab with each of `a,b,c`, or all, on every LSP")
 	completeFlag(cmd, "schemes", completeSchemes)
 	realtime := realtimeFlag(cmd)
+	ignoreLimitsFlag(cmd, &opts.IgnoreLimits)
 	quiet := cmd.Flags().BoolP("quiet", "q", false, "show no progress")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -52,7 +53,7 @@ func (a *app) runCommand() *cobra.Command {
 		if !*quiet {
 			opts.Progress = progress.show
 		}
-		opts.NoRealtime = !*realtime
+		opts.NoRealtime, opts.Warn = !*realtime, a.warn
 		written := watchFiles(opts.Out)
 		r, err := emu.Run(cmd.Context(), l, opts)
 		progress.erase()
@@ -89,6 +90,13 @@ func (a *app) announceCommands(l *emu.Lab) {
 	if r, err := emu.Check(l); err == nil { // or else the run gives the error
 		fmt.Fprint(a.log, report.Commands(r))
 	}
+}
+
+// warn is heard however quiet the rest is.
+func (a *app) warn(text string) { fmt.Fprintln(a.log, "Warning:", text) }
+
+func ignoreLimitsFlag(cmd *cobra.Command, value *bool) {
+	cmd.Flags().BoolVar(value, "ignore-limits", false, "start a lab that is too large for this host, which may starve its other work")
 }
 
 func realtimeFlag(cmd *cobra.Command) *bool {

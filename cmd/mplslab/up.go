@@ -21,11 +21,12 @@ Its faults and expectations are not run: make faults with mplslab fail.`,
   mplslab up my-lab.yaml --name second --set bfd.interval=20ms`,
 	}
 	source := takeLab(cmd)
-	opts := emu.UpOptions{Detach: true}
+	opts := emu.UpOptions{Detach: true, Warn: a.warn}
 	cmd.Flags().StringVar(&opts.Name, "name", "", "call the running lab `NAME` (default: the lab's own name)")
 	cmd.Flags().StringVar(&opts.Out, "out", "", "keep events.jsonl, and a result.json of the faults made by hand, in `DIR`")
 	cmd.Flags().BoolVar(&opts.Overwrite, "force", false, "replace an earlier run's files in DIR")
 	realtime := realtimeFlag(cmd)
+	ignoreLimitsFlag(cmd, &opts.IgnoreLimits)
 	quiet := cmd.Flags().BoolP("quiet", "q", false, "show no progress")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

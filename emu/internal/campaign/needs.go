@@ -1,0 +1,142 @@
+package campaign
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"mplslab/emu/internal/capacity"
+	"mplslab/emu/internal/measure"
+	"mplslab/emu/lab"
+)
+
+const (
+	// bfdHaste is how much sooner than its interval a session sends, with RFC 5880's jitter.
+	bfdHaste = 8.0 / 7
+	// refreshCost is a hop's Path and Resv, in BFD packets, which take less decoding.
+	refreshCost = 2
+	// faultsWeighed bounds the faults whose probes are worked out, each of which takes a pass over the LSPs.
+	faultsWeighed = 8
+)
+
+// Needs returns what the lab asks of its host.
+func (p *Plan) Needs() capacity.Lab {
+	l := p.lab
+	size := capacity.Size{Others: len(l.Hosts), Links: len(l.Graph.Links) + len(l.Hosts), Commands: len(l.Commands), LSPs: len(l.LSPs)}
+	for _, node := range l.Graph.Nodes {
+		if node.External {
+			size.Others++
+		} else {
+			size.Routers++
+		}
+	}
+	var monitored int // the hops of the paths that lsp-bfd watches
+	var load float64
+	for _, i := range p.up() {
+		placed := &p.placements[i]
+		monitored += len(placed.Working) + len(placed.Standby)
+		for hop, detour := range placed.Detours {
+			if placed.repair(hop).Detour {
+				size.Hops += len(detour)
+			}
+		}
+		if b := l.Queueing.Loads[i]; p.loaded(i) {
+			hops := len(placed.Working)
+			if placed.Duplicates {
+				hops += len(placed.Standby)
+			}
+			load += float64(hops) * float64(b.Rate) / float64(8*b.Size)
+		}
+	}
+	size.Hops += monitored
+	for _, b := range p.bypasses {
+		size.Hops += len(b.Path)
+	}
+	return capacity.Lab{Size: size, Traffic: capacity.Traffic{GiveUp: l.Timers.GiveUp, Sources: []capacity.Source{
+		p.bfdSource(monitored), p.helloSource(),
+		periodic("RSVP refresh", "rsvp.refresh", refreshCost*float64(size.Hops), l.RSVP.Refresh),
+		p.probeSource(), {Name: "load", Rate: capacity.Rate(load)},
+	}}}
+}
+
+// periodic is a source that sends so many packets in each interval.
+func periodic(name, key string, packets float64, interval time.Duration) capacity.Source {
+	s := capacity.Source{Name: name, Key: key, Interval: interval}
+	if packets > 0 {
+		s.Rate = capacity.Rate(packets / interval.Seconds())
+	}
+	return s
+}
+
+// bfdSource has the sessions on links and those over LSPs, since one key sets both.
+func (p *Plan) bfdSource(monitoredHops int) capacity.Source {
+	timers := p.lab.BFD
+	var onLinks, onLSPs float64 // the hops that have a packet each way in an interval
+	if p.detects(lab.DetectBFD) {
+		fast := 0
+		for _, e := range p.faults {
+			links := 0
+			for _, f := range e.fault {
+				links += len(f.Arcs)
+			}
+			fast = max(fast, min(links, len(p.lab.Graph.Links)))
+		}
+		onLinks = float64(fast) + float64(len(p.lab.Graph.Links)-fast)*float64(timers.Interval)/float64(p.restingInterval())
+	}
+	name := "BFD on links"
+	if p.detects(lab.DetectLSPBFD) {
+		if onLSPs = float64(monitoredHops); onLSPs > onLinks {
+			name = "BFD over LSPs"
+		}
+	}
+	s := periodic(name, "bfd.interval", 2*bfdHaste*(onLinks+onLSPs), timers.Interval)
+	s.Misses = float64(timers.Multiplier)
+	return s
+}
+
+// helloSource has a request and its acknowledgement on each link.
+func (p *Plan) helloSource() capacity.Source {
+	if !p.detects(lab.DetectHello) {
+		return capacity.Source{}
+	}
+	s := periodic("RSVP Hello", "rsvp.hello_interval", float64(2*len(p.lab.Graph.Links)), p.lab.RSVP.HelloInterval)
+	s.Misses = 3.5 // RFC 3209 section 5.3
+	return s
+}
+
+// probeSource is for the fault whose probes cost most, before it or on their ways round it.
+func (p *Plan) probeSource() (worst capacity.Source) {
+	up := p.up()
+	for _, fault := range p.heaviestFaults() {
+		lsps, interval := p.probed(fault, nil, up)
+		cost := max(p.probeCost(lsps, placement.likelyPath), p.probeCost(lsps, p.waysRound(fault))*probeBudget/recoveryBudget)
+		if s := periodic("probes", "probes.interval", cost, interval); s.Rate > worst.Rate {
+			worst = s
+		}
+	}
+	return worst
+}
+
+// heaviestFaults returns those whose links carry the most hops of LSPs.
+func (p *Plan) heaviestFaults() (faults []measure.Fault) {
+	hops := make([]int, len(p.lab.Graph.Links))
+	for link, lsps := range p.carried() {
+		for _, i := range lsps {
+			hops[link] += len(p.placements[i].Working)
+		}
+	}
+	weights, order := make([]int, len(p.faults)), make([]int, len(p.faults))
+	for n, e := range p.faults {
+		order[n] = n
+		for _, f := range e.fault {
+			for _, a := range f.Arcs {
+				weights[n] += hops[a.Link()]
+			}
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(weights[b], weights[a]) })
+	for _, n := range order[:min(len(order), faultsWeighed)] {
+		faults = append(faults, p.faults[n].fault)
+	}
+	return faults
+}
