@@ -21,13 +21,14 @@ import (
 	"mplslab/emu/capture"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
+	"mplslab/internal/bfdpeer"
 )
 
 // All four intervals and both multipliers differ, so no mix-up of them gives the right figures.
 // Ours are those of testdata/peer.yaml: 40 ms and 9.
 var (
-	firstTimers = peerTimers{tx: 50, rx: 60, multiplier: 10}
-	laterTimers = peerTimers{tx: 70, rx: 80, multiplier: 11}
+	firstTimers = bfdpeer.Timers{Tx: 50, Rx: 60, Multiplier: 10}
+	laterTimers = bfdpeer.Timers{Tx: 70, Rx: 80, Multiplier: 11}
 
 	firstView = peerView{up: true, transmit: 50, detectionTime: 9 * 60}
 	laterView = peerView{up: true, transmit: 70, detectionTime: 9 * 80}
@@ -213,14 +214,14 @@ func (s *session) count(kind string) int {
 
 func (s *session) comesUp() {
 	s.awaitPeer(firstView)
-	s.awaitCalm(max(s.awaitPoll(0, s.ours, s.theirs, 40, 40), s.awaitPoll(0, s.theirs, s.ours, firstTimers.tx, firstTimers.rx)))
+	s.awaitCalm(max(s.awaitPoll(0, s.ours, s.theirs, 40, 40), s.awaitPoll(0, s.theirs, s.ours, firstTimers.Tx, firstTimers.Rx)))
 }
 
 func (s *session) renegotiates() {
 	const packets = 8
 	start := s.mark()
 	s.must(s.peer.retime(s.link, laterTimers))
-	final := s.awaitPoll(start, s.theirs, s.ours, laterTimers.tx, laterTimers.rx)
+	final := s.awaitPoll(start, s.theirs, s.ours, laterTimers.Tx, laterTimers.Rx)
 	s.awaitCalm(final)
 	s.awaitPeer(laterView)
 
@@ -233,8 +234,8 @@ func (s *session) renegotiates() {
 		all := s.since(0)
 		gaps = append(gaps, *all[last].Time-*all[first].Time)
 	}
-	if slices.Sort(gaps); gaps[packets/2] < 0.75*capture.Millis(laterTimers.rx) {
-		s.Errorf("the peer asked for a packet every %d ms, and got gaps of %v", laterTimers.rx, gaps)
+	if slices.Sort(gaps); gaps[packets/2] < 0.75*capture.Millis(laterTimers.Rx) {
+		s.Errorf("the peer asked for a packet every %d ms, and got gaps of %v", laterTimers.Rx, gaps)
 	}
 	if i := slices.IndexFunc(s.since(start), func(p *capture.Packet) bool { return p.BFD.State != "Up" }); i >= 0 {
 		s.Errorf("the session flapped at packet %d", start+i)

@@ -4,19 +4,16 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"mplslab/emu"
 	"mplslab/emu/result"
+	"mplslab/internal/bfdpeer"
 )
 
 // This file starts and questions other people's BFD daemons, in the external node X.
-
-// peerTimers are a peer's settings, in milliseconds.
-type peerTimers struct{ tx, rx, multiplier int }
 
 // peerView is what a peer says of its session, in milliseconds.
 type peerView struct {
@@ -26,8 +23,8 @@ type peerView struct {
 
 type peer interface {
 	// command starts it, with a session to an address.
-	command(neighbour result.Interface, timers peerTimers) []string
-	retime(neighbour result.Interface, timers peerTimers) error
+	command(neighbour result.Interface, timers bfdpeer.Timers) []string
+	retime(neighbour result.Interface, timers bfdpeer.Timers) error
 	view() (peerView, error)
 }
 
@@ -38,54 +35,36 @@ type daemon struct {
 	dir string
 }
 
-func (d daemon) path(name string) string { return filepath.Join(d.dir, name) }
-
-func (d daemon) write(name, text string) string {
-	if err := os.WriteFile(d.path(name), []byte(text), 0o600); err != nil {
+func (d daemon) must(args []string, err error) []string {
+	if err != nil {
 		d.t.Fatal(err)
 	}
-	return d.path(name)
+	return args
 }
 
-// installed finds a program, also where Debian keeps it off a user's PATH.
 func installed(t *testing.T, program string) string {
 	t.Helper()
-	for _, dir := range []string{"", "/usr/sbin", "/usr/lib/frr"} {
-		if path, err := exec.LookPath(filepath.Join(dir, program)); err == nil {
-			return path
-		}
+	path, err := bfdpeer.Find(program)
+	if err != nil && os.Getenv("CI") != "" {
+		t.Fatalf("%v; scripts/test installs it", err)
+	} else if err != nil {
+		t.Skipf("%v; scripts/test installs it", err)
 	}
-	if os.Getenv("CI") != "" {
-		t.Fatalf("%s is not installed; scripts/test installs it", program)
-	}
-	t.Skipf("%s is not installed; scripts/test installs it", program)
-	return ""
+	return path
 }
 
 type bird struct{ daemon }
 
-func (b bird) configure(i result.Interface, timers peerTimers) string {
-	return b.write("bird.conf", fmt.Sprintf(`
-		log stderr all;
-		router id %v;
-		protocol device {}
-		protocol bfd {
-			debug { events };
-			interface %[2]q { min tx interval %[4]d ms; min rx interval %[5]d ms; multiplier %[6]d; };
-			neighbor %[3]v dev %[2]q;
-		}`, i.Address.Addr(), i.Name, i.PeerAddress, timers.tx, timers.rx, timers.multiplier))
-}
-
-func (b bird) command(i result.Interface, timers peerTimers) []string {
-	return []string{installed(b.t, "bird"), "-f", "-c", b.configure(i, timers), "-s", b.path("ctl")}
+func (b bird) command(i result.Interface, timers bfdpeer.Timers) []string {
+	return b.must(bfdpeer.BIRD(b.dir, i, timers))
 }
 
 func (b bird) ask(command string) ([]byte, error) {
-	return b.lab.Output(b.t.Context(), "X", installed(b.t, "birdc"), "-s", b.path("ctl"), command)
+	return b.lab.Output(b.t.Context(), "X", installed(b.t, "birdc"), "-s", filepath.Join(b.dir, bfdpeer.Socket), command)
 }
 
-func (b bird) retime(i result.Interface, timers peerTimers) error {
-	b.configure(i, timers)
+func (b bird) retime(i result.Interface, timers bfdpeer.Timers) error {
+	b.command(i, timers) // rewrites its file
 	_, err := b.ask("configure")
 	return err
 }
@@ -106,21 +85,8 @@ func (b bird) view() (peerView, error) {
 
 type frr struct{ daemon }
 
-func frrPeer(i result.Interface, timers peerTimers) []string {
-	return []string{
-		"bfd", fmt.Sprint("peer ", i.PeerAddress), fmt.Sprint("transmit-interval ", timers.tx),
-		fmt.Sprint("receive-interval ", timers.rx), fmt.Sprint("detect-multiplier ", timers.multiplier),
-	}
-}
-
-// A lab without root maps no user but root, and bfdd insists on the group of its terminals.
-func (f frr) command(i result.Interface, timers peerTimers) []string {
-	f.write("vtysh.conf", "")
-	return []string{
-		installed(f.t, "bfdd"), "-u", "root", "-g", "frrvty", "-P", "0", "--log", "stdout",
-		"-f", f.write("bfdd.conf", strings.Join(frrPeer(i, timers), "\n")+"\n"),
-		"-i", f.path("pid"), "-z", f.path("zebra"), "--bfdctl", f.path("ctl"), "--vty_socket", f.dir,
-	}
+func (f frr) command(i result.Interface, timers bfdpeer.Timers) []string {
+	return f.must(bfdpeer.FRR(f.dir, i, timers))
 }
 
 func (f frr) ask(commands ...string) ([]byte, error) {
@@ -131,8 +97,8 @@ func (f frr) ask(commands ...string) ([]byte, error) {
 	return f.lab.Output(f.t.Context(), "X", args...)
 }
 
-func (f frr) retime(i result.Interface, timers peerTimers) error {
-	_, err := f.ask(append([]string{"configure terminal"}, frrPeer(i, timers)...)...)
+func (f frr) retime(i result.Interface, timers bfdpeer.Timers) error {
+	_, err := f.ask(append([]string{"configure terminal"}, bfdpeer.FRRSession(i, timers)...)...)
 	return err
 }
 
