@@ -25,17 +25,25 @@ const (
 // circuit is a generator and a sink on either side of a forwarder. The sink is a filter in the kernel,
 // which counts the frames that have the swapped label and TTL, so no reader competes for the cores.
 type circuit struct {
+	name            string
 	generator, sink int
 	in, out         []byte // a frame before and after the swap
 }
 
-func newCircuit(from process, fromDevice string, to process, toDevice string, labels labelSwap) (*circuit, error) {
-	c := &circuit{in: labelledFrame(labels.in, frameTTL), out: labelledFrame(labels.out, frameTTL-1)}
+// end is a router's end of a link, and the frame that is to pass it.
+type end struct {
+	router process
+	link   int
+	frame  []byte
+}
+
+func newCircuit(name string, from, to end) (*circuit, error) {
+	c := &circuit{name: name, in: from.frame, out: to.frame}
 	var err error
-	if c.generator, err = packetSocket(from, fromDevice, 0); err != nil {
+	if c.generator, err = from.socket(0); err != nil {
 		return nil, err
 	}
-	if c.sink, err = packetSocket(to, toDevice, unix.ETH_P_MPLS_UC); err != nil {
+	if c.sink, err = to.socket(unix.ETH_P_MPLS_UC); err != nil {
 		return nil, err
 	}
 	filter := []unix.SockFilter{
@@ -64,9 +72,9 @@ func labelledFrame(label uint32, ttl uint8) []byte {
 	return b.Bytes()
 }
 
-func packetSocket(in process, name string, protocol uint16) (fd int, err error) {
-	err = in.inNetwork(func() error {
-		port, err := net.InterfaceByName(name)
+func (e end) socket(protocol uint16) (fd int, err error) {
+	err = e.router.inNetwork(func() error {
+		port, err := net.InterfaceByName(device(e.link))
 		if err != nil {
 			return err
 		}

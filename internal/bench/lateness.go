@@ -33,14 +33,14 @@ func readBFD(file io.Reader) (packets []*capture.Packet, err error) {
 func lateness(packets []*capture.Packet, daemon netip.Addr, wanted time.Duration) (time.Duration, error) {
 	duration := func(m capture.Millis) time.Duration { return time.Duration(float64(m) * float64(time.Millisecond)) }
 	var heard, said, down *capture.Packet
-	for _, p := range packets {
-		if p.Source != daemon {
+	for i := 0; i < len(packets) && down == nil; i++ {
+		switch p := packets[i]; {
+		case p.Source != daemon:
 			heard = p
-		} else if p.BFD.State == "Up" {
+		case p.BFD.State == "Up":
 			said = p
-		} else {
+		default:
 			down = p
-			break
 		}
 	}
 	if heard == nil || said == nil || heard.BFD.State != "Up" ||

@@ -98,6 +98,18 @@ func processorTime(all []process) (sum time.Duration, err error) {
 	return sum, nil
 }
 
+// pin confines all of a process's threads. Those that end meanwhile are no error.
+func (p process) pin(cores *unix.CPUSet) error {
+	threads, _ := os.ReadDir(fmt.Sprintf("/proc/%d/task", p))
+	for _, t := range threads {
+		id, _ := strconv.Atoi(t.Name()) // digits
+		if err := unix.SchedSetaffinity(id, cores); err != nil && !errors.Is(err, unix.ESRCH) {
+			return err
+		}
+	}
+	return nil
+}
+
 // inNetwork calls f in a process's network namespace. The sockets that f opens stay there.
 func (p process) inNetwork(f func() error) error {
 	theirs, err := netns.GetFromPid(int(p))

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -29,7 +30,7 @@ lsps:
 
 const (
 	swapRounds = 5
-	swapTime   = 700 * time.Millisecond
+	swapTime   = 500 * time.Millisecond
 )
 
 func swap(ctx context.Context, s settings) ([]row, error) {
@@ -45,38 +46,65 @@ func swap(ctx context.Context, s settings) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The generator and the sink take the places of A and C.
+	// Generators and sinks take the places of the other routers.
 	for _, name := range []string{"A", "C", "D"} {
 		if err := unix.Kill(int(all[name]), unix.SIGSTOP); err != nil {
 			return nil, err
 		}
 	}
-	router, err1 := newCircuit(all["A"], device(0), all["C"], device(1), labels)
-	ovs, err2 := newCircuit(all["A"], device(2), all["C"], device(3), labels)
-	if err := errors.Join(err1, err2, startOVS(ctx, l, "X", labels)); err != nil {
+	in, out := labelledFrame(labels.in, frameTTL), labelledFrame(labels.out, frameTTL-1)
+	router, err1 := newCircuit(ours, end{all["A"], 0, in}, end{all["C"], 1, out})
+	ovs, err2 := newCircuit("Open vSwitch", end{all["A"], 2, in}, end{all["C"], 3, out})
+	bare, err3 := newCircuit("a bare link", end{all["C"], 4, in}, end{all["D"], 4, in})
+	if err := errors.Join(err1, err2, err3, startOVS(ctx, l, "X", labels), splitCores()); err != nil {
 		return nil, err
 	}
-
-	var rates [2][]float64
-	var offered []float64
-	for round := range swapRounds + 1 { // the first fills caches and buffers
-		for i, c := range []*circuit{router, ovs} {
+	delivered, offered := map[*circuit][]float64{}, map[*circuit][]float64{}
+	for round := range swapRounds + 1 {
+		for _, c := range []*circuit{router, ovs, bare} {
 			f, err := c.flood(ctx, swapTime)
 			if err != nil {
-				return nil, fmt.Errorf("through %s: %w", []string{ours, "Open vSwitch"}[i], err)
+				return nil, fmt.Errorf("through %s: %w", c.name, err)
 			}
-			if round > 0 {
-				rates[i], offered = append(rates[i], float64(f.delivered)/f.took.Seconds()), append(offered, float64(f.sent)/f.took.Seconds())
+			if round > 0 { // the first fills caches and buffers
+				delivered[c] = append(delivered[c], float64(f.delivered)/f.took.Seconds())
+				offered[c] = append(offered[c], float64(f.sent)/f.took.Seconds())
 			}
 		}
 	}
+	median := func(rates []float64) figure { return rateOf(quantile(0.5, rates)) }
+	rate := newRow("Label swap, 64-byte frames", median(delivered[router])).beside("OVS", median(delivered[ovs])).wanting(atLeast, numberOf(2.5))
+	for _, c := range []*circuit{router, ovs, bare} {
+		rate = rate.noting("%s: %v to %v in %d rounds, of %v offered",
+			c.name, rateOf(slices.Min(delivered[c])), rateOf(slices.Max(delivered[c])), swapRounds, median(offered[c]))
+	}
 	allocations, err := allocationsForAFrame(labels)
-	spread := func(r []float64) string { return fmt.Sprintf("%v to %v", rateOf(slices.Min(r)), rateOf(slices.Max(r))) }
-	return []row{
-		newRow("Label swap, 64-byte frames", rateOf(quantile(0.5, rates[0]))).beside("OVS", rateOf(quantile(0.5, rates[1]))).wanting(atLeast, numberOf(2.5)).
-			noting("%d rounds each: ours %s, OVS %s; offered %s", swapRounds, spread(rates[0]), spread(rates[1]), spread(offered)),
-		newRow("Allocations for a frame, in the data plane", numberOf(allocations)).wanting(atMost, numberOf(0)),
-	}, err
+	return []row{rate, newRow("Allocations for a frame, in the data plane", numberOf(allocations)).wanting(atMost, numberOf(0))}, err
+}
+
+// splitCores keeps the calling goroutine on one core and the lab's processes on another.
+// The scheduler would otherwise wake a forwarder on the core of its generator.
+func splitCores() error {
+	var allowed unix.CPUSet
+	if err := unix.SchedGetaffinity(0, &allowed); err != nil {
+		return err
+	}
+	if allowed.Count() < 2 {
+		return errors.New("the generator and the forwarder need a core each")
+	}
+	var cores [2]unix.CPUSet
+	for cpu, found := 0, 0; found < len(cores); cpu++ {
+		if allowed.IsSet(cpu) {
+			cores[found].Set(cpu)
+			found++
+		}
+	}
+	all, err := processes()
+	for _, p := range all {
+		err = errors.Join(err, p.pin(&cores[1]))
+	}
+	runtime.LockOSThread()
+	return errors.Join(err, unix.SchedSetaffinity(0, &cores[0]))
 }
 
 // labelSwap is an entry of a label table.
