@@ -13,7 +13,10 @@ import (
 const (
 	// bfdHaste is how much sooner than its interval a session sends, with RFC 5880's jitter.
 	bfdHaste = 8.0 / 7
-	// refreshCost is a hop's Path and Resv, in BFD packets, which take less decoding.
+	// helloCost is a request and its acknowledgement, in BFD packets. It is measured: they wake routers
+	// three times, and with no jitter all links fall due together.
+	helloCost = 5
+	// refreshCost is a hop's Path and Resv, likewise.
 	refreshCost = 2
 	// faultsWeighed bounds the faults whose probes are worked out, each of which takes a pass over the LSPs.
 	faultsWeighed = 8
@@ -94,12 +97,11 @@ func (p *Plan) bfdSource(monitoredHops int) capacity.Source {
 	return s
 }
 
-// helloSource has a request and its acknowledgement on each link.
 func (p *Plan) helloSource() capacity.Source {
 	if !p.detects(lab.DetectHello) {
 		return capacity.Source{}
 	}
-	s := periodic("RSVP Hello", "rsvp.hello_interval", float64(2*len(p.lab.Graph.Links)), p.lab.RSVP.HelloInterval)
+	s := periodic("RSVP Hello", "rsvp.hello_interval", helloCost*float64(len(p.lab.Graph.Links)), p.lab.RSVP.HelloInterval)
 	s.Misses = 3.5 // RFC 3209 section 5.3
 	return s
 }

@@ -32,7 +32,7 @@ faults: [{link: [R4, R5]}, {link: [R1, R2]}]`)
 	}
 	want := map[string]float64{
 		"bfd.interval":        math.Round((6 + 6) * 2 * 100 * bfdHaste),
-		"rsvp.hello_interval": 6 * 2 * 50,
+		"rsvp.hello_interval": 6 * helloCost * 50,
 		"rsvp.refresh":        6 * refreshCost,
 		"probes.interval":     math.Round(4 * 2000.0 * probeBudget / recoveryBudget), // the long way round
 		"":                    2 * 1000,

@@ -30,8 +30,8 @@ const (
 var prices = map[Resource]struct{ least, ample costs }{
 	// The processes' own pages, their page tables, and the kernel's namespaces, links and stacks.
 	Memory: {
-		least: costs{lab: 8 * mB, router: 8 * mB, other: 100 * kB, link: 10 * kB, hop: 1 * kB},
-		ample: costs{lab: 40 * mB, router: 16 * mB, other: 300 * kB, link: 50 * kB, lsp: 10 * kB, hop: 10 * kB},
+		least: costs{lab: 8 * mB, router: 8 * mB, other: 100 * kB, link: 10 * kB, hop: 2 * kB},
+		ample: costs{lab: 40 * mB, router: 16 * mB, other: 300 * kB, link: 50 * kB, lsp: 10 * kB, hop: 20 * kB},
 	},
 	// The controller's. For each namespace it holds a handle and two netlink sockets, and for
 	// each router a socket and a pidfd. It has one capture file open at a time.

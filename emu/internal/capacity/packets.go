@@ -18,8 +18,8 @@ const (
 	CoreBudget Rate = 25_000
 	// hopeless times the budget leaves the cores no idle time, and the lab no valid trial.
 	hopeless = 5
-	// Advice aims below the budget, since a slower timer can bring more bystanders or fast links.
-	adviceShare = 0.7
+	// Advice aims well below the budget: a packet costs more among many routers, and a slower timer can bring more bystanders.
+	adviceShare = 0.5
 )
 
 // Source is one kind of packet that a lab sends all the time, or all through a trial.
@@ -58,7 +58,7 @@ func (h Host) judgePackets(t Traffic, routers int) (f finding, over bool) {
 		return f, false
 	}
 	biggest := slices.MaxFunc(t.Sources, byRate)
-	f.text = fmt.Sprintf("packets: the lab sends %.0f a second, %.0f of them for %s, and the budget is %.0f on %s; %s",
+	f.text = fmt.Sprintf("packets: the lab needs %.0f a second, %.0f of them for %s, and the budget is %.0f on %s; %s",
 		total, biggest.Rate, biggest.Name, h.Budget(), h.describeCores(), t.advice(adviceShare*h.Budget()))
 	// A quota either spares the machine, or does not bind the lab because that has real-time priority.
 	f.fatal = total > hopeless*CoreBudget*Rate(h.cpus)
