@@ -50,33 +50,45 @@ func kdl(ctx context.Context, s settings) ([]row, error) {
 		noting("RSS, which counts the shared binary in each, is %v", sizeOf(m.resident/each))), trialErr
 }
 
-// kdlTrials counts a trial as valid if both its fault and its repair are.
+// kdlTrials judges the trials that it has when the time is up.
 func kdlTrials(ctx context.Context, l *liveLab, theory theory) (row, error) {
 	var all result.Result
-	served := 0
-	for _, link := range protectedLinks(l.setup.LSPs, kdlLinks) {
-		for range kdlAttempts {
-			trial, err := l.Fail(ctx, emu.Fault{Link: link[:]})
-			if err != nil {
-				return row{}, err
-			}
-			repair, err := l.Repair(ctx)
-			if err != nil {
-				return row{}, err
-			}
-			if repair.Status != result.Valid {
-				trial.Status, trial.Disturbances = repair.Status, append(trial.Disturbances, repair.Disturbances...)
-			}
-			if all.Trials = append(all.Trials, trial); trial.Status == result.Valid {
-				served++
-				break
-			}
+	var took times
+	links, attempts, served := protectedLinks(l.setup.LSPs, kdlLinks), 0, 0
+	for len(links) > 0 {
+		began := time.Now()
+		trial, err := l.cutAndRepair(ctx, links[0])
+		if ctx.Err() != nil {
+			all.Status = result.Interrupted
+			break
+		} else if err != nil {
+			return row{}, err
+		}
+		all.Trials, took = append(all.Trials, trial), append(took, time.Since(began))
+		if trial.Status == result.Valid {
+			served++
+		}
+		if attempts++; trial.Status == result.Valid || attempts == kdlAttempts {
+			links, attempts = links[1:], 0
 		}
 	}
 	valid, account := validTrials(&all)
 	audit := theory.audit(valid)
 	return audit.explain(newRow("Links that gave a valid trial at 10 ms BFD", numberOf(float64(served))).wanting(atLeast, numberOf(kdlLinks)).
-		noting("%s", account).provided(len(audit.wrong) == 0, "a valid trial has a wrong number")), nil
+		noting("%s; the median trial took %v", account, took.median()).provided(len(audit.wrong) == 0, "a valid trial has a wrong number")), nil
+}
+
+// cutAndRepair returns a trial that is valid only if its repair is too.
+func (l *liveLab) cutAndRepair(ctx context.Context, link [2]string) (result.Trial, error) {
+	trial, err := l.Fail(ctx, emu.Fault{Link: link[:]})
+	if err != nil {
+		return trial, err
+	}
+	repair, err := l.Repair(ctx)
+	if repair.Status != result.Valid {
+		trial.Status, trial.Disturbances = repair.Status, append(trial.Disturbances, repair.Disturbances...)
+	}
+	return trial, err
 }
 
 // protectedLinks picks the middle hops of protected LSPs, but none on which an LSP lacks its backup.
