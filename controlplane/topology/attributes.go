@@ -185,7 +185,7 @@ func (r *attributeReader) delay(l *linkRecord, v *datum) error {
 	if err != nil {
 		return err
 	}
-	if n, err := strconv.ParseFloat(text, 64); err == nil && decimal.MatchString(text) {
+	if n, err := strconv.ParseFloat(text, 64); err == nil && decimal().MatchString(text) {
 		text = strconv.FormatFloat(n, 'f', 6, 64) + cmp.Or(unitIn(v.key), "ms")
 		if unitIn(v.key) == "" {
 			r.bareDelays++
@@ -207,7 +207,7 @@ func (r *attributeReader) capacity(l *linkRecord, v *datum) error {
 	if err != nil {
 		return err
 	}
-	if decimal.MatchString(text) {
+	if decimal().MatchString(text) {
 		switch unit := unitIn(v.key); {
 		case strings.EqualFold(v.key, "LinkSpeedRaw"):
 			text += "bps"

@@ -2,12 +2,13 @@ package topology
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"mplslab/internal/lazy"
 )
 
 // A containerlab file has a key topology with nodes and links, as a lab file
@@ -17,7 +18,7 @@ var (
 	hasLabSection = pattern(`(?im)^"?(?:lsps|faults|classes|rules|bfd|timers|expect|repeat|probes|study|hosts)"?[ \t]*:`)
 	hasEndpoints  = pattern(`(?im)^[ \t]*-[ \t{]*endpoints[ \t]*:`)
 	hasClabKey    = pattern(`(?i)\b(?:endpoints?|kinds?|image)["']?[ \t]*:`)
-	yamlLine      = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	yamlLine      = lazy.Regexp(`^yaml: (?:line (\d+): )?`)
 )
 
 func isContainerlab(text string) bool {
@@ -72,7 +73,7 @@ func openContainerlab(text string) (*clabReader, *yaml.Node, error) {
 	var document yaml.Node
 	if err := yaml.Unmarshal([]byte(text), &document); err != nil {
 		line, cause := 0, err.Error()
-		if m := yamlLine.FindStringSubmatch(cause); m != nil {
+		if m := yamlLine().FindStringSubmatch(cause); m != nil {
 			line, _ = strconv.Atoi(m[1]) // 0 if there is none
 			cause = cause[len(m[0]):]
 		}

@@ -2,11 +2,11 @@ package topology
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
 	"mplslab/controlplane/bandwidth"
+	"mplslab/internal/lazy"
 )
 
 func readDemandList(text string, by separator) (*records, error) {
@@ -53,13 +53,13 @@ func (n *numberReader) addDemand(row sheetRow, c column, e ends) error {
 	return err
 }
 
-var rateUnit = regexp.MustCompile(`(?i)(?:^|[^\pL\d ]|\D |^ )([kmgt]?(?:bit/s|bps|b/s)|[kmgt]bits?)\b`)
+var rateUnit = lazy.Regexp(`(?i)(?:^|[^\pL\d ]|\D |^ )([kmgt]?(?:bit/s|bps|b/s)|[kmgt]bits?)\b`)
 
 // unitIn finds the unit in a title like "Peak traffic in Gbit/s", but not in "Traffic on the 10 Gbit/s
 // core". It looks in the comments above a line too.
 func (s *sheet) unitIn(file *records, titles []sheetRow, line int) string {
 	for _, row := range slices.Concat(titles, s.comments) {
-		if found := rateUnit.FindStringSubmatch(strings.Join(row.cells, " ")); found != nil && row.line < line {
+		if found := rateUnit().FindStringSubmatch(strings.Join(row.cells, " ")); found != nil && row.line < line {
 			file.note("The demands are taken as %s, which line %d names.", found[1], row.line)
 			return found[1]
 		}

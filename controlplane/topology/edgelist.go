@@ -2,8 +2,9 @@ package topology
 
 import (
 	"encoding/json"
-	"regexp"
 	"strings"
+
+	"mplslab/internal/lazy"
 )
 
 // isEdgeList matches what NetworkX's write_edgelist gives by default: A B {'delay': 3}.
@@ -11,14 +12,14 @@ import (
 var isEdgeList = opening(preamble + `(?:\S+ \S+ \{\}\s+)*\S*[^\s:] \S*[^\s:] \{'`)
 
 var (
-	pythonWord   = regexp.MustCompile(`'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|np\.\w+\([^()]*\)|\b(?:True|False|None|nan)\b|[()]`)
+	pythonWord   = lazy.Regexp(`'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|np\.\w+\([^()]*\)|\b(?:True|False|None|nan)\b|[()]`)
 	pythonAsJSON = map[string]string{"True": "true", "False": "false", "None": "null", "nan": "null", "(": "[", ")": "]"}
 	pythonEscape = strings.NewReplacer(`\\`, `\`, `\'`, `'`)
 )
 
 // asJSON rewrites a Python dictionary. What it does not know is left for the JSON parser to refuse.
 func asJSON(python string) string {
-	return pythonWord.ReplaceAllStringFunc(python, func(word string) string {
+	return pythonWord().ReplaceAllStringFunc(python, func(word string) string {
 		switch {
 		case word[0] == '"':
 			return word

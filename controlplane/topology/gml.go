@@ -2,10 +2,11 @@ package topology
 
 import (
 	"html"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"mplslab/internal/lazy"
 )
 
 // GML is a list of keys, each followed by a number, a "string" or a [ list ].
@@ -13,7 +14,7 @@ import (
 var (
 	isGML = opening(`(?i)\A(?:\s|#.*\n|\w+[ \t]+(?:"[^"]*"|[\w.+-]+\s))*graph(?:\s|#.*\n)*\[`)
 
-	gmlEntity = regexp.MustCompile(`&#?\w+;`)
+	gmlEntity = lazy.Regexp(`&#?\w+;`)
 )
 
 func readGML(text string) (*records, error) {
@@ -77,7 +78,7 @@ func (r *attributeReader) gmlRecord(kind string, v *datum) error {
 
 func gmlID(v *datum) string {
 	if v.kind == kindNumber {
-		return wholeDecimal.ReplaceAllString(v.text, "$1")
+		return wholeDecimal().ReplaceAllString(v.text, "$1")
 	}
 	return v.text
 }
@@ -185,7 +186,7 @@ func gmlUnescape(text string) string {
 	if !strings.Contains(text, "&") {
 		return text
 	}
-	return gmlEntity.ReplaceAllStringFunc(text, func(entity string) string {
+	return gmlEntity().ReplaceAllStringFunc(text, func(entity string) string {
 		// HTML would also take the start of an unknown name for an entity.
 		if plain := html.UnescapeString(entity); plain == ";" || !strings.HasSuffix(plain, ";") {
 			return plain

@@ -3,11 +3,11 @@ package topology
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 	"time"
 
 	"mplslab/controlplane/bandwidth"
+	"mplslab/internal/lazy"
 )
 
 // Imported is what a topology file holds.
@@ -68,7 +68,10 @@ type format struct {
 // preamble is the blank lines and comments that a file may open with.
 const preamble = `\A(?:\s|#.*\n)*`
 
-func pattern(expr string) func(string) bool { return regexp.MustCompile(expr).MatchString }
+func pattern(expr string) func(string) bool {
+	re := lazy.Regexp(expr)
+	return func(s string) bool { return re().MatchString(s) }
+}
 
 // opening is a pattern that looks only at the start of a text, however long that is.
 func opening(expr string) func(string) bool {

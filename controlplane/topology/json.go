@@ -3,12 +3,13 @@ package topology
 import (
 	"encoding/json"
 	"errors"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"mplslab/internal/lazy"
 )
 
-var stringOrNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
+var stringOrNonFinite = lazy.Regexp(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
 
 // withoutNonFinite mends what Python writes although JSON forbids it. NaN
 // stands for a missing value there; an infinity is refused where it is used.
@@ -16,7 +17,7 @@ func withoutNonFinite(text string) string {
 	if !strings.Contains(text, "NaN") && !strings.Contains(text, "Infinity") {
 		return text
 	}
-	return stringOrNonFinite.ReplaceAllStringFunc(text, func(found string) string {
+	return stringOrNonFinite().ReplaceAllStringFunc(text, func(found string) string {
 		switch found[0] {
 		case '"':
 			return found

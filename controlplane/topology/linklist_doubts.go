@@ -1,17 +1,18 @@
 package topology
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"mplslab/internal/lazy"
 )
 
 // What a link list says outside its header, and tables that only have the shape of one.
 
 var (
-	unitPhrase   = regexp.MustCompile(`(?i)(\pL+)(?:(?: is| are)? in |\s*[(\[:]\s*(?:in )?)([\pL/]+)`)
-	linksTitle   = regexp.MustCompile(`(?i)\b(?:links?|edges?|topology)\b`)
-	demandsTitle = regexp.MustCompile(`(?i)\bdemands?\b|\btraffic (?:matrix|in \S*b)|\btraffic *[(\[]`)
+	unitPhrase   = lazy.Regexp(`(?i)(\pL+)(?:(?: is| are)? in |\s*[(\[:]\s*(?:in )?)([\pL/]+)`)
+	linksTitle   = lazy.Regexp(`(?i)\b(?:links?|edges?|topology)\b`)
+	demandsTitle = lazy.Regexp(`(?i)\bdemands?\b|\btraffic (?:matrix|in \S*b)|\btraffic *[(\[]`)
 )
 
 // above returns the titles and comments over the rows, each as one cell.
@@ -34,7 +35,7 @@ type statedUnit struct {
 func (l *pairList) statedUnits() (stated []statedUnit) {
 	singular := strings.NewReplacer("ies ", "y", "s ", "")
 	for _, row := range l.above() {
-		for _, found := range unitPhrase.FindAllStringSubmatch(row.cells[0], mostColumns) {
+		for _, found := range unitPhrase().FindAllStringSubmatch(row.cells[0], mostColumns) {
 			r := linkRoles[titleRole(singular.Replace(strings.ToLower(found[1])+" "))]
 			if _, ok := unitSize(r, found[2]); ok {
 				stated = append(stated, statedUnit{row.line, r, found[2]})
@@ -88,7 +89,7 @@ func (l *pairList) checkHeadless() error {
 		if strings.HasPrefix(row.cells[0], "%MatrixMarket") {
 			return errorAt(row.line, "replace the lines above the entries by a header like "+l.example, "this is a Matrix Market file, which is not supported")
 		}
-		if len(l.columns) == 3 && demandsTitle.MatchString(row.cells[0]) && !linksTitle.MatchString(row.cells[0]) {
+		if len(l.columns) == 3 && demandsTitle().MatchString(row.cells[0]) && !linksTitle().MatchString(row.cells[0]) {
 			return errorAt(row.line, demandsCure+"; "+cure, "by the line %q, this is a list of demands and not of links", clipCell(strings.TrimSpace(row.cells[0])))
 		}
 	}

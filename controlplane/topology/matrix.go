@@ -46,7 +46,7 @@ func (s *sheet) namedAtLeft(isRouter func(string) bool) (matrix, bool) {
 		for _, name := range names {
 			if isRouter(name) {
 				routers++
-			} else if name != "" && !totalLabel.MatchString(name) {
+			} else if name != "" && !totalLabel().MatchString(name) {
 				others++
 			}
 		}
@@ -180,7 +180,7 @@ func (m matrix) read(isRouter func(string) bool) (*records, error) {
 	noteTitles(file, m.titles)
 	corner := sheetRow{m.header.line, []string{m.header.cell(0)}}
 	unit := m.unitIn(file, append([]sheetRow{corner}, m.titles...), m.body[0].line)
-	isTotal := func(name string) bool { return totalLabel.MatchString(name) && !isRouter(name) }
+	isTotal := func(name string) bool { return totalLabel().MatchString(name) && !isRouter(name) }
 	var columns []column
 	for i := first; i < len(targets); i++ {
 		if isTotal(targets[i]) {

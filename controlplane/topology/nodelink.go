@@ -2,12 +2,12 @@ package topology
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"mplslab/controlplane/bandwidth"
+	"mplslab/internal/lazy"
 )
 
 // Node-link JSON is what NetworkX, TopoHub and D3 write: a list of nodes and a
@@ -17,7 +17,7 @@ var (
 	opensObject  = opening(`\A(?:\s|//.*\n)*\{\s*["/]`)
 	hasNodesKey  = pattern(`(?i)"(?:nodes|edges|links)"\s*:`)
 	hasLabKey    = pattern(`(?i)\btopology"?\s*:\s*\{`)
-	wholeDecimal = regexp.MustCompile(`^(-?\d+)\.0+$`)
+	wholeDecimal = lazy.Regexp(`^(-?\d+)\.0+$`)
 )
 
 // isNodeLink must turn down a lab file written in JSON, and should still
@@ -91,7 +91,7 @@ func idText(v *datum) (string, error) {
 			return v.text, nil
 		}
 	case kindNumber:
-		return wholeDecimal.ReplaceAllString(v.text, "$1"), nil
+		return wholeDecimal().ReplaceAllString(v.text, "$1"), nil
 	case kindArray:
 		parts := make([]string, len(v.items))
 		for i, item := range v.items {
@@ -127,7 +127,7 @@ func (r *nodeLinkReader) node(v *datum, position int) (err error) {
 // linksGivePositions recognises D3 and NetworkX 1, whose links count nodes
 // from 0. That is certain only if no id is a number.
 func (r *nodeLinkReader) linksGivePositions(links []*datum) bool {
-	if slices.ContainsFunc(r.nodes, func(n nodeRecord) bool { return decimal.MatchString(n.id) }) {
+	if slices.ContainsFunc(r.nodes, func(n nodeRecord) bool { return decimal().MatchString(n.id) }) {
 		return false
 	}
 	for _, l := range links {

@@ -3,29 +3,29 @@ package topology
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"mplslab/controlplane/bandwidth"
+	"mplslab/internal/lazy"
 )
 
 // decimal is stricter than strconv, which also reads "NaN", "1_0" and "0x1p4".
-var decimal = regexp.MustCompile(`^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$`)
+var decimal = lazy.Regexp(`^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$`)
 
 var (
-	decimalComma = regexp.MustCompile(`^[+-]?\d+,\d[^,.]*$`)
+	decimalComma = lazy.Regexp(`^[+-]?\d+,\d[^,.]*$`)
 	// 1,250 is a thousand times as much in one country as in the next.
-	eitherComma = regexp.MustCompile(`^[+-]?[1-9]\d{0,2},\d{3}(?:\D|$)`)
+	eitherComma = lazy.Regexp(`^[+-]?[1-9]\d{0,2},\d{3}(?:\D|$)`)
 )
 
 // withPoint turns a decimal comma into a point, in a number that may have a unit.
 func withPoint(text string, line int, what string) (string, error) {
-	if !strings.Contains(text, ",") || !decimalComma.MatchString(text) {
+	if !strings.Contains(text, ",") || !decimalComma().MatchString(text) {
 		return text, nil
 	}
 	pointed := strings.Replace(text, ",", ".", 1)
-	if eitherComma.MatchString(text) {
+	if eitherComma().MatchString(text) {
 		return "", errorAt(line, "write "+pointed+" or "+strings.Replace(text, ",", "", 1), "the comma in %s %q may mark decimals or thousands", what, text)
 	}
 	return pointed, nil
@@ -33,7 +33,7 @@ func withPoint(text string, line int, what string) (string, error) {
 
 // parseCoordinate takes any comma for a decimal one, since degrees have no thousands.
 func parseCoordinate(text string, line int, what string) (float64, error) {
-	if strings.Contains(text, ",") && decimalComma.MatchString(strings.TrimSpace(text)) {
+	if strings.Contains(text, ",") && decimalComma().MatchString(strings.TrimSpace(text)) {
 		text = strings.Replace(text, ",", ".", 1)
 	}
 	return parseNumber(text, line, what)
@@ -45,7 +45,7 @@ func parseNumber(text string, line int, what string) (float64, error) {
 		return 0, err
 	}
 	n, err := strconv.ParseFloat(trimmed, 64)
-	if err != nil || !decimal.MatchString(trimmed) {
+	if err != nil || !decimal().MatchString(trimmed) {
 		return 0, errorAt(line, "write a plain number, with a point for decimals", "%s %q is not a number", what, text)
 	}
 	return n, nil

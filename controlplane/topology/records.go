@@ -153,7 +153,7 @@ func (r *records) nameNodes() []Node {
 	for _, n := range r.nodes {
 		name := cmp.Or(n.name, n.id)
 		uses[name]++
-		if decimal.MatchString(name) {
+		if decimal().MatchString(name) {
 			numeric++
 		}
 	}

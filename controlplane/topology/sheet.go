@@ -1,10 +1,11 @@
 package topology
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"mplslab/internal/lazy"
 )
 
 // A sheet is a text cut into rows and cells. encoding/csv cannot cut at runs of
@@ -50,15 +51,15 @@ const (
 )
 
 var (
-	separatorLine    = regexp.MustCompile(`(?i)\A\s*"?sep=([^\n"])"?[,;\t ]*\r?\n`)
-	spreadsheetError = regexp.MustCompile(`^#(?:N/A|NV|[A-Z/0]+[!?])`)
+	separatorLine    = lazy.Regexp(`(?i)\A\s*"?sep=([^\n"])"?[,;\t ]*\r?\n`)
+	spreadsheetError = lazy.Regexp(`^#(?:N/A|NV|[A-Z/0]+[!?])`)
 )
 
 // candidateSheets cuts the top of a text at each separator that it may have.
 func candidateSheets(text string) []*sheet {
 	text = sampleOf(text)
 	candidates := separators
-	if stated := separatorLine.FindStringSubmatch(text); stated != nil {
+	if stated := separatorLine().FindStringSubmatch(text); stated != nil {
 		candidates = []separator{separator([]rune(stated[1])[0])}
 	}
 	sheets := make([]*sheet, len(candidates))
@@ -84,7 +85,7 @@ func sampleOf(text string) string {
 func cutSheet(text string, by separator, mostRows int) (*sheet, error) {
 	s, c := &sheet{separator: by}, cellCutter{rest: text, by: by, line: 1}
 	defer s.dropMargin()
-	if stated := separatorLine.FindString(text); stated != "" {
+	if stated := separatorLine().FindString(text); stated != "" {
 		c.rest, c.line = text[len(stated):], 1+strings.Count(stated, "\n")
 	}
 	for ; c.rest != "" && len(s.rows) < mostRows; c.line++ {
@@ -111,7 +112,7 @@ func cutSheet(text string, by separator, mostRows int) (*sheet, error) {
 func commentText(line string) (string, bool) {
 	line = strings.TrimFunc(line, isPadding)
 	for _, mark := range []string{"#", "//", "%", "```"} {
-		if text, ok := strings.CutPrefix(line, mark); ok && !spreadsheetError.MatchString(line) {
+		if text, ok := strings.CutPrefix(line, mark); ok && !spreadsheetError().MatchString(line) {
 			return text, true
 		}
 	}
@@ -185,7 +186,7 @@ func (c *cellCutter) cell() (string, error) {
 	}
 	cell := c.rest[:c.cellEnd()]
 	c.rest = c.rest[len(cell):]
-	if c.by.blank() && strings.HasPrefix(cell, "#") && !spreadsheetError.MatchString(cell) {
+	if c.by.blank() && strings.HasPrefix(cell, "#") && !spreadsheetError().MatchString(cell) {
 		line, _, _ := strings.Cut(c.rest, "\n")
 		c.rest = c.rest[len(line):]
 		return "", nil
@@ -206,7 +207,7 @@ func (c *cellCutter) cellEnd() int {
 			return i
 		case c.by == anySpace && unicode.IsSpace(r):
 			// Past the two names, a no-break space before three digits parts thousands.
-			if c.index < 2 || !unicode.IsDigit(before) || !thousandsAhead.MatchString(c.rest[i:]) {
+			if c.index < 2 || !unicode.IsDigit(before) || !thousandsAhead().MatchString(c.rest[i:]) {
 				return i
 			}
 		}
@@ -215,7 +216,7 @@ func (c *cellCutter) cellEnd() int {
 	return len(c.rest)
 }
 
-var thousandsAhead = regexp.MustCompile(`\A[\x{a0}\x{202f}]\d{3}(?:\D|\z)`)
+var thousandsAhead = lazy.Regexp(`\A[\x{a0}\x{202f}]\d{3}(?:\D|\z)`)
 
 func (c *cellCutter) quoted() (string, error) {
 	const cure = `put a quote at each end of the cell, and write "" for a quote inside it`

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"mplslab/controlplane/bandwidth"
+	"mplslab/internal/lazy"
 )
 
 // role is what a column holds, as messages call it.
@@ -36,28 +37,28 @@ type column struct {
 
 const endNouns = `(?:node|router|site|device|host|city|pop|switch|vertex|endpoint|end|side|location|object|name|id)`
 
-var nounTitle = regexp.MustCompile(`(?i)^(?:node|router|site|device|host|switch)(?:[ _]?` + endNouns + `)*$`)
+var nounTitle = lazy.Regexp(`(?i)^(?:node|router|site|device|host|switch)(?:[ _]?` + endNouns + `)*$`)
 
-func endTitle(stems, digit string) *regexp.Regexp {
-	return regexp.MustCompile(`^(?:` + endNouns + `*(?:` + stems + `)` + endNouns + `*|(?:n|` + endNouns + `)` + digit + `)$`)
+func endTitle(stems, digit string) func() *regexp.Regexp {
+	return lazy.Regexp(`^(?:` + endNouns + `*(?:` + stems + `)` + endNouns + `*|(?:n|` + endNouns + `)` + digit + `)$`)
 }
 
 // columnTitles match a title in lower case, less all but its letters and digits.
 var columnTitles = []struct {
 	role  role
-	title *regexp.Regexp
+	title func() *regexp.Regexp
 }{
 	{fromRole, endTitle("from|source|src|origin|start|ingress|head|local|von|quelle|origen|origem|origine|a|u|s|i", "1")},
 	{toRole, endTitle("to|target|tgt|destination|dest|dst|sink|end|egress|tail|remote|peer|neighbou?r|nach|ziel|destino|b|z|v|t|d|j", "2")},
-	{nameRole, regexp.MustCompile(`^(?:(?:link|edge|circuit|demand)?(?:name|id|label)|link|edge|circuit)$`)},
-	{srlgRole, regexp.MustCompile(`^(?:srlgs?|srlgid|sharedrisk(?:link)?groups?)$`)},
-	{metricRole, regexp.MustCompile(`^(?:(?:link|igp|te|ospf|isis)?metric|(?:igp|ospf|isis)(?:cost|weight))$`)},
-	{probabilityRole, regexp.MustCompile(`^(?:failureprob(?:ability)?|prob(?:ability)?(?:of)?failure|pfail)$`)},
-	{lengthRole, regexp.MustCompile(`^(?:link|fib(?:re|er)|route|span)?(?:length|len|distance|dist|länge|distanz|longueur|distancia)$`)},
-	{delayRole, regexp.MustCompile(`^(?:link|oneway|propagation|prop)?(?:delay|latency|latenz|latence)$`)},
-	{capacityRole, regexp.MustCompile(`^(?:link|port|line)?(?:capacity|cap|speed|kapazität|capacité|capacidad)$`)},
-	{bandwidthRole, regexp.MustCompile(`^(?:link|bit|data)?(?:bandwidth|bw|rate|bandbreite|débit)$`)},
-	{demandRole, regexp.MustCompile(`^(?:(?:traffic|demand)(?:demand|volume|value|size|rate|bandwidth)?|demands|volume|value|amount|size|load)$`)},
+	{nameRole, lazy.Regexp(`^(?:(?:link|edge|circuit|demand)?(?:name|id|label)|link|edge|circuit)$`)},
+	{srlgRole, lazy.Regexp(`^(?:srlgs?|srlgid|sharedrisk(?:link)?groups?)$`)},
+	{metricRole, lazy.Regexp(`^(?:(?:link|igp|te|ospf|isis)?metric|(?:igp|ospf|isis)(?:cost|weight))$`)},
+	{probabilityRole, lazy.Regexp(`^(?:failureprob(?:ability)?|prob(?:ability)?(?:of)?failure|pfail)$`)},
+	{lengthRole, lazy.Regexp(`^(?:link|fib(?:re|er)|route|span)?(?:length|len|distance|dist|länge|distanz|longueur|distancia)$`)},
+	{delayRole, lazy.Regexp(`^(?:link|oneway|propagation|prop)?(?:delay|latency|latenz|latence)$`)},
+	{capacityRole, lazy.Regexp(`^(?:link|port|line)?(?:capacity|cap|speed|kapazität|capacité|capacidad)$`)},
+	{bandwidthRole, lazy.Regexp(`^(?:link|bit|data)?(?:bandwidth|bw|rate|bandbreite|débit)$`)},
+	{demandRole, lazy.Regexp(`^(?:(?:traffic|demand)(?:demand|volume|value|size|rate|bandwidth)?|demands|volume|value|amount|size|load)$`)},
 }
 
 func titleRole(title string) role {
@@ -68,7 +69,7 @@ func titleRole(title string) role {
 		return -1
 	}, title)
 	for _, t := range columnTitles {
-		if t.title.MatchString(key) {
+		if t.title().MatchString(key) {
 			return t.role
 		}
 	}
@@ -76,9 +77,9 @@ func titleRole(title string) role {
 }
 
 var (
-	bracketedUnit = regexp.MustCompile(`^(.*?)\s*[(\[]\s*(?i:in )?([^()\[\]]*?)\s*[)\]]$`)
-	typeSuffix    = regexp.MustCompile(`:(?:int|long|float|double|string)$`) // as Neo4j writes a header
-	beforeUnit    = regexp.MustCompile(`(?i)(?:[ _]in)?[ _/,-]*$`)
+	bracketedUnit = lazy.Regexp(`^(.*?)\s*[(\[]\s*(?i:in )?([^()\[\]]*?)\s*[)\]]$`)
+	typeSuffix    = lazy.Regexp(`:(?:int|long|float|double|string)$`) // as Neo4j writes a header
+	beforeUnit    = lazy.Regexp(`(?i)(?:[ _]in)?[ _/,-]*$`)
 )
 
 // readTitle reads "Delay", "Delay (ms)", "delay_ms", "DelayMs", "delay in ms" and "ms".
@@ -88,8 +89,8 @@ func readTitle(index int, title string) column {
 	if len(title) > longestTitle {
 		return c
 	}
-	title = typeSuffix.ReplaceAllString(norm.NFKC.String(title), "")
-	if parts := bracketedUnit.FindStringSubmatch(title); parts != nil {
+	title = typeSuffix().ReplaceAllString(norm.NFKC.String(title), "")
+	if parts := bracketedUnit().FindStringSubmatch(title); parts != nil {
 		if c.role, c.unit = titleRole(parts[1]), parts[2]; parts[1] == "" {
 			c.role = unitRole(c.unit)
 		}
@@ -106,7 +107,7 @@ func readTitle(index int, title string) column {
 		// A last letter alone is more likely a plural than seconds.
 		glued := i == len(title)-1 && unicode.IsLetter(rune(title[i-1]))
 		if unit := title[i:]; !glued && unitRole(unit) != "" {
-			c.role, c.unit = titleRole(beforeUnit.ReplaceAllString(title[:i], "")), unit
+			c.role, c.unit = titleRole(beforeUnit().ReplaceAllString(title[:i], "")), unit
 			if _, ok := unitSize(c.role, unit); ok {
 				return c
 			}

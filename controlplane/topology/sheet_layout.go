@@ -1,9 +1,10 @@
 package topology
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"mplslab/internal/lazy"
 )
 
 // layout is where a sheet's list of links or demands stands.
@@ -73,7 +74,7 @@ func (s *sheet) underComment() layout {
 }
 
 // A cell like these is YAML or JSON, and no name.
-var structuredCell = regexp.MustCompile(`^[{\[]|^[-=](?: |$)|:(?: |$)|[{}]|^[^\[]*\]$`)
+var structuredCell = lazy.Regexp(`^[{\[]|^[-=](?: |$)|:(?: |$)|[{}]|^[^\[]*\]$`)
 
 // under tries a row as the header, with titles rows above it and the body from row first on.
 func (s *sheet) under(header sheetRow, titles, first int) layout {
@@ -85,7 +86,7 @@ func (s *sheet) under(header sheetRow, titles, first int) layout {
 	if known == 0 || len(l.columns) < 2 || s.separator == anySpace && 2*known < len(l.columns) || known <= 2 && l.headerIsLink() || l.headsMatrix() {
 		return layout{}
 	}
-	if slices.ContainsFunc(l.columns, func(c column) bool { return c.role == "" && structuredCell.MatchString(c.title) }) {
+	if slices.ContainsFunc(l.columns, func(c column) bool { return c.role == "" && structuredCell().MatchString(c.title) }) {
 		return layout{}
 	}
 	fitting := 0
@@ -124,7 +125,7 @@ func (l *layout) readColumns() (known int) {
 		known++
 	}
 	// Beside "Neighbour" or "Remote node", a plain "Router" is the near end.
-	near := slices.IndexFunc(l.columns, func(c column) bool { return nounTitle.MatchString(c.title) })
+	near := slices.IndexFunc(l.columns, func(c column) bool { return nounTitle().MatchString(c.title) })
 	if l.from < 0 && near >= 0 && near < l.to && len(l.columns[l.to].title) > 1 {
 		l.from, l.columns[near].role = near, fromRole
 		known++
@@ -182,7 +183,7 @@ func (l *layout) fits(row sheetRow) bool {
 		return len(row.cells) == len(l.columns)
 	}
 	from, to := row.cell(l.from), row.cell(l.to)
-	return from != "" && to != "" && !structuredCell.MatchString(from) && !structuredCell.MatchString(to) && l.stray(row) < 0
+	return from != "" && to != "" && !structuredCell().MatchString(from) && !structuredCell().MatchString(to) && l.stray(row) < 0
 }
 
 // stray returns the first cell of a row that no title stands over, or -1. Those
@@ -202,7 +203,7 @@ func (l *layout) stray(row sheetRow) int {
 func plainRow(row sheetRow) bool {
 	const mostWords = 5 // more are a sentence
 	name := func(cell string) bool {
-		return cell != "" && !structuredCell.MatchString(cell) && strings.Count(cell, " ") < mostWords
+		return cell != "" && !structuredCell().MatchString(cell) && strings.Count(cell, " ") < mostWords
 	}
 	return len(row.cells) > 1 && name(row.cell(0)) && name(row.cell(1)) && !slices.ContainsFunc(row.cells[2:], func(cell string) bool { return !isQuantity(cell) && !isGap(cell) })
 }
@@ -254,7 +255,7 @@ func (s *sheet) headless() layout {
 func (s *sheet) likeNetwork(width, first, plain, names int) bool {
 	rows, valued := 0, true
 	for _, row := range s.rows[first:] {
-		if plainRow(row) || !totalLabel.MatchString(row.cells[0]) {
+		if plainRow(row) || !totalLabel().MatchString(row.cells[0]) {
 			rows++
 		}
 		valued = valued && !isQuantity(row.cell(0)) && isQuantity(row.cell(1))

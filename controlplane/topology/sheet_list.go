@@ -1,12 +1,12 @@
 package topology
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"mplslab/internal/hint"
+	"mplslab/internal/lazy"
 )
 
 // pairList is a sheet whose rows each name two routers: what link lists and demand lists have in common.
@@ -107,13 +107,13 @@ func (l *pairList) takeUnitsRow() {
 	l.body = l.body[1:]
 }
 
-var unitTitle = regexp.MustCompile(`(?i)(?:^|[ _])units?$`)
+var unitTitle = lazy.Regexp(`(?i)(?:^|[ _])units?$`)
 
 // takeUnitColumns joins a column "unit" to the numbers at its left.
 func (l *pairList) takeUnitColumns() {
 	for i := 1; i < len(l.columns); i++ {
 		left := l.columns[i-1].role
-		if !unitTitle.MatchString(l.columns[i].title) || measures[left].unit == "" && left != bandwidthRole {
+		if !unitTitle().MatchString(l.columns[i].title) || measures[left].unit == "" && left != bandwidthRole {
 			continue
 		}
 		l.columns[i].title = ""
@@ -125,15 +125,15 @@ func (l *pairList) takeUnitColumns() {
 	}
 }
 
-var totalLabel = regexp.MustCompile(`(?i)^(?:(?:grand |sub ?)?totals?|totale|sum|summe|gesamt|average|mean|count|σ)(?:$|[ :])`)
+var totalLabel = lazy.Regexp(`(?i)^(?:(?:grand |sub ?)?totals?|totale|sum|summe|gesamt|average|mean|count|σ)(?:$|[ :])`)
 
 func (l *pairList) isTotal(row sheetRow, last bool) bool {
 	from, to := row.cell(l.from), row.cell(l.to)
-	if !slices.ContainsFunc(row.cells, totalLabel.MatchString) {
+	if !slices.ContainsFunc(row.cells, totalLabel().MatchString) {
 		return last && from == "" && to == ""
 	}
-	labelled := func(cell string) bool { return isGap(cell) || totalLabel.MatchString(cell) }
-	return labelled(from) && labelled(to) || totalLabel.MatchString(from) && isQuantity(to) && (last || len(row.cells) < len(l.columns))
+	labelled := func(cell string) bool { return isGap(cell) || totalLabel().MatchString(cell) }
+	return labelled(from) && labelled(to) || totalLabel().MatchString(from) && isQuantity(to) && (last || len(row.cells) < len(l.columns))
 }
 
 func (l *pairList) keepPairs() error {
@@ -173,7 +173,7 @@ func (l *pairList) checkRow(row sheetRow) error {
 		switch name := row.cell(end.index); {
 		case name == "" || name == "-":
 			return errorAt(row.line, "name a router there, or put # before a remark", "the row %s has nothing under %q", cellList(row.cells), end.role)
-		case spreadsheetError.MatchString(name):
+		case spreadsheetError().MatchString(name):
 			return errorAt(row.line, "mend the formula in the spreadsheet", "%q is not a router's name", clipCell(name))
 		case strings.ContainsFunc(name, unicode.IsControl):
 			return errorAt(row.line, "remove it, or check the quotes and separators of the line", "the name %q holds a control character", clipCell(name))

@@ -3,12 +3,13 @@ package topology
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"mplslab/internal/lazy"
 )
 
 // quantity is a cell that holds a number, and perhaps a unit.
@@ -23,8 +24,8 @@ func (q quantity) ambiguous() bool {
 }
 
 var (
-	quantitySyntax = regexp.MustCompile(`^([+-]?)([\d.,](?:[\d.,'’ ]*[\d.,])?)([eE][+-]?\d{1,3})? *([\pL%][\pL/]*)?$`)
-	pointNumber    = regexp.MustCompile(`^(?:\d*|[1-9]\d{0,2}(?:(?:,\d{3})+|(?:['’ ]\d{3})+))(?:\.\d*)?$`)
+	quantitySyntax = lazy.Regexp(`^([+-]?)([\d.,](?:[\d.,'’ ]*[\d.,])?)([eE][+-]?\d{1,3})? *([\pL%][\pL/]*)?$`)
+	pointNumber    = lazy.Regexp(`^(?:\d*|[1-9]\d{0,2}(?:(?:,\d{3})+|(?:['’ ]\d{3})+))(?:\.\d*)?$`)
 	swapMarks      = strings.NewReplacer(".", ",", ",", ".")
 	dropGrouping   = strings.NewReplacer(",", "", "'", "", "’", "", " ", "")
 )
@@ -37,14 +38,14 @@ func readQuantity(cell string) (q quantity, ok bool) {
 	if n, err := strconv.ParseUint(cell, 10, 63); err == nil {
 		return quantity{byPoint: some(float64(n)), byComma: some(float64(n))}, true
 	}
-	parts := quantitySyntax.FindStringSubmatch(norm.NFKC.String(cell))
+	parts := quantitySyntax().FindStringSubmatch(norm.NFKC.String(cell))
 	if parts == nil {
 		return q, false
 	}
 	read := func(digits string) optional[float64] {
 		n, err := strconv.ParseFloat(parts[1]+dropGrouping.Replace(digits)+parts[3], 64)
 		grouped := strings.Contains(digits, ",")
-		if err != nil || !pointNumber.MatchString(digits) || grouped && parts[3] != "" {
+		if err != nil || !pointNumber().MatchString(digits) || grouped && parts[3] != "" {
 			return optional[float64]{}
 		}
 		return some(n)

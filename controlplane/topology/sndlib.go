@@ -1,10 +1,10 @@
 package topology
 
 import (
-	"regexp"
 	"strings"
 
 	"mplslab/controlplane/bandwidth"
+	"mplslab/internal/lazy"
 )
 
 // SNDlib's native format is a run of sections, NAME ( records ), with comments after #.
@@ -13,9 +13,9 @@ var (
 	// A list's title may be "Links (km)", so brackets that close at once need a section after them.
 	isSNDlib = opening(`(?i)` + preamble + `(?:\?SNDlib|(?:META|NODES|LINKS|DEMANDS)\s*\((?:[\s#]|[^)\n]*(?:[(\n]|\z|\)\s*\w+\s*\()))|(?m:^NODES \(\s*$)`)
 
-	sndlibToken = regexp.MustCompile(`[()]|[^()\s\p{Zs}]+`)
-	sndlibType  = regexp.MustCompile(`(?i)type:\s*(\w+)`)
-	sndlibUnit  = regexp.MustCompile(`(?i)^unit ?= ?(\S+)`)
+	sndlibToken = lazy.Regexp(`[()]|[^()\s\p{Zs}]+`)
+	sndlibType  = lazy.Regexp(`(?i)type:\s*(\w+)`)
+	sndlibUnit  = lazy.Regexp(`(?i)^unit ?= ?(\S+)`)
 	sndlibUnits = map[string]bandwidth.Rate{
 		"BITPERSEC": 1, "KBITPERSEC": bandwidth.Kbps, "MBITPERSEC": bandwidth.Mbps, "GBITPERSEC": bandwidth.Gbps,
 	}
@@ -40,12 +40,12 @@ func readSNDlib(text string) (*records, error) {
 	r := &sndlibReader{unit: bandwidth.Mbps}
 	for i, line := range strings.Split(text, "\n") {
 		if strings.HasPrefix(strings.TrimSpace(line), "?") {
-			if kind := sndlibType.FindStringSubmatch(line); kind != nil && !strings.EqualFold(kind[1], "network") {
+			if kind := sndlibType().FindStringSubmatch(line); kind != nil && !strings.EqualFold(kind[1], "network") {
 				return nil, errorAt(i+1, "use the network's file", "this SNDlib file is of type %q", kind[1])
 			}
 			continue
 		}
-		for _, word := range sndlibToken.FindAllString(line, maxValues+1) {
+		for _, word := range sndlibToken().FindAllString(line, maxValues+1) {
 			if strings.HasPrefix(word, "#") {
 				break
 			}
@@ -149,7 +149,7 @@ func (r *sndlibReader) meta() {
 	for len(r.tokens) > 0 && r.tokens[0].line == r.line {
 		words = append(words, r.next())
 	}
-	found := sndlibUnit.FindStringSubmatch(strings.Join(words, " "))
+	found := sndlibUnit().FindStringSubmatch(strings.Join(words, " "))
 	if found != nil {
 		r.unit = r.sndlibUnit(found[1])
 	}

@@ -1,16 +1,16 @@
 package topology
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 
 	"mplslab/controlplane/bandwidth"
+	"mplslab/internal/lazy"
 )
 
 var (
 	// A rate, a SONET or SDH level, or a T-carrier, and what parts it from the next.
-	leadingSpeed = regexp.MustCompile(`^(?:(\d{1,6}(?:\.\d{1,6})?) ?([kKMGT])(?:bps|bits?/s|b/s|bits?|bE|b|E)?|(?i:(OC|STM)[- ]?(\d{1,3})c?|(T|DS)-?([13])))(?:[ /()]+|$)`)
+	leadingSpeed = lazy.Regexp(`^(?:(\d{1,6}(?:\.\d{1,6})?) ?([kKMGT])(?:bps|bits?/s|b/s|bits?|bE|b|E)?|(?i:(OC|STM)[- ]?(\d{1,3})c?|(T|DS)-?([13])))(?:[ /()]+|$)`)
 
 	carriers = map[string]bandwidth.Rate{
 		"OC": 51_840_000, "STM": 155_520_000,
@@ -23,7 +23,7 @@ var (
 func speedOf(label string) bandwidth.Rate {
 	var first bandwidth.Rate
 	for label = strings.TrimSpace(label); label != ""; {
-		m := leadingSpeed.FindStringSubmatch(label)
+		m := leadingSpeed().FindStringSubmatch(label)
 		if m == nil {
 			return 0
 		}

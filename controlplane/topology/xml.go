@@ -5,8 +5,9 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"regexp"
 	"strings"
+
+	"mplslab/internal/lazy"
 )
 
 // xmlRoot matches a document by its root element, whatever its prefix.
@@ -60,12 +61,12 @@ func (e *element) find(name string, wanted func(*element) bool) *element {
 	return nil
 }
 
-var xmlDeclaration = regexp.MustCompile(`(?i)\A\s*<\?xml\s[^>]*>`)
+var xmlDeclaration = lazy.Regexp(`(?i)\A\s*<\?xml\s[^>]*>`)
 
 // parseXML expands characters' names and numbers, but no entity that the file defines.
 func parseXML(text string) (*element, error) {
 	// The text is UTF-8 by now, whatever the declaration says.
-	declaration := xmlDeclaration.FindString(text)
+	declaration := xmlDeclaration().FindString(text)
 	firstLine := strings.Count(declaration, "\n")
 	decoder := xml.NewDecoder(strings.NewReader(text[len(declaration):]))
 	decoder.Entity = xml.HTMLEntity

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"mplslab/controlplane/topology"
+	"mplslab/internal/lazy"
 )
 
 // readDemands reads topology.demands, once the graph is whole. With no value, the key keeps the file beside a Repetita graph from being read.
@@ -16,7 +16,7 @@ func (r *reader) readDemands(f field, graph *topologyFile) {
 	switch {
 	case f.given() && !f.null:
 		file = r.openFile(f, "demand file")
-	case !f.given() && graph != nil && isRepetita(graph.text):
+	case !f.given() && graph != nil && repetitaStart().MatchString(graph.text):
 		file = r.demandsBeside(graph.name)
 	}
 	if file == nil {
@@ -33,17 +33,17 @@ func (r *reader) readDemands(f field, graph *topologyFile) {
 	r.demands, r.lab.Notes = demands, append(r.lab.Notes, notes...)
 }
 
-var isRepetita = regexp.MustCompile(`(?i)\A(?:\s|#.*\n)*NODES[ \t]+\d+\s`).MatchString
+var repetitaStart = lazy.Regexp(`(?i)\A(?:\s|#.*\n)*NODES[ \t]+\d+\s`)
 
 // Repetita names the matrices of NAME.graph NAME.0000.demands, NAME.0001.demands and so on.
-var demandsSuffix = regexp.MustCompile(`(?i)^(?:\.\d+)?\.demands$`)
+var demandsSuffix = lazy.Regexp(`(?i)^(?:\.\d+)?\.demands$`)
 
 func (r *reader) demandsBeside(graph string) *topologyFile {
 	dir := filepath.Dir(graph)
 	entries, _ := os.ReadDir(dir) // a folder that cannot be listed offers none
 	var found []string
 	for _, e := range entries {
-		if suffix, ok := strings.CutPrefix(e.Name(), stem(graph)); ok && !e.IsDir() && demandsSuffix.MatchString(suffix) {
+		if suffix, ok := strings.CutPrefix(e.Name(), stem(graph)); ok && !e.IsDir() && demandsSuffix().MatchString(suffix) {
 			found = append(found, e.Name())
 		}
 	}

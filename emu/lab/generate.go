@@ -4,17 +4,17 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"mplslab/controlplane/topology"
+	"mplslab/internal/lazy"
 )
 
 var (
 	generatorKinds = []string{"ring", "ladder", "grid", "waxman"}
 	generateShape  = shape{what: "topology.generate", keys: []string{"kind", "size", "alpha", "beta", "seed"}}
-	generatorSize  = regexp.MustCompile(`^(\d{1,9})(?:\s*[x×]\s*(\d{1,9}))?$`)
+	generatorSize  = lazy.Regexp(`^(\d{1,9})(?:\s*[x×]\s*(\d{1,9}))?$`)
 )
 
 const generatorExamples = "ring:8, ladder:4, grid:4x5 or waxman:50"
@@ -27,7 +27,7 @@ func expandGenerator(at place, short string) (*value, bool) {
 	}}, ok
 }
 
-var generatorSource = regexp.MustCompile(`^(?i:ring|ladder|grid|waxman):|^\pL+:\d+(?:x\d+)?$`)
+var generatorSource = lazy.Regexp(`^(?i:ring|ladder|grid|waxman):|^\pL+:\d+(?:x\d+)?$`)
 
 // generatedLab reads a source such as ring:8 as a bare topology with no text.
 func (r *reader) generatedLab(source string, overrides []override) error {
@@ -92,7 +92,7 @@ func (r *reader) generatorSize(f field, kind string) (size, columns int) {
 	if !f.given() {
 		return 0, 0
 	}
-	parts := generatorSize.FindStringSubmatch(strings.ToLower(strings.TrimSpace(f.text)))
+	parts := generatorSize().FindStringSubmatch(strings.ToLower(strings.TrimSpace(f.text)))
 	if parts == nil || (parts[2] != "") != (kind == "grid") {
 		cure := map[string]string{"grid": "rows and columns, as in grid:4x5", "ladder": "the number of rungs, as in ladder:4"}[kind]
 		r.report(f.error("give "+cmp.Or(cure, fmt.Sprintf("the number of routers, as in %s:20", kind)), "the size is %s", f.describe()))

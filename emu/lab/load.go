@@ -33,7 +33,7 @@ func (r *reader) load(source string, overrides []string) (*Lab, error) {
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.EISDIR) {
 		if builtIn, ok := labs.Read(source); ok {
 			data, err = builtIn, nil
-		} else if r.generated = generatorSource.MatchString(source); r.generated {
+		} else if r.generated = generatorSource().MatchString(source); r.generated {
 			err = nil
 		} else if file, found := disk.In(source); found && errors.Is(err, syscall.EISDIR) {
 			source = file

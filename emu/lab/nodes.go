@@ -49,7 +49,7 @@ func (r *reader) coordinate(f field, most float64) float64 {
 		return 0
 	}
 	n, err := strconv.ParseFloat(word, 64)
-	if err != nil || !decimal.MatchString(word) || math.Abs(n) > most {
+	if err != nil || !decimal().MatchString(word) || math.Abs(n) > most {
 		cure := "give a plain number"
 		if most < math.MaxFloat64 {
 			cure = fmt.Sprintf("give degrees from -%g to %g, or use x and y for a drawing", most, most)

@@ -160,7 +160,7 @@ func (r *reader) portion(f field) bandwidth.Amount {
 		return bandwidth.Amount{}
 	}
 	rate := r.rate(f, 0, 0)
-	if decimal.MatchString(word) && rate > 0 && r.graphRead {
+	if decimal().MatchString(word) && rate > 0 && r.graphRead {
 		r.doubtBareNumber(f, rate)
 	}
 	return bandwidth.Amount{Rate: rate}

@@ -3,13 +3,13 @@ package lab
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/internal/hint"
+	"mplslab/internal/lazy"
 )
 
 // text returns a scalar as it was written.
@@ -77,7 +77,7 @@ func (r *reader) boolean(f field, fallback bool) bool {
 }
 
 // Programs that write JSON often give 3 as 3.0. More zeros may be thousands.
-var wholeNumber = regexp.MustCompile(`^\+?(?:(\d+)(?:\.00?)?|0x([0-9a-f]+))$`)
+var wholeNumber = lazy.Regexp(`^\+?(?:(\d+)(?:\.00?)?|0x([0-9a-f]+))$`)
 
 // whole reads a leading zero as decimal, as YAML 1.2 does.
 func whole[T int | ~uint8 | uint64](r *reader, f field, fallback, least, most T) T {
@@ -85,7 +85,7 @@ func whole[T int | ~uint8 | uint64](r *reader, f field, fallback, least, most T)
 	if !ok {
 		return fallback
 	}
-	if parts := wholeNumber.FindStringSubmatch(word); parts != nil {
+	if parts := wholeNumber().FindStringSubmatch(word); parts != nil {
 		base := 10
 		if parts[2] != "" {
 			base = 16
@@ -95,14 +95,14 @@ func whole[T int | ~uint8 | uint64](r *reader, f field, fallback, least, most T)
 		}
 	}
 	cure := fmt.Sprintf("give a whole number from %d to %d", least, most)
-	if commaInNumber.MatchString(word) {
+	if commaInNumber().MatchString(word) {
 		cure += ", with no comma"
 	}
 	r.report(f.error(cure, "%s cannot be %q", f.key, f.text))
 	return fallback
 }
 
-var decimal = regexp.MustCompile(`^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$`)
+var decimal = lazy.Regexp(`^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$`)
 
 // amount reads a number from 0 to most, which may be followed by its unit.
 func (r *reader) amount(f field, most float64, unit string) float64 {
@@ -112,7 +112,7 @@ func (r *reader) amount(f field, most float64, unit string) float64 {
 	}
 	word = strings.TrimSpace(strings.TrimSuffix(word, unit))
 	n, err := strconv.ParseFloat(word, 64)
-	if err != nil || !decimal.MatchString(word) || n < 0 || n > most {
+	if err != nil || !decimal().MatchString(word) || n < 0 || n > most {
 		r.report(f.error(strings.TrimSpace(fmt.Sprintf("give a number from 0 to %g %s", most, unit)), "%s cannot be %q", f.key, f.text))
 		return 0
 	}
@@ -146,7 +146,7 @@ type span struct {
 }
 
 var (
-	numberAndUnit = regexp.MustCompile(`^([+-]?[\d.]+)[\s\p{Zs}]*(\pL+)$`)
+	numberAndUnit = lazy.Regexp(`^([+-]?[\d.]+)[\s\p{Zs}]*(\pL+)$`)
 	unitSpellings = map[string]string{"usec": "us", "msec": "ms", "sec": "s", "min": "m"}
 )
 
@@ -155,14 +155,14 @@ func (r *reader) duration(f field, fallback time.Duration, s span) time.Duration
 	if !ok {
 		return fallback
 	}
-	if parts := numberAndUnit.FindStringSubmatch(word); parts != nil {
+	if parts := numberAndUnit().FindStringSubmatch(word); parts != nil {
 		word = parts[1] + cmp.Or(unitSpellings[parts[2]], parts[2])
 	} else if n, err := strconv.ParseFloat(word, 64); err == nil && n == 0 {
 		word = "0"
 	}
 	d, err := time.ParseDuration(word)
 	switch {
-	case err != nil && decimal.MatchString(word):
+	case err != nil && decimal().MatchString(word):
 		r.report(f.error(fmt.Sprintf("add one, as in %sms", word), "%s %q has no unit", f.key, f.text))
 	case err != nil, strings.HasSuffix(f.text, "M"): // 10M is a bandwidth, not ten minutes
 		r.report(f.error("write it like 3.3ms, 500us or 1 s", "%s %q is not a duration", f.key, f.text))

@@ -155,7 +155,7 @@ func (r *reader) loads(f field) (loads []float64) {
 func (r *reader) oneOrMore(f field, cure string) (items []field) {
 	switch {
 	case !f.given():
-	case commaInNumber.MatchString(f.text):
+	case commaInNumber().MatchString(f.text):
 		r.report(f.error("write a decimal with a point, or a list in [ ]", "%s %q may be one number or two", f.key, f.text))
 	case f.kind != list:
 		items = []field{f}
@@ -176,7 +176,7 @@ func (r *reader) positive(f field, fallback float64) float64 {
 		return fallback
 	}
 	n, err := strconv.ParseFloat(word, 64)
-	if err != nil || !decimal.MatchString(word) || n < least || n > most {
+	if err != nil || !decimal().MatchString(word) || n < least || n > most {
 		r.report(f.error("give a number above 0 with no unit, like 0.2 or 3", "%s cannot be %q", f.key, f.text))
 		return fallback
 	}
@@ -195,7 +195,7 @@ func (r *reader) fraction(f field) float64 {
 	if percent {
 		n /= 100
 	}
-	if err != nil || !decimal.MatchString(word) || n < 0 || n > 1 {
+	if err != nil || !decimal().MatchString(word) || n < 0 || n > 1 {
 		r.report(f.error("give 0% to 100%, or a fraction from 0 to 1", "%s cannot be %q", f.key, f.text))
 		return 0
 	}

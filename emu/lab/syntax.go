@@ -2,24 +2,25 @@ package lab
 
 import (
 	"encoding/json"
-	"regexp"
 	"sort"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"go.yaml.in/yaml/v3"
+
+	"mplslab/internal/lazy"
 )
 
 var (
-	yamlMessage   = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)$`)
-	unknownAnchor = regexp.MustCompile(`^unknown anchor '(.*)' referenced`)
-	tabIndent     = regexp.MustCompile(`(?m)^ *\t`)
-	noBreakSpace  = regexp.MustCompile(`(?m)^ *(?:-|[^#\n]*:)?\x{a0}`)
-	titleLine     = regexp.MustCompile(`\A(?:[ \t]*(?:#.*)?\n)*([\pL\d][^:\n]*)\n(?:[^:\n{]*\n)*(?:\{|\w+:)`)
-	curlyQuote    = regexp.MustCompile(`(?m)(?:^|[:,\[{-])[ \t]*[“„‘]`)
-	foreignStart  = regexp.MustCompile(`(?m)^ *(?:(//)|[–—•] )`)
-	jsonEscape    = regexp.MustCompile(`\\\\|\\u[dD][89abAB]..\\u[dD][c-fC-F]..`)
+	yamlMessage   = lazy.Regexp(`(?s)^yaml: (?:line (\d+): )?(.*)$`)
+	unknownAnchor = lazy.Regexp(`^unknown anchor '(.*)' referenced`)
+	tabIndent     = lazy.Regexp(`(?m)^ *\t`)
+	noBreakSpace  = lazy.Regexp(`(?m)^ *(?:-|[^#\n]*:)?\x{a0}`)
+	titleLine     = lazy.Regexp(`\A(?:[ \t]*(?:#.*)?\n)*([\pL\d][^:\n]*)\n(?:[^:\n{]*\n)*(?:\{|\w+:)`)
+	curlyQuote    = lazy.Regexp(`(?m)(?:^|[:,\[{-])[ \t]*[“„‘]`)
+	foreignStart  = lazy.Regexp(`(?m)^ *(?:(//)|[–—•] )`)
+	jsonEscape    = lazy.Regexp(`\\\\|\\u[dD][89abAB]..\\u[dD][c-fC-F]..`)
 )
 
 // searchedBytes is how much of a file is searched for the cause of a syntax error.
@@ -29,7 +30,7 @@ const searchedBytes = 1 << 20
 // counts some from 0, and for bad indentation gives the start of the block.
 func (b *treeBuilder) syntaxError(err error) error {
 	cause, line := err.Error(), 0
-	if parts := yamlMessage.FindStringSubmatch(cause); parts != nil {
+	if parts := yamlMessage().FindStringSubmatch(cause); parts != nil {
 		cause = parts[2]
 		line, _ = strconv.Atoi(parts[1]) // 0 if there is none
 	}
@@ -38,10 +39,10 @@ func (b *treeBuilder) syntaxError(err error) error {
 	cure := "check the brackets and quotes from here on, and quote text that holds punctuation"
 	// The searches are slow, and whatever damages a file's spaces or quotes does so near its start too.
 	head := b.source[:min(len(b.source), searchedBytes)]
-	tab, noBreak := tabIndent.FindStringIndex(head), noBreakSpace.FindStringIndex(head)
-	title, curly := titleLine.FindStringSubmatchIndex(head), curlyQuote.FindStringIndex(head)
-	foreign := foreignStart.FindStringSubmatchIndex(head)
-	switch anchor := unknownAnchor.FindStringSubmatch(cause); {
+	tab, noBreak := tabIndent().FindStringIndex(head), noBreakSpace().FindStringIndex(head)
+	title, curly := titleLine().FindStringSubmatchIndex(head), curlyQuote().FindStringIndex(head)
+	foreign := foreignStart().FindStringSubmatchIndex(head)
+	switch anchor := unknownAnchor().FindStringSubmatch(cause); {
 	case says("exceeded max depth"):
 		return tooDeep(b.at(max(line, 1)))
 	case title != nil:
@@ -96,7 +97,7 @@ func joinSurrogates(source string) string {
 	if !strings.Contains(source, `\u`) || !json.Valid([]byte(source)) {
 		return source
 	}
-	return jsonEscape.ReplaceAllStringFunc(source, func(escape string) string {
+	return jsonEscape().ReplaceAllStringFunc(source, func(escape string) string {
 		var joined string
 		if escape == `\\` || json.Unmarshal([]byte(`"`+escape+`"`), &joined) != nil {
 			return escape

@@ -1,7 +1,6 @@
 package lab
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -11,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"mplslab/controlplane/topology"
+	"mplslab/internal/lazy"
 )
 
 // This file deals with what word processors, web pages and other countries'
@@ -20,11 +20,11 @@ const commaCure = "write decimals with a point and thousands with nothing"
 
 var (
 	// leadingDigits is what may come before a comma inside a number.
-	leadingDigits = regexp.MustCompile(`^[+-]?\d[\d,]{0,30}$`)
-	commaInNumber = regexp.MustCompile(`^\s*[+-]?[\d.]+,\d`)
-	decimalComma  = regexp.MustCompile(`^\s*[+-]?\d+,\d+(?:[eE][+-]?\d+)?[^\d,.]*$`)
-	thousands     = regexp.MustCompile(`^\s*[+-]?[1-9]\d{0,2},\d{3}(?:\D|$)`)
-	curlyQuoted   = regexp.MustCompile(`^(?:[“”„«].*[“”»]|[‘’‚].*[‘’]|[“„][^“”]*)$`)
+	leadingDigits = lazy.Regexp(`^[+-]?\d[\d,]{0,30}$`)
+	commaInNumber = lazy.Regexp(`^\s*[+-]?[\d.]+,\d`)
+	decimalComma  = lazy.Regexp(`^\s*[+-]?\d+,\d+(?:[eE][+-]?\d+)?[^\d,.]*$`)
+	thousands     = lazy.Regexp(`^\s*[+-]?[1-9]\d{0,2},\d{3}(?:\D|$)`)
+	curlyQuoted   = lazy.Regexp(`^(?:[“”„«].*[“”»]|[‘’‚].*[‘’]|[“„][^“”]*)$`)
 )
 
 func invisible(c rune) bool {
@@ -34,7 +34,7 @@ func invisible(c rune) bool {
 // plainText trims text that has no quotes of every kind of space, as YAML does of the plain one.
 func plainText(at place, text string) (string, error) {
 	text = strings.TrimFunc(text, invisible)
-	if text != "" && text[0] >= utf8.RuneSelf && curlyQuoted.MatchString(text) {
+	if text != "" && text[0] >= utf8.RuneSelf && curlyQuoted().MatchString(text) {
 		return "", at.error(`use plain quotes (") in their place, or round them if they are part of the text`, "%s is in typographic quotes", text)
 	}
 	if strings.Contains(text, "\u00a0#") {
@@ -56,7 +56,7 @@ func (b *treeBuilder) checkIndent(key *yaml.Node) error {
 func touches(left, right *yaml.Node) bool {
 	return left.Kind == yaml.ScalarNode && right.Kind == yaml.ScalarNode && left.Style|right.Style == 0 &&
 		left.Line == right.Line && left.Column+len(left.Value)+1 == right.Column &&
-		right.Value != "" && right.Value[0] >= '0' && right.Value[0] <= '9' && leadingDigits.MatchString(left.Value)
+		right.Value != "" && right.Value[0] >= '0' && right.Value[0] <= '9' && leadingDigits().MatchString(left.Value)
 }
 
 // rejoin mends {delay: 1,5ms}, in which YAML sees a key 5ms that has no value.
@@ -82,9 +82,9 @@ func rejoin(n *yaml.Node) (joined []*yaml.Node) {
 // figure is [reader.text] for a number, which may have a decimal comma where that cannot part thousands.
 func (r *reader) figure(f field) (string, bool) {
 	switch {
-	case !f.given() || !commaInNumber.MatchString(f.text):
+	case !f.given() || !commaInNumber().MatchString(f.text):
 		return r.text(f)
-	case thousands.MatchString(f.text) || !decimalComma.MatchString(f.text):
+	case thousands().MatchString(f.text) || !decimalComma().MatchString(f.text):
 		r.report(f.error(commaCure, "a comma in %s %q may mark decimals or thousands", f.key, f.text))
 		return "", false
 	}

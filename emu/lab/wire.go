@@ -3,13 +3,13 @@ package lab
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
+	"mplslab/internal/lazy"
 )
 
 // Wire is what a link does to packets besides delaying them, alike in both directions.
@@ -79,9 +79,9 @@ func (r *reader) linkRate(f field, capacity bandwidth.Rate) bandwidth.Rate {
 }
 
 var (
-	byteSize  = regexp.MustCompile(`^(\d+(?:\.\d+)?)\s*(B|[Bb]ytes?|[kK]B|KiB|MB|MiB)$`)
+	byteSize  = lazy.Regexp(`^(\d+(?:\.\d+)?)\s*(B|[Bb]ytes?|[kK]B|KiB|MB|MiB)$`)
 	byteUnits = map[string]float64{"kB": 1e3, "KB": 1e3, "KiB": 1 << 10, "MB": 1e6, "MiB": 1 << 20}
-	timeUnit  = regexp.MustCompile(`(?i)[\d\s]([nuµμm]?s|[um]?sec)$`)
+	timeUnit  = lazy.Regexp(`(?i)[\d\s]([nuµμm]?s|[um]?sec)$`)
 )
 
 // queue reads a time at the link's rate, or a size, and returns bytes.
@@ -89,12 +89,12 @@ func (r *reader) queue(f field, rate bandwidth.Rate) int {
 	bytesIn := func(d time.Duration) float64 { return max(1, d.Seconds()*float64(rate)/8) }
 	bytes := min(bytesIn(defaultQueue), maxQueue)
 	text, ok := r.figure(f)
-	switch parts := byteSize.FindStringSubmatch(strings.TrimSpace(text)); {
+	switch parts := byteSize().FindStringSubmatch(strings.TrimSpace(text)); {
 	case !ok:
 	case parts != nil:
 		n, _ := strconv.ParseFloat(parts[1], 64) // too large is infinite, and out of range
 		bytes = n * cmp.Or(byteUnits[parts[2]], 1)
-	case timeUnit.MatchString(strings.TrimSpace(text)):
+	case timeUnit().MatchString(strings.TrimSpace(text)):
 		bytes = bytesIn(r.duration(f, defaultQueue, queueSpan))
 	default:
 		r.report(f.error("write a time like 20ms, or a size like 64kB", "queue cannot be %q", f.text))
@@ -122,7 +122,7 @@ func (r *reader) chance(f field) float64 {
 		n /= 100
 	}
 	// A bare 1 is more likely meant as 1% than as everything.
-	if err != nil || !decimal.MatchString(number) || n < 0 || n > 1 || n == 1 && !percent {
+	if err != nil || !decimal().MatchString(number) || n < 0 || n > 1 || n == 1 && !percent {
 		r.report(f.error("write a percentage up to 100%, like 0.5%, or a fraction below 1", "%s cannot be %q", f.key, f.text))
 		return 0
 	}

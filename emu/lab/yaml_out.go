@@ -1,11 +1,12 @@
 package lab
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
+
+	"mplslab/internal/lazy"
 )
 
 // yamlWriter lays values out as a person would: a short map or list on one line.
@@ -14,18 +15,18 @@ type yamlWriter struct{ strings.Builder }
 const yamlWidth = 120
 
 var (
-	plainWords  = regexp.MustCompile(`^[\pL\pN][\pL\pN_./%+-]*(?: [\pL\pN_./%+-]+)*$`)
-	plainNumber = regexp.MustCompile(`^-[\d.]+$`)
+	plainWords  = lazy.Regexp(`^[\pL\pN][\pL\pN_./%+-]*(?: [\pL\pN_./%+-]+)*$`)
+	plainNumber = lazy.Regexp(`^-[\d.]+$`)
 	// Other programs would read these as numbers, dates, booleans or nothing.
-	otherType = regexp.MustCompile(`(?i)^(?:\pN.*|y|n|yes|no|on|off|true|false|null)$`)
+	otherType = lazy.Regexp(`(?i)^(?:\pN.*|y|n|yes|no|on|off|true|false|null)$`)
 	// nameKeys hold names, which are text whatever they look like.
 	nameKeys = []string{"name", "a", "b", "nodes", "srlg", "from", "to", "class", "path", "link", "node", "lsp", "at", "external", "among"}
 )
 
 // yamlText relies on Go's escapes being YAML's too.
 func yamlText(text string, isName bool) string {
-	if plainWords.MatchString(text) && (!isName || !otherType.MatchString(text)) && !strings.EqualFold(text, "null") ||
-		!isName && plainNumber.MatchString(text) {
+	if plainWords().MatchString(text) && (!isName || !otherType().MatchString(text)) && !strings.EqualFold(text, "null") ||
+		!isName && plainNumber().MatchString(text) {
 		return text
 	}
 	return strconv.QuoteToGraphic(text)
