@@ -45,7 +45,7 @@ type Controller struct {
 	evictions  evictions
 
 	bypasses []Bypass
-	riders   [][]rider // by arc
+	riders   []crowd // by arc
 }
 
 // New returns a controller with nothing reserved. The graph must not change
@@ -71,7 +71,7 @@ func newController(g *topology.Graph, tables []rules.Table, policy Policy, m mod
 	c := &Controller{
 		graph: g, policy: policy, mode: m, firstReach: bandwidth.Preempting, adviser: adviser, finder: route.NewFinder(g),
 		ledger: newLedger(g, policy.Bandwidth, sharing.Risks), sharing: sharing,
-		claims: claims{at: make([]claim, arcs)}, riders: make([][]rider, arcs),
+		claims: claims{at: make([]claim, arcs)}, riders: make([]crowd, arcs),
 	}
 	c.survey = survey{ledger: &c.ledger, marks: make([]arcMark, arcs), rooms: make([]bandwidth.Rate, arcs), active: make([]bandwidth.Rate, arcs)}
 	c.demand = scheme.Demand{Finder: c.finder, HasRoom: c.survey.hasRoom, IsOpen: c.survey.isOpen, Pool: c.pool}

@@ -18,14 +18,6 @@ import (
 // bypassClass has the strongest holding priority, so that no LSP preempts a bypass.
 var bypassClass = teClass{}
 
-// rider is an LSP under facility backup, as one arc of its working path sees it.
-type rider struct {
-	lsp   int
-	merge topology.NodeID // the next-next hop, or the next if that is the egress
-	rate  bandwidth.Rate
-	hops  int // of the working path
-}
-
 // Bypasses returns the bypass tunnels. Placing an LSP may add, move, resize and
 // remove them, and so changes the indices in the placements of earlier LSPs.
 func (c *Controller) Bypasses() []Bypass {
@@ -61,7 +53,7 @@ func (c *Controller) end(p topology.Path) topology.NodeID { return c.graph.To(p[
 // to a bypass that cannot take it; the caller must then undo the changes.
 func (c *Controller) protect(arc topology.Arc, r rider) bool {
 	next := c.graph.To(arc)
-	c.riders[arc] = append(c.riders[arc], r)
+	c.riders[arc].add(r)
 	oldNode, oldLink := Bypass{}, c.withdraw(arc, next)
 	if r.merge != next {
 		oldNode = c.withdraw(arc, r.merge)
@@ -90,7 +82,7 @@ func (c *Controller) protect(arc topology.Arc, r rider) bool {
 func (c *Controller) sizeNode(arc topology.Arc, merge topology.NodeID, old topology.Path, link Bypass, groups []route.Hazard) []Bypass {
 	link.Bandwidth = 0
 	needed := false
-	for _, r := range c.riders[arc] {
+	for _, r := range c.riders[arc].parties {
 		if r.merge != merge && c.bypassTo(arc, r.merge) < 0 {
 			link.Bandwidth, needed = link.Bandwidth+r.rate, true
 		}
@@ -115,7 +107,7 @@ func (c *Controller) size(arc topology.Arc, end topology.NodeID, old topology.Pa
 	if end != next {
 		skipped = 2
 	}
-	for _, r := range c.riders[arc] {
+	for _, r := range c.riders[arc].parties {
 		if r.merge == end || end == next && c.bypassTo(arc, r.merge) < 0 {
 			b.Bandwidth, spent = b.Bandwidth+r.rate, max(spent, r.hops-skipped)
 		}
@@ -142,7 +134,7 @@ func (c *Controller) shrink(arc topology.Arc) {
 		}
 		end, used := c.end(b.Path), false
 		b.Bandwidth = 0
-		for _, r := range c.riders[arc] {
+		for _, r := range c.riders[arc].parties {
 			if r.merge == end || end == next && c.bypassTo(arc, r.merge) < 0 {
 				b.Bandwidth, used = b.Bandwidth+r.rate, true
 			}

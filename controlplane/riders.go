@@ -12,6 +12,54 @@ import (
 
 // This file gets LSPs on and off the bypasses.
 
+// rider is an LSP under facility backup, as one arc of its working path sees it.
+type rider struct {
+	lsp int
+	journey
+	rate bandwidth.Rate
+}
+
+type journey struct {
+	merge topology.NodeID // the next-next hop, or the next if that is the egress
+	hops  int             // of the working path
+}
+
+// party is the riders that have the same journey. Bypasses are sized by these, which are few.
+type party struct {
+	journey
+	count int
+	rate  bandwidth.Rate
+}
+
+// crowd is the riders of an arc.
+type crowd struct {
+	all     []rider
+	parties []party
+}
+
+func (c *crowd) add(r rider) {
+	c.all = append(c.all, r)
+	c.tally(r, 1)
+}
+
+func (c *crowd) drop(lsp int) {
+	if i := slices.IndexFunc(c.all, func(r rider) bool { return r.lsp == lsp }); i >= 0 {
+		c.tally(c.all[i], -1)
+		c.all = slices.Delete(c.all, i, i+1)
+	}
+}
+
+func (c *crowd) tally(r rider, change int) {
+	i := slices.IndexFunc(c.parties, func(p party) bool { return p.journey == r.journey })
+	if i < 0 {
+		i, c.parties = len(c.parties), append(c.parties, party{journey: r.journey})
+	}
+	p := &c.parties[i]
+	if p.count, p.rate = p.count+change, p.rate+bandwidth.Rate(change)*r.rate; p.count == 0 {
+		c.parties = slices.Delete(c.parties, i, i+1)
+	}
+}
+
 // bypassRate is what an LSP adds to a bypass. A tunnel has one class type and
 // its riders have any, so under a bandwidth model a bypass reserves nothing.
 func (c *Controller) bypassRate(l *lspState) bandwidth.Rate {
@@ -90,19 +138,22 @@ func (c *Controller) planFacility(l *lspState, d scheme.Demand) scheme.Plan {
 // board makes an LSP a rider of a hop. If it reports false, the caller must restore the bypasses.
 func (c *Controller) board(l *lspState, working topology.Path, hop int) bool {
 	arc := working[hop]
-	if slices.ContainsFunc(c.riders[arc], func(r rider) bool { return r.lsp == l.number }) {
+	if slices.Contains(l.rides, arc) {
 		return true
 	}
 	l.rides = append(l.rides, arc)
 	before := c.carrying(arc)
-	return c.protect(arc, rider{l.number, c.mergePoint(working, hop), c.bypassRate(l), len(working)}) &&
+	return c.protect(arc, rider{l.number, journey{c.mergePoint(working, hop), len(working)}, c.bypassRate(l)}) &&
 		slices.EqualFunc(before, c.carrying(arc), slices.Equal)
 }
 
 // carrying returns the route of each rider of an arc whose traffic is off its working
 // path, and so may be on the bypass. Those routes must not change under it.
 func (c *Controller) carrying(arc topology.Arc) (routes []topology.Path) {
-	for _, r := range c.riders[arc] {
+	if c.mode == forRouters { // which move the traffic themselves
+		return nil
+	}
+	for _, r := range c.riders[arc].all {
 		if l := &c.lsps[r.lsp]; l.carrier != nil && slices.Contains(l.plan.Working, arc) {
 			routes = append(routes, c.wayRound(l, slices.Index(l.plan.Working, arc)))
 		}
@@ -127,14 +178,10 @@ func (c *Controller) alight(l *lspState, keeps func(topology.Arc) bool) {
 		if keeps != nil && keeps(arc) {
 			return false
 		}
-		c.dropRider(l, arc)
+		c.riders[arc].drop(l.number)
 		c.shrink(arc)
 		return true
 	})
-}
-
-func (c *Controller) dropRider(l *lspState, arc topology.Arc) {
-	c.riders[arc] = slices.DeleteFunc(c.riders[arc], func(r rider) bool { return r.lsp == l.number })
 }
 
 // savedBypasses is what there was before an LSP got on or off any.
@@ -142,13 +189,13 @@ type savedBypasses struct {
 	saved    bool
 	bypasses []Bypass
 	rides    []topology.Arc
-	riders   [][]rider // of those arcs
+	riders   []crowd // of those arcs
 }
 
 func (c *Controller) saveBypasses(l *lspState) savedBypasses {
 	s := savedBypasses{saved: true, bypasses: slices.Clone(c.bypasses), rides: slices.Clone(l.rides)}
 	for _, arc := range l.rides {
-		s.riders = append(s.riders, slices.Clone(c.riders[arc]))
+		s.riders = append(s.riders, crowd{slices.Clone(c.riders[arc].all), slices.Clone(c.riders[arc].parties)})
 	}
 	return s
 }
@@ -164,7 +211,7 @@ func (c *Controller) restoreBypasses(l *lspState, s savedBypasses) {
 		c.ledger.add(b.Path, bypassClass, b.Bandwidth)
 	}
 	for _, arc := range l.rides {
-		c.dropRider(l, arc)
+		c.riders[arc].drop(l.number)
 	}
 	for i, arc := range s.rides {
 		c.riders[arc] = s.riders[i]
