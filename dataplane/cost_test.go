@@ -21,13 +21,13 @@ var workloads = []struct {
 	{"send probe", func() func() {
 		p, table := newPlane(there, 1, 5*ms)
 		table.SetTunnel(1, via(0, 100))
-		p.SetFlows(epoch, flow(math.MaxInt32))
+		p.StartFlows(epoch, flow(math.MaxInt32))
 		return func() { p.Due(p.Deadline()) }
 	}},
 	{"1+1", func() func() {
 		ingress, _ := duplicatingPlane(0)
 		egress, _ := selectingPlane()
-		ingress.SetFlows(epoch, flow(math.MaxInt32))
+		ingress.StartFlows(epoch, flow(math.MaxInt32))
 		return func() {
 			for _, f := range ingress.Due(ingress.Deadline()) {
 				egress.Receive(f.At, f)
@@ -69,12 +69,12 @@ func TestNoFrameAllocates(t *testing.T) {
 		// Long runs, as AllocsPerRun rounds its mean down. With the one that
 		// warms up, they stay within the room that a flow's log starts with.
 		allocs := testing.AllocsPerRun(3, func() {
-			for range logRoom / 4 {
+			for range roomyLog / 4 {
 				step()
 			}
 		})
 		if allocs != 0 {
-			t.Errorf("%s: %v allocations in %d frames", w.name, allocs, logRoom/4)
+			t.Errorf("%s: %v allocations in %d frames", w.name, allocs, roomyLog/4)
 		}
 	}
 }

@@ -43,7 +43,7 @@ func kept(p *Plane, in []byte) bool {
 func TestBothCopiesAreSentWhateverHasFailed(t *testing.T) {
 	p, table := duplicatingPlane(0)
 	table.SetFailed(0, true)
-	p.SetFlows(epoch, flow(1))
+	p.StartFlows(epoch, flow(1))
 	const n = 1000_000_001 // one more than the clock's microseconds
 	word := shim{1<<19 | n>>11, n >> 8 & 7, n & 0xff}
 	equal(t, "frames", p.Due(epoch), []Frame{
@@ -60,7 +60,7 @@ func TestOnePlusOneLosesAndRepeatsNothing(t *testing.T) {
 	egress, _ := selectingPlane()
 	f := flow(count)
 	f[0].Interval = 50 * time.Microsecond
-	ingress.SetFlows(epoch, f)
+	ingress.StartFlows(epoch, f)
 	for now := epoch; !now.IsZero(); now = ingress.Deadline() {
 		table.SetTunnel(1, table.tunnels[1].Entry) // as a refresh does
 		for _, out := range ingress.Due(now) {
@@ -86,7 +86,7 @@ func TestSelectorSurvivesARestartOfTheIngress(t *testing.T) {
 	var slow [][]byte
 	for _, start := range []time.Time{epoch, epoch.Add(30 * ms), epoch.Add(time.Hour)} {
 		ingress, _ := duplicatingPlane(0)
-		ingress.SetFlows(start, flow(20))
+		ingress.StartFlows(start, flow(20))
 		for i, out := range ingress.Due(start.Add(20 * ms)) {
 			if out.Port == 1 {
 				slow = append(slow, bytes.Clone(out.Data))

@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"net/netip"
-	"slices"
 	"time"
 )
 
@@ -102,11 +101,9 @@ func (p *Plane) sendLoad(now time.Time) {
 
 func (p *Plane) sendLoadPacket(g *generator) {
 	flow, seq := FlowID(0), uint32(unprobed)
-	if i := slices.IndexFunc(p.sources, func(s source) bool { return s.Tunnel == g.Tunnel }); i >= 0 {
-		if s := &p.sources[i]; len(s.log.Sent) > 0 && len(s.log.Sent) < s.Count {
-			flow, seq = s.ID, uint32(len(s.log.Sent)-1)|loadMark
-			s.log.LoadSent = countLoad(s.log.LoadSent, len(s.log.Sent)-1)
-		}
+	if s := p.sources[g.Tunnel]; s != nil && len(s.log.Sent) > 0 && len(s.log.Sent) < s.Count {
+		flow, seq = s.ID, uint32(len(s.log.Sent)-1)|loadMark
+		s.log.LoadSent = countLoad(s.log.LoadSent, len(s.log.Sent)-1)
 	}
 	if entry := p.table.tunnels[g.Tunnel]; entry != nil {
 		at := time.Unix(0, g.next)

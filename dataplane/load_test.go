@@ -59,7 +59,7 @@ func TestEveryProbeAndPacketOfLoadIsAccountedFor(t *testing.T) {
 	ingress, table := wiredPlane(Wire{Rate: 4e6, Queue: 5000, Loss: 0.1}, ms)
 	table.SetTunnel(1, via(0))
 	egress, _ := newPlane(here, 1, 0)
-	ingress.SetFlows(epoch, flow(math.MaxInt32))
+	ingress.StartFlows(epoch, flow(math.MaxInt32))
 	ingress.SetLoads(epoch, load(8e6, true))
 	deliver := func(f Frame) { egress.Receive(f.At, f) }
 	runFor(ingress, time.Second, 0, deliver)

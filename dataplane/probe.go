@@ -2,6 +2,8 @@ package dataplane
 
 import (
 	"bytes"
+	"cmp"
+	"container/heap"
 	"encoding/binary"
 	"net/netip"
 	"slices"
@@ -25,7 +27,7 @@ const (
 	probeCountOffset = 20
 	probeHeaderLen   = 22
 
-	// maxCatchUp bounds the burst of a flow that is behind its schedule.
+	// maxCatchUp bounds the burst of a router that is behind its schedule.
 	maxCatchUp = 32
 )
 
@@ -70,6 +72,23 @@ type source struct {
 	log  *FlowLog
 }
 
+// schedule is a heap of the sources that have probes left, by the time of the next.
+type schedule []*source
+
+func (s schedule) Len() int      { return len(s) }
+func (s schedule) Swap(i, j int) { s[i], s[j] = s[j], s[i] }
+func (s *schedule) Push(x any)   { *s = append(*s, x.(*source)) }
+
+func (s schedule) Less(i, j int) bool {
+	return cmp.Or(s[i].next.Compare(s[j].next), cmp.Compare(s[i].ID, s[j].ID)) < 0
+}
+
+func (s *schedule) Pop() any {
+	last := (*s)[len(*s)-1]
+	*s = (*s)[:len(*s)-1]
+	return last
+}
+
 type sink struct {
 	log   *FlowLog
 	slots []byte // of the last probe, to notice a change cheaply
@@ -77,14 +96,25 @@ type sink struct {
 }
 
 type prober struct {
-	sources []source
-	sinks   map[FlowID]*sink
-	logs    map[FlowID]*FlowLog
-	payload []byte
+	schedule schedule
+	sources  map[Tunnel]*source
+	sinks    map[FlowID]*sink
+	logs     map[FlowID]*FlowLog
+	payload  []byte
 }
 
-// logRoom is the room that a log starts with, so that a trial seldom grows one.
-const logRoom = 256
+// A log starts with room, so that a trial seldom grows one. The more flows there are, the fewer probes each can have.
+const (
+	roomyLog, smallLog = 256, 16
+	fewLogs            = 128
+)
+
+func (p *prober) logRoom() int {
+	if len(p.logs) <= fewLogs {
+		return roomyLog
+	}
+	return smallLog
+}
 
 func (p *prober) logOf(id FlowID) *FlowLog {
 	if p.logs == nil {
@@ -96,15 +126,23 @@ func (p *prober) logOf(id FlowID) *FlowLog {
 	return p.logs[id]
 }
 
-// SetFlows replaces the flows that this router sends.
-func (p *Plane) SetFlows(now time.Time, flows []Flow) {
-	p.sources = nil
+// StartFlows adds to the flows that this router sends.
+func (p *Plane) StartFlows(now time.Time, flows []Flow) {
 	for _, f := range flows {
-		log := p.logOf(f.ID)
-		log.Sent = make([]time.Duration, 0, min(f.Count, logRoom))
-		p.sources = append(p.sources, source{Flow: f, next: now.Add(f.Offset), log: log})
+		s := &source{Flow: f, next: now.Add(f.Offset), log: p.logOf(f.ID)}
+		if s.log.Sent = make([]time.Duration, 0, min(f.Count, p.logRoom())); f.Count == 0 {
+			continue
+		}
+		if p.sources == nil {
+			p.sources = map[Tunnel]*source{}
+		}
+		p.sources[f.Tunnel] = s
+		heap.Push(&p.schedule, s)
 	}
 }
+
+// StopFlows ends them all, and keeps their logs.
+func (p *Plane) StopFlows() { p.schedule, p.sources = nil, nil }
 
 // FlowLogs stops this router's flows, and returns and forgets its logs.
 func (p *Plane) FlowLogs() map[FlowID]*FlowLog {
@@ -120,10 +158,8 @@ func (p *Plane) nextProbe() time.Time {
 	if g := p.nextLoad(); g != nil {
 		first = time.Unix(0, g.next)
 	}
-	for i := range p.sources {
-		if s := &p.sources[i]; len(s.log.Sent) < s.Count && (first.IsZero() || s.next.Before(first)) {
-			first = s.next
-		}
+	if len(p.schedule) > 0 && (first.IsZero() || p.schedule[0].next.Before(first)) {
+		first = p.schedule[0].next
 	}
 	return first
 }
@@ -131,12 +167,14 @@ func (p *Plane) nextProbe() time.Time {
 // sendProbes keeps to each flow's schedule and skips no probe, so that a count
 // of probes is a measure of time even if the router ran late.
 func (p *Plane) sendProbes(now time.Time) {
-	for i := range p.sources {
-		s := &p.sources[i]
-		for n := 0; n < maxCatchUp && len(s.log.Sent) < s.Count && !s.next.After(now); n++ {
-			p.sendProbe(now, s)
-			s.log.Sent = append(s.log.Sent, time.Duration(now.UnixNano()))
-			s.next = s.next.Add(s.Interval)
+	for n := 0; n < maxCatchUp && len(p.schedule) > 0 && !p.schedule[0].next.After(now); n++ {
+		s := p.schedule[0]
+		p.sendProbe(now, s)
+		s.log.Sent, s.next = append(s.log.Sent, time.Duration(now.UnixNano())), s.next.Add(s.Interval)
+		if len(s.log.Sent) < s.Count {
+			heap.Fix(&p.schedule, 0)
+		} else {
+			heap.Pop(&p.schedule)
 		}
 	}
 }
@@ -207,7 +245,7 @@ func (p *Plane) recordArrival(at time.Time, probe []byte) {
 	s := p.sinks[id]
 	if s == nil {
 		s = &sink{log: p.logOf(id)}
-		s.log.Arrivals = make([]Arrival, 0, logRoom)
+		s.log.Arrivals = make([]Arrival, 0, p.logRoom())
 		p.sinks[id] = s
 	}
 	if len(s.log.Routes) == 0 || !bytes.Equal(slots, s.slots) {

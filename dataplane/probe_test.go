@@ -37,7 +37,7 @@ func TestIngressPushesItsLabels(t *testing.T) {
 	} {
 		p, table := newPlane(there, 10, 0)
 		table.SetTunnel(1, c.entry)
-		p.SetFlows(epoch, flow(1))
+		p.StartFlows(epoch, flow(1))
 		equal(t, "frames", p.Due(epoch), []Frame{{0, epoch, c.want}})
 	}
 }
@@ -88,7 +88,7 @@ func TestProbesWitnessACutAndItsRepair(t *testing.T) {
 		changes = append(changes, at.Sub(epoch))
 	}
 
-	ingress.SetFlows(epoch, flow(6))
+	ingress.StartFlows(epoch, flow(6))
 	for tick := range 12 {
 		now := epoch.Add(time.Duration(tick) * ms)
 		transitTable.SetFailed(0, tick == 4)
@@ -117,7 +117,7 @@ func TestProbesWitnessACutAndItsRepair(t *testing.T) {
 func TestLateRouterSkipsNoProbe(t *testing.T) {
 	p, table := newPlane(there, 10, 0)
 	table.SetTunnel(1, via(0, 100))
-	p.SetFlows(epoch, flow(43))
+	p.StartFlows(epoch, flow(43))
 	equal(t, "probes at the start", len(p.Due(epoch)), 1)
 	late := epoch.Add(40*ms + ms/2)
 	equal(t, "first burst", len(p.Due(late)), maxCatchUp)
@@ -130,7 +130,7 @@ func TestLateRouterSkipsNoProbe(t *testing.T) {
 
 func TestProbeWithNoTunnelCountsAsSent(t *testing.T) {
 	p, _ := newPlane(there, 10, 0)
-	p.SetFlows(epoch, flow(5))
+	p.StartFlows(epoch, flow(5))
 	equal(t, "frames", len(p.Due(epoch.Add(ms))), 0)
 	equal(t, "drops", p.Drops(), map[Drop]uint64{DropNoRoute: 2})
 	equal(t, "probes sent", len(p.FlowLogs()[7].Sent), 2)

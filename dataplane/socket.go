@@ -1,11 +1,11 @@
 package dataplane
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -19,13 +19,17 @@ const (
 // Socket reads and writes the frames of all the ports of a router, in batches.
 // One packet socket serves the whole namespace, because the kernel waits for a
 // grace period whenever it binds or closes one.
+//
+// It sends by a second one, which nobody waits on. The kernel would otherwise
+// contend for the first's lock, to say that there is room, each time that a frame is freed.
 type Socket struct {
-	fd      int
+	fd, out int
 	ifindex []int // by port
+	ring    ring
+	cut     int // frames that had room in the ring, and none for the rest of them
 	frames  []Frame
 	rx, tx  batch
 	buffers [batchSize][ethernetLen + MTU]byte
-	stamps  [batchSize]stampMessage
 }
 
 type batch struct {
@@ -40,41 +44,36 @@ type mmsghdr struct {
 	length uint32
 }
 
-// stampMessage is the control message of SO_TIMESTAMPNS.
-type stampMessage struct {
-	unix.Cmsghdr
-	at unix.Timespec
-}
-
 // OpenSocket opens the ports with the given interface indexes, in the caller's
 // network namespace.
 func OpenSocket(ifindex []int) (*Socket, error) {
-	everyProtocol := binary.NativeEndian.Uint16([]byte{0, unix.ETH_P_ALL})
-	fd, err := unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, int(everyProtocol))
-	if err != nil {
-		return nil, fmt.Errorf("open a packet socket: %w", err)
+	s := &Socket{ifindex: ifindex, frames: make([]Frame, 0, batchSize)}
+	open := func() (int, error) { // with no protocol, it receives nothing
+		return unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0)
 	}
+	var err, outErr error
+	s.fd, err = open()
+	if s.out, outErr = open(); err != nil || outErr != nil {
+		_ = s.Close()
+		return nil, fmt.Errorf("open a packet socket: %w", cmp.Or(err, outErr))
+	}
+	s.ring, err = mapRing(s.fd)
 	// PACKET_QDISC_BYPASS stays off: frames would pass through a silent cut.
-	err = errors.Join(
-		unix.SetsockoptInt(fd, unix.SOL_PACKET, unix.PACKET_IGNORE_OUTGOING, 1),
-		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1),
-		setBuffer(fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF),
-		setBuffer(fd, unix.SO_SNDBUFFORCE, unix.SO_SNDBUF),
+	err = errors.Join(err,
+		unix.SetsockoptInt(s.fd, unix.SOL_PACKET, unix.PACKET_IGNORE_OUTGOING, 1),
+		unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1), // as a frame leaves the link, and not as it is handed over
+		setBuffer(s.fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF),
+		setBuffer(s.out, unix.SO_SNDBUFFORCE, unix.SO_SNDBUF),
+		unix.Bind(s.fd, &unix.SockaddrLinklayer{Protocol: binary.NativeEndian.Uint16([]byte{0, unix.ETH_P_ALL})}),
 	)
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("set up a packet socket (it needs Linux 4.20 or later): %w", err), unix.Close(fd))
+		return nil, errors.Join(fmt.Errorf("set up a packet socket (it needs Linux 4.20 or later): %w", err), s.Close())
 	}
-	s := &Socket{fd: fd, ifindex: ifindex, frames: make([]Frame, 0, batchSize)}
 	for i := range batchSize {
-		for _, b := range []*batch{&s.rx, &s.tx} {
-			h := &b.headers[i]
-			h.Name, h.Namelen = (*byte)(unsafe.Pointer(&b.addrs[i])), unix.SizeofSockaddrLinklayer
-			h.Iov, h.Iovlen = &b.vectors[i], 1
-		}
-		s.rx.vectors[i].Base = &s.buffers[i][0]
-		s.rx.vectors[i].SetLen(len(s.buffers[i]))
-		s.rx.headers[i].Control = (*byte)(unsafe.Pointer(&s.stamps[i]))
-		s.rx.headers[i].SetControllen(int(unsafe.Sizeof(s.stamps[i])))
+		s.rx.headers[i].Iov, s.rx.headers[i].Iovlen = &s.rx.vectors[i], 1
+		h := &s.tx.headers[i]
+		h.Name, h.Namelen = (*byte)(unsafe.Pointer(&s.tx.addrs[i])), unix.SizeofSockaddrLinklayer
+		h.Iov, h.Iovlen = &s.tx.vectors[i], 1
 	}
 	return s, nil
 }
@@ -90,41 +89,68 @@ func setBuffer(fd, forced, capped int) error {
 func (s *Socket) Fd() int { return s.fd }
 
 // Close closes the socket.
-func (s *Socket) Close() error { return unix.Close(s.fd) }
+func (s *Socket) Close() (err error) {
+	if s.ring.memory != nil {
+		err = unix.Munmap(s.ring.memory)
+	}
+	return errors.Join(err, unix.Close(s.fd), unix.Close(s.out))
+}
 
 // transfer never blocks, so the Go scheduler need not hear of the call.
-func (s *Socket) transfer(call uintptr, headers []mmsghdr) (int, unix.Errno) {
-	n, _, errno := unix.RawSyscall6(call, uintptr(s.fd), uintptr(unsafe.Pointer(&headers[0])), uintptr(len(headers)), 0, 0, 0)
+func transfer(call uintptr, fd int, headers []mmsghdr) (int, unix.Errno) {
+	n, _, errno := unix.RawSyscall6(call, uintptr(fd), uintptr(unsafe.Pointer(&headers[0])), uintptr(len(headers)), 0, 0, 0)
 	return int(n), errno
 }
 
 // Read returns a batch of frames, each with the time at which the kernel
 // received it, and whether more may be waiting. They hold until the next Read.
 func (s *Socket) Read() (frames []Frame, more bool, err error) {
-	n, errno := s.transfer(unix.SYS_RECVMMSG, s.rx.headers[:])
-	switch errno {
-	case 0:
-	case unix.EAGAIN, unix.EINTR:
+	if s.ring.peek() == nil {
 		return nil, false, nil
-	default:
-		return nil, false, fmt.Errorf("read frames: %w", errno)
 	}
-	now, lead := Now(), wallLead()
+	lead, queued := wallLead(), 0
 	s.frames = s.frames[:0]
-	for i := range n {
-		h := &s.rx.headers[i]
-		// The kernel stamps frames by the wall clock, which may have been set since.
-		at := time.Unix(0, s.stamps[i].at.Nano()-int64(lead))
-		if h.Controllen == 0 || at.After(now) {
-			at = now
+	for i := range s.buffers {
+		slot := s.ring.peek()
+		if slot == nil {
+			break
 		}
-		h.Namelen = unix.SizeofSockaddrLinklayer
-		h.SetControllen(int(unsafe.Sizeof(s.stamps[i])))
-		if port := slices.Index(s.ifindex, int(s.rx.addrs[i].Ifindex)); port >= 0 {
-			s.frames = append(s.frames, Frame{Port: Port(port), At: at, Data: s.buffers[i][:h.length]})
+		data := s.buffers[i][:min(int(slot.Len), len(s.buffers[i]))]
+		whole := slot.queued() || copy(data, s.ring.data(slot)) == len(data)
+		if slot.queued() {
+			s.rx.vectors[queued].Base = &data[0]
+			s.rx.vectors[queued].SetLen(len(data))
+			queued++
+		}
+		switch port := slices.Index(s.ifindex, int(slot.from.Ifindex)); {
+		case !whole:
+			s.cut++
+		case port >= 0:
+			s.frames = append(s.frames, Frame{Port: Port(port), At: slot.stamp().Add(-lead), Data: data})
+		}
+		s.ring.release(slot)
+	}
+	now := Now()
+	for i := range s.frames {
+		if s.frames[i].At.After(now) { // the wall clock has been set since
+			s.frames[i].At = now
 		}
 	}
-	return s.frames, n == batchSize, nil
+	return s.frames, s.ring.peek() != nil, s.readQueued(queued)
+}
+
+// readQueued fetches the frames that were too long for the ring. The kernel queues each before it fills its slot.
+func (s *Socket) readQueued(count int) error {
+	for done := 0; done < count; {
+		switch n, errno := transfer(unix.SYS_RECVMMSG, s.fd, s.rx.headers[done:count]); errno {
+		case 0:
+			done += n
+		case unix.EINTR:
+		default:
+			return fmt.Errorf("read frames: %w", errno)
+		}
+	}
+	return nil
 }
 
 // Write sends frames. A broken link refuses them; Write counts those and does
@@ -141,7 +167,7 @@ func (s *Socket) Write(frames []Frame) (refused, overflowed int, err error) {
 			s.tx.vectors[i].Base = &f.Data[0]
 			s.tx.vectors[i].SetLen(len(f.Data))
 		}
-		done, errno := s.transfer(unix.SYS_SENDMMSG, s.tx.headers[:n])
+		done, errno := transfer(unix.SYS_SENDMMSG, s.out, s.tx.headers[:n])
 		switch errno {
 		case 0:
 		case unix.EINTR:
@@ -165,5 +191,7 @@ func (s *Socket) Overflows() (int, error) {
 	if err != nil {
 		return 0, fmt.Errorf("read the packet socket's counters: %w", err)
 	}
-	return int(stats.Drops), nil
+	lost := int(stats.Drops) + s.cut
+	s.cut = 0
+	return lost, nil
 }

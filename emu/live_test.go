@@ -248,3 +248,32 @@ func TestCrowdOfLSPsRecovers(t *testing.T) {
 		}
 	}
 }
+
+// So many are set up in bulk, kept by summary refresh for longer than their state lives, and reported in parts.
+func TestHundredsOfLSPsAreRepairedByOneFlag(t *testing.T) {
+	const count = 600
+	var lsps []string
+	for i := range count {
+		lsps = append(lsps, fmt.Sprintf("{name: %d, from: A, to: D, scheme: facility}", i))
+	}
+	r := runRing(t, "repeat=2", "rsvp.refresh=150ms", "lsps=["+strings.Join(lsps, ",")+"]")
+	for _, trial := range r.Trials {
+		for _, m := range trial.LSPs {
+			if trial.Status == result.Valid && (m.Identity != result.Holds || m.Reversion == nil || m.Recovery.Operation != trial.LSPs[0].Recovery.Operation) {
+				t.Fatalf("trial %d: %+v", trial.Number, m)
+			}
+		}
+	}
+	if r.Summary[0].Recovered != 2*count {
+		t.Errorf("%+v", r.Summary[0])
+	}
+}
+
+func TestRunWithNoValidTrialGivesUpEarly(t *testing.T) {
+	faults := "faults=[" + strings.Repeat("{link: [B, C], kind: carrier},", 7) + "]"
+	r := run(t, result.Noisy, emu.Options{}, ring, "tolerance=1us", "repeat=1", "timers.wait_to_restore=0", "recovery.detection=carrier",
+		"topology.links=[{a: A, b: B}, {a: B, b: C}, {a: A, b: C, metric: 5}]", "topology.defaults={}", "lsps=[{name: x, from: A, to: C, scheme: path}]", faults)
+	if len(r.Trials) != 5*12 || r.Faults[4].Disturbed != 12 || r.Faults[5].Disturbed != 0 {
+		t.Errorf("%d trials, %+v", len(r.Trials), r.Faults)
+	}
+}

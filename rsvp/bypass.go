@@ -112,6 +112,9 @@ func (s *Speaker) bindingTo(b *branch, y *bypass) *binding {
 
 // distrust forgets the label of a recorded hop, until a Resv gives it again.
 func (b *branch) distrust(hop int) {
+	if b.resv != nil {
+		b.resv.partial = true
+	}
 	if hop < len(b.recorded) {
 		b.recorded = slices.Clone(b.recorded)
 		b.recorded[hop].HasLabel, b.recorded[hop].Label = false, 0

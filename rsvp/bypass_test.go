@@ -2,6 +2,7 @@ package rsvp
 
 import (
 	"fmt"
+	"maps"
 	"testing"
 	"time"
 
@@ -104,7 +105,7 @@ func TestTearDownThroughABypass(t *testing.T) {
 	n.run(3 * timeout)
 	n.router('A').Remove(1)
 	n.run(20 * ms)
-	equal(t, "sessions at the merge point", len(n.router('D').StateBlocks()), 1)
+	equal(t, "sessions at the merge point", len(maps.Collect(n.router('D').StateBlocks())), 1)
 }
 
 func TestMergePointWithoutTheLabelSaysSo(t *testing.T) {

@@ -1,6 +1,8 @@
 package rsvp
 
 import (
+	"iter"
+
 	"mplslab/controlplane/bandwidth"
 	"mplslab/dataplane"
 	"mplslab/rsvp/wire"
@@ -39,7 +41,7 @@ func (p *PortUsage) Ledger() (u bandwidth.Usage) {
 
 // Census returns the counts as they stand.
 func (s *Speaker) Census() Census {
-	c := Census{Entries: s.table.Len(), Unsettled: len(s.inbox) + len(s.unacked) + len(s.notifications)}
+	c := Census{Entries: s.table.Len(), Unsettled: len(s.inbox) + len(s.sweeps) + len(s.unacked) + len(s.notifications)}
 	count := func(n *int, is bool) {
 		if is {
 			*n++
@@ -58,12 +60,12 @@ func (s *Speaker) Census() Census {
 		}
 		c.Paths += len(ss.paths)
 		for _, p := range ss.paths {
-			count(&c.Unsettled, len(p.faults) > 0 || p.dropped != nil || p.former != nil || p.stale || p.orphaned || len(p.backups) > 0 || p.health != health{})
+			count(&c.Unsettled, p.unsettled())
 		}
 		for _, b := range ss.branches {
 			count(&c.Reservations, b.resv != nil)
 			count(&c.Detours, b.backup() != nil)
-			count(&c.Unsettled, b.resv == nil || b.failed() || b.diverted || b.reroute.active || b.inquiry.answered || b.inquiry.id != 0 || b.consultation.waiting)
+			count(&c.Unsettled, b.unsettled())
 		}
 		if t := ss.tunnel; t != nil {
 			count(&c.Unsettled, t.working == nil || t.standby != nil && t.standby.branch == nil)
@@ -73,21 +75,32 @@ func (s *Speaker) Census() Census {
 	return c
 }
 
+func (p *pathState) unsettled() bool {
+	return len(p.faults) > 0 || p.dropped != nil || p.former != nil || p.stale || p.orphaned || len(p.backups) > 0 || p.health != health{}
+}
+
+func (b *branch) unsettled() bool {
+	return b.impaired() || b.diverted || b.reroute.active || b.inquiry.answered || b.inquiry.id != 0 || b.consultation.waiting
+}
+
 // StateBlocks counts, for each session, the path and reservation state blocks and the labels held.
-func (s *Speaker) StateBlocks() map[wire.Session]int {
-	blocks := map[wire.Session]int{}
-	for _, ss := range s.agenda {
-		for _, p := range ss.paths {
-			blocks[ss.key]++
-			if p.hasLabel && p.label != dataplane.ImplicitNull {
-				blocks[ss.key]++
+func (s *Speaker) StateBlocks() iter.Seq2[wire.Session, int] {
+	return func(yield func(wire.Session, int) bool) {
+		for _, ss := range s.agenda {
+			blocks := len(ss.paths)
+			for _, p := range ss.paths {
+				if p.hasLabel && p.label != dataplane.ImplicitNull {
+					blocks++
+				}
 			}
-		}
-		for _, b := range ss.branches {
-			if b.resv != nil {
-				blocks[ss.key]++
+			for _, b := range ss.branches {
+				if b.resv != nil {
+					blocks++
+				}
+			}
+			if blocks > 0 && !yield(ss.key, blocks) {
+				return
 			}
 		}
 	}
-	return blocks
 }

@@ -22,7 +22,7 @@ func (s *Speaker) merge(ss *session) {
 		}
 	}
 	ss.branches = slices.DeleteFunc(ss.branches, func(b *branch) bool {
-		var candidates []*pathState
+		candidates := make([]*pathState, 0, 4)
 		for _, p := range ss.paths {
 			if p.to == b.port && p.msg.Sender == b.sender && p.dropped == nil {
 				candidates = append(candidates, p)
@@ -140,14 +140,14 @@ func (s *Speaker) sendPaths(ss *session) {
 	for _, b := range ss.branches {
 		l := &s.links[b.port]
 		m := *b.chosen.msg
-		m.ID, m.Acks, m.SendTTL = nil, nil, 0
+		m.ID, m.Acks, m.Nacks, m.Lists, m.SendTTL = nil, nil, nil, nil, 0
 		m.Hop, m.Refresh = s.hop(b.port), s.cfg.Refresh
 		m.TSpec, m.BitRate, m.Risks = b.widest.msg.TSpec, b.widest.msg.BitRate, b.risks
 		if m.Detour != nil {
 			m.Detour = b.pairs // RFC 4090 section 8.1
 		}
 		if b.chosen.local() || m.RecordRoute != nil { // RFC 3209 section 4.4.3
-			m.RecordRoute = append([]wire.RecordedHop{{Addr: l.Local}}, m.RecordRoute...)
+			m.RecordRoute = prepend(wire.RecordedHop{Addr: l.Local}, m.RecordRoute)
 		}
 		if m.AdSpec != nil { // RFC 2210 section 3.3.2
 			a := *m.AdSpec

@@ -1,8 +1,6 @@
 package rsvp
 
 import (
-	"container/heap"
-	"slices"
 	"time"
 
 	"mplslab/controlplane/bandwidth"
@@ -29,8 +27,8 @@ type link struct {
 	usage  bandwidth.Usage
 	pools  map[weight]*pool
 
-	acks      []wire.MessageID
-	numbering numbering // of an external neighbour
+	acks, nacks []wire.MessageID
+	numbering   numbering // of an external neighbour
 }
 
 // LinkDown reports that a fault has been detected on a port. State stays as it
@@ -43,8 +41,8 @@ func (s *Speaker) LinkDown(port dataplane.Port) {
 	s.now = s.cfg.Now()
 	l.alive, l.timer = false, s.now.Add(s.cfg.HoldOff)
 	s.emitLink(port, FaultDetected)
-	s.awaitBackups(port)
 	s.runLinkTimer(port)
+	s.awaitBackups(port)
 }
 
 // LinkUp reports that a port works. Its state is signalled afresh.
@@ -89,19 +87,6 @@ func (s *Speaker) runLinkTimer(port dataplane.Port) {
 
 func (s *Speaker) emitLink(port dataplane.Port, kind EventKind) {
 	s.out.Events = append(s.out.Events, Event{At: s.now, Kind: kind, Port: port})
-}
-
-func (s *Speaker) wakeSessionsOn(port dataplane.Port) {
-	uses := func(p *pathState) bool {
-		return p.from == port || p.to == port || port == throughBypass && len(p.backups) > 0
-	}
-	for _, ss := range s.agenda {
-		if slices.ContainsFunc(ss.paths, uses) ||
-			slices.ContainsFunc(ss.outbox, func(p *posted) bool { return p.port == port }) {
-			ss.wake(s.now)
-		}
-	}
-	heap.Init(&s.agenda)
 }
 
 // trackLink brings a branch up to date with its link.

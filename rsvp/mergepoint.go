@@ -90,11 +90,11 @@ func (s *Speaker) sendBackupResvs(ss *session, p *pathState) {
 // awaitBackups gives the points of local repair a whole lifetime in which to
 // refresh the LSPs that came in by a failed link (section 7.2).
 func (s *Speaker) awaitBackups(port dataplane.Port) {
-	for _, ss := range s.agenda {
+	s.sweep(func(ss *session) {
 		for _, p := range ss.paths {
 			if p.from == port && mayBeBypassed(p.msg) && !p.stale && p.expires.After(s.now) {
 				p.expires = s.now.Add(lifetime(p.msg.Refresh))
 			}
 		}
-	}
+	}, nil)
 }

@@ -373,7 +373,7 @@ func (n *network) thaw(name byte) {
 // two copies, the working LSP's goes first, and it follows the one that is delivered.
 func (n *network) trace(ingress byte, cfg Tunnel) (route string, labels []dataplane.Label) {
 	r := n.router(ingress)
-	r.plane.SetFlows(n.now, []dataplane.Flow{{Tunnel: cfg.ID, Egress: cfg.Egress, Interval: ms, Count: 1}})
+	r.plane.StartFlows(n.now, []dataplane.Flow{{Tunnel: cfg.ID, Egress: cfg.Egress, Interval: ms, Count: 1}})
 	defer r.plane.FlowLogs()
 	route = string(ingress) + "!"
 	frames := n.frames(r)

@@ -1,7 +1,6 @@
 package rsvp
 
 import (
-	"container/heap"
 	"slices"
 	"time"
 
@@ -65,7 +64,7 @@ func (s *Speaker) notify(p *pathState, spec wire.ErrorSpec) {
 // flushNotifications sends those that are complete or overdue. One is complete
 // when no more sessions are waiting for their turn.
 func (s *Speaker) flushNotifications() {
-	busy := len(s.agenda) > 0 && !s.agenda[0].deadline.After(s.now)
+	busy := len(s.sweeps) > 0 || len(s.agenda) > 0 && !s.agenda[0].deadline.After(s.now)
 	s.notifications = slices.DeleteFunc(s.notifications, func(n *notification) bool {
 		n.paths = slices.DeleteFunc(n.paths, func(p *pathState) bool { return !p.notifiable() })
 		if len(n.paths) == 0 || !n.expires.After(s.now) {
@@ -119,8 +118,7 @@ func (s *Speaker) receiveNotify(m *wire.Message) {
 			s.discards[discardNoState]++
 		} else if s.errorInOrder(p.branch, m) {
 			s.noteFault(ss, p, m.Error)
-			ss.wake(s.now)
-			heap.Fix(&s.agenda, ss.index)
+			s.wake(ss, s.now)
 		}
 	}
 }

@@ -53,7 +53,8 @@ func newScenario(t tester, seed uint64) *scenario {
 	}
 	popAtEgress := dice.IntN(2) == 0
 	s := &scenario{dice: dice, links: ringWithChords(dice)}
-	s.network = newNetwork(t, strings.Join(s.links, " "), func(c *Config) { c.Timers, c.PopAtEgress = timers, popAtEgress }, withReturns)
+	s.network = newNetwork(t, strings.Join(s.links, " "), func(c *Config) { c.Timers, c.PopAtEgress = timers, popAtEgress },
+		withReturns, summariseFrom(int(seed%2*(1+seed%6))))
 	s.advise = s.verdicts(seed)
 	for id := range dataplane.Tunnel(schemes) {
 		s.addTunnel(id)

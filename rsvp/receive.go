@@ -62,6 +62,9 @@ func (s *Speaker) handle(port dataplane.Port, m *wire.Message) {
 	case wire.Notify:
 		s.receiveNotify(m)
 		return
+	case wire.Srefresh:
+		s.receiveSummary(port, m)
+		return
 	default:
 		s.discards[discardType]++
 		return
@@ -283,7 +286,9 @@ func (s *Speaker) reserve(ss *session, port dataplane.Port, m *wire.Message, f w
 		ss.forgetRefusals(b)
 		s.presumeHealthy(ss, b)
 	}
-	b.resv = &reservation{label: label, rate: rate, claim: c, expires: s.now.Add(lifetime(m.Refresh)), ups: s.links[port].ups}
+	b.resv = &reservation{
+		label: label, rate: rate, claim: c, expires: s.now.Add(lifetime(m.Refresh)), ups: s.links[port].ups, id: m.ID, refresh: m.Refresh,
+	}
 	b.recorded = f.RecordRoute
 	s.account(ss)
 	return wire.Cause{}

@@ -69,8 +69,9 @@ type posted struct {
 	msg           *wire.Message
 	next, expires time.Time
 	wait          time.Duration
-	ups           int // the link's count when it was last sent
-	sent          int // how often, since then
+	ups           int  // the link's count when it was last sent
+	sent          int  // how often, since then
+	paced         bool // next is a turn that it has been given
 }
 
 // post queues a trigger, which flush sends, and returns its number.
@@ -96,6 +97,7 @@ func (s *Speaker) withdraw(ss *session, match func(*posted) bool) {
 
 // flush sends the triggers that are new or overdue, backing off exponentially.
 func (s *Speaker) flush(ss *session) {
+	defer func(kept time.Time) { ss.acknowledged = kept }(ss.acknowledged)
 	s.withdraw(ss, func(p *posted) bool {
 		if p.port != throughBypass && s.links[p.port].mayNeverAck() {
 			return s.triedEnough(ss, p)
@@ -104,9 +106,9 @@ func (s *Speaker) flush(ss *session) {
 	})
 	for _, p := range ss.outbox {
 		if p.port == throughBypass {
-			if ss.due(s.now, p.next) {
+			if s.hasTurn(ss, p) {
 				s.transmit(p.port, p.msg)
-				p.next, p.wait = s.now.Add(p.wait), s.distantBackOff(p.wait)
+				p.next, p.wait, p.sent = s.now.Add(p.wait), s.distantBackOff(p.wait), p.sent+1
 				ss.wake(p.next)
 			}
 			continue
@@ -115,12 +117,35 @@ func (s *Speaker) flush(ss *session) {
 		if p.ups != l.ups {
 			p.ups, p.next, p.wait, p.sent = l.ups, s.now, s.cfg.Retransmit, 0
 		}
-		if l.alive && ss.due(s.now, p.next) {
+		if l.alive && s.hasTurn(ss, p) {
 			s.transmit(p.port, p.msg)
 			p.next, p.wait, p.sent = s.now.Add(p.wait), s.backOff(l, p.wait), p.sent+1
 			ss.wake(p.next)
 		}
 	}
+}
+
+// Retransmissions beyond a burst are spaced out. A neighbour that pauses may owe thousands
+// of acknowledgements, and to be sent all those messages again would keep it behind.
+const (
+	retransmitBurst   = 64
+	retransmitSpacing = 200 * time.Microsecond
+)
+
+// hasTurn reports whether a trigger is to be sent now. If not, the session wakes when it is.
+func (s *Speaker) hasTurn(ss *session, p *posted) bool {
+	if p.sent > 0 && !p.paced && !p.next.After(s.now) {
+		if earliest := s.now.Add(-retransmitBurst * retransmitSpacing); s.lastTurn.Before(earliest) {
+			s.lastTurn = earliest
+		}
+		s.lastTurn = s.lastTurn.Add(retransmitSpacing)
+		p.next, p.paced = s.lastTurn, true
+	}
+	if !ss.due(s.now, p.next) {
+		return false
+	}
+	p.paced = false
+	return true
 }
 
 func (s *Speaker) backOff(l *link, wait time.Duration) time.Duration {
@@ -138,10 +163,12 @@ func (s *Speaker) distantBackOff(wait time.Duration) time.Duration {
 
 // advert is the Path or Resv that a neighbour was last sent.
 type advert struct {
-	image     []byte // nil to have it sent again as a trigger
-	id        uint32
-	ups       int
-	refreshAt time.Time
+	image      []byte // nil to have it sent again as a trigger
+	id         uint32
+	ups        int
+	refreshAt  time.Time
+	summarised bool // it is refreshed by Srefresh
+	nacked     bool // but for the next time
 }
 
 // advertise sends m as a trigger if it is news to the neighbour, or as a
@@ -152,18 +179,26 @@ func (s *Speaker) advertise(ss *session, a *advert, port dataplane.Port, m *wire
 		ups, alive = s.links[port].ups, s.links[port].alive
 	}
 	s.scratch = m.Append(s.scratch[:0])
+	summarised := s.summarises(port)
 	switch {
 	case !bytes.Equal(s.scratch, a.image) || a.ups != ups:
-		*a = advert{image: bytes.Clone(s.scratch), ups: ups, id: s.post(ss, port, m)}
-	case !ss.due(s.now, a.refreshAt):
+		*a = advert{image: bytes.Clone(s.scratch), ups: ups, id: s.post(ss, port, new(*m))}
+	// A change of method starts with a refresh, or two gaps might add up.
+	case a.summarised == summarised && !a.nacked && (summarised || !ss.due(s.now, a.refreshAt)):
 		return
 	case alive:
-		m.ID = &wire.MessageID{Epoch: s.epoch, Number: a.id}
-		s.transmit(port, m)
+		refresh := *m
+		refresh.ID = &wire.MessageID{Epoch: s.epoch, Number: a.id}
+		s.transmit(port, &refresh)
 	}
-	// Between a half and one and a half periods (RFC 2205 section 3.7).
-	a.refreshAt = s.now.Add(time.Duration((0.5 + s.cfg.Random.Float64()) * float64(s.cfg.Refresh)))
-	ss.wake(a.refreshAt)
+	if a.refreshAt, a.summarised, a.nacked = s.nextRefresh(), summarised, false; !summarised {
+		ss.wake(a.refreshAt)
+	}
+}
+
+// nextRefresh is between a half and one and a half periods away (RFC 2205 section 3.7).
+func (s *Speaker) nextRefresh() time.Time {
+	return s.now.Add(time.Duration((0.5 + s.cfg.Random.Float64()) * float64(s.cfg.Refresh)))
 }
 
 func (s *Speaker) transmit(port dataplane.Port, m *wire.Message) {
@@ -184,7 +219,8 @@ func (s *Speaker) send(p Packet, m *wire.Message) {
 		m.ID = nil
 	}
 	m.SendTTL = sendTTL
-	p.Protocol, p.TTL, p.DSCP, p.Payload = wire.Protocol, sendTTL, networkControl, m.Append(make([]byte, 0, 256))
+	s.scratch = m.Append(s.scratch[:0])
+	p.Protocol, p.TTL, p.DSCP, p.Payload = wire.Protocol, sendTTL, networkControl, bytes.Clone(s.scratch)
 	if m.Type != wire.Notify {
 		p.Session = m.Session
 	}
@@ -196,16 +232,21 @@ func (s *Speaker) exchangeAcks(port dataplane.Port, m *wire.Message) {
 	if m.ID != nil && m.ID.AckDesired {
 		s.acknowledge(port, m)
 	}
+	for _, nack := range m.Nacks {
+		s.takeNack(port, nack)
+	}
 	for _, ack := range m.Acks {
 		if ack.Epoch != s.epoch {
 			continue
 		}
 		s.links[port].numbering = numberingAcknowledged
 		if ss := s.unacked[ack.Number]; ss != nil {
-			// The session's deadline may now be early, which does no harm.
 			s.withdraw(ss, func(p *posted) bool {
 				return (p.port == port || p.port == throughBypass) && p.msg.ID.Number == ack.Number
 			})
+			if len(ss.outbox) == 0 { // otherwise the deadline may be early, which does no harm
+				ss.deadline = ss.acknowledged
+			}
 			s.schedule(ss)
 		} else {
 			s.notifications = slices.DeleteFunc(s.notifications, func(n *notification) bool { return n.id != nil && n.id.Number == ack.Number })
@@ -231,9 +272,13 @@ func (s *Speaker) acknowledge(port dataplane.Port, m *wire.Message) {
 
 func (s *Speaker) sendAcks() {
 	for port := range s.links {
-		for acks := range slices.Chunk(s.links[port].acks, maxAcks) {
+		l := &s.links[port]
+		for acks := range slices.Chunk(l.acks, maxAcks) {
 			s.transmit(dataplane.Port(port), &wire.Message{Type: wire.Ack, Acks: acks})
 		}
-		s.links[port].acks = s.links[port].acks[:0]
+		for nacks := range slices.Chunk(l.nacks, maxAcks) {
+			s.transmit(dataplane.Port(port), &wire.Message{Type: wire.Ack, Nacks: nacks})
+		}
+		l.acks, l.nacks = l.acks[:0], l.nacks[:0]
 	}
 }

@@ -1,6 +1,7 @@
 package rsvp
 
 import (
+	"maps"
 	"net/netip"
 	"testing"
 
@@ -134,7 +135,7 @@ func TestStateBlocks(t *testing.T) {
 	n.establish(n.tunnel(1, "ABCD"), "ABCD")
 	key := n.last("AB", wire.Path).Session
 	for name, want := range map[byte]int{'A': 2, 'B': 3, 'D': 1} {
-		equal(t, "blocks at "+string(name), n.router(name).StateBlocks(), map[wire.Session]int{key: want})
+		equal(t, "blocks at "+string(name), maps.Collect(n.router(name).StateBlocks()), map[wire.Session]int{key: want})
 	}
 }
 

@@ -44,6 +44,8 @@ type Config struct {
 	// Apart, if set, picks the sessions that the census leaves out, because
 	// someone else's router decides when they come and go.
 	Apart func(wire.Session) bool
+	// SummariseFrom is the number of sessions at which summary refresh begins. With zero it never does.
+	SummariseFrom int
 
 	Now    func() time.Time
 	Random *rand.Rand
@@ -78,12 +80,14 @@ type Speaker struct {
 	links []link
 	now   time.Time
 
-	sessions map[wire.Session]*session
-	tunnels  map[dataplane.Tunnel]*session
-	agenda   agenda
-	inbox    []received
-	out      Output
-	discards map[string]uint64
+	sessions  map[wire.Session]*session
+	tunnels   map[dataplane.Tunnel]*session
+	agenda    agenda
+	sweeps    []*sweep
+	summaries summaries
+	inbox     []received
+	out       Output
+	discards  map[string]uint64
 
 	bypasses      []*bypass                 // by ID
 	addresses     map[netip.Addr]*pathState // the return addresses in use
@@ -98,6 +102,7 @@ type Speaker struct {
 	lastLSPID   uint16 // of all tunnels, so that a late message cannot match a later LSP
 	nextLabel   dataplane.Label
 	tableFree   time.Time // when the table updates under way will be done
+	lastTurn    time.Time // that a retransmission was given
 	scratch     []byte
 }
 
@@ -113,6 +118,7 @@ func NewSpeaker(cfg Config, table *dataplane.Table) *Speaker {
 		cfg: cfg, table: table, epoch: cfg.Random.Uint32N(1 << 24),
 		sessions: map[wire.Session]*session{}, tunnels: map[dataplane.Tunnel]*session{},
 		unacked: map[uint32]*session{}, discards: map[string]uint64{},
+		summaries: summaries{listed: map[uint32]*session{}, heardIn: map[heard]*session{}},
 		nextLabel: max(cfg.FirstLabel, dataplane.MinLabel),
 		addresses: map[netip.Addr]*pathState{}, routes: map[netip.Addr]*returnRoute{},
 	}
@@ -126,18 +132,31 @@ func NewSpeaker(cfg Config, table *dataplane.Table) *Speaker {
 
 // Receive handles the payload of an IP packet that arrived on a port.
 func (s *Speaker) Receive(port dataplane.Port, payload []byte) {
+	if m := s.Accept(port, payload); m != nil {
+		s.Act(port, m)
+	}
+}
+
+// Accept is the quick half of Receive, for a caller that lets messages queue. It deals with
+// acknowledgements, lest a backlog cause retransmissions, and returns any message that is left for [Speaker.Act].
+func (s *Speaker) Accept(port dataplane.Port, payload []byte) *wire.Message {
 	m, err := wire.Parse(payload)
 	if err != nil {
 		s.discards[err.Error()]++
-		return
+		return nil
 	}
 	s.now = s.cfg.Now()
-	s.exchangeAcks(port, m)
-	switch {
-	case m.Type == wire.Ack, m.Type == wire.HelloType:
-	case s.cfg.Signalling > 0:
+	if s.exchangeAcks(port, m); m.Type == wire.Ack || m.Type == wire.HelloType {
+		return nil
+	}
+	return m
+}
+
+// Act handles a message from [Speaker.Accept].
+func (s *Speaker) Act(port dataplane.Port, m *wire.Message) {
+	if s.now = s.cfg.Now(); s.cfg.Signalling > 0 {
 		s.inbox = append(s.inbox, received{s.now.Add(s.cfg.Signalling), port, m})
-	default:
+	} else {
 		s.handle(port, m)
 	}
 }
@@ -152,9 +171,12 @@ func (s *Speaker) Tick() {
 	for port := range s.links {
 		s.runLinkTimer(dataplane.Port(port))
 	}
+	s.sendSummaries()
 	defer s.flushNotifications()
 	for range slice {
 		switch {
+		case len(s.sweeps) > 0:
+			s.advanceSweep()
 		case len(s.inbox) > 0 && !s.inbox[0].due.After(s.now):
 			r := s.inbox[0]
 			s.inbox[0], s.inbox = received{}, s.inbox[1:]
@@ -176,6 +198,12 @@ func (s *Speaker) Deadline() time.Time {
 	if len(s.inbox) > 0 && s.inbox[0].due.Before(first) {
 		first = s.inbox[0].due
 	}
+	if len(s.sweeps) > 0 && s.sweeps[0].began.Before(first) {
+		first = s.sweeps[0].began
+	}
+	if t := s.summaries.due; !t.IsZero() && t.Before(first) {
+		first = t
+	}
 	for i := range s.links {
 		if t := s.links[i].timer; !t.IsZero() && t.Before(first) {
 			first = t
@@ -195,7 +223,7 @@ func (s *Speaker) Deadline() time.Time {
 // reconcile brings the table and the neighbours in line with a session's state.
 func (s *Speaker) reconcile(ss *session) {
 	s.now = s.cfg.Now()
-	ss.deadline = never
+	ss.deadline, ss.acknowledged = never, never
 	s.expire(ss)
 	// Starting or ending an LSP here changes what there is to merge.
 	for again := true; again; {
@@ -215,6 +243,7 @@ func (s *Speaker) reconcile(ss *session) {
 	s.sendPaths(ss)
 	s.sendResvs(ss)
 	s.flush(ss)
+	s.indexHeard(ss)
 	if t := ss.tunnel; t != nil {
 		if t.working != nil {
 			s.watchCover(ss, t)
@@ -235,7 +264,10 @@ func (s *Speaker) reconcile(ss *session) {
 func (s *Speaker) schedule(ss *session) {
 	if len(ss.paths) == 0 && len(ss.outbox) == 0 && ss.tunnel == nil {
 		delete(s.sessions, ss.key)
-		heap.Remove(&s.agenda, ss.index)
+		if heap.Remove(&s.agenda, ss.index); len(s.agenda) == 0 {
+			s.summaries.due = time.Time{}
+			clear(s.summaries.listed)
+		}
 		return
 	}
 	heap.Fix(&s.agenda, ss.index)

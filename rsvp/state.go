@@ -32,12 +32,17 @@ type session struct {
 	tunnel   *tunnel // at the ingress
 	outbox   []*posted
 	held     []*holding
+	heard    []heard
 	bypass   *bypass // what the tunnel offers to others
 
-	serial   uint32 // orders sessions with the same deadline
-	deadline time.Time
-	index    int // in the agenda
+	serial       uint32 // orders sessions with the same deadline
+	deadline     time.Time
+	acknowledged time.Time // the deadline but for the outbox
+	index        int       // in the agenda
 }
+
+// offAgenda is the index of a session that has been deleted.
+const offAgenda = -1
 
 // pathState is one sender's Path from one previous hop, or from this router.
 type pathState struct {
@@ -133,6 +138,11 @@ type reservation struct {
 	claim   claim
 	expires time.Time
 	ups     int // the link's count when it arrived
+
+	// Of its Resv, for summary refresh:
+	id      *wire.MessageID
+	refresh time.Duration
+	partial bool // some of what it recorded has been forgotten
 }
 
 // resvState is the Resv toward one previous hop, for all its senders.
@@ -145,9 +155,11 @@ type resvState struct {
 func (s *Speaker) session(key wire.Session) *session {
 	ss := s.sessions[key]
 	if ss == nil {
-		ss = &session{key: key, serial: s.nextSerial(), deadline: never}
+		ss = &session{key: key, serial: s.nextSerial(), deadline: never, acknowledged: never}
 		s.sessions[key] = ss
-		heap.Push(&s.agenda, ss)
+		if heap.Push(&s.agenda, ss); s.summaries.due.IsZero() && s.hasManySessions() {
+			s.summaries.due = s.now
+		}
 	}
 	return ss
 }
@@ -205,6 +217,9 @@ func (ss *session) wake(t time.Time) {
 	if t.Before(ss.deadline) {
 		ss.deadline = t
 	}
+	if t.Before(ss.acknowledged) {
+		ss.acknowledged = t
+	}
 }
 
 // due reports whether t has come. If not, the session wakes then.
@@ -242,6 +257,6 @@ func (a *agenda) Push(x any) {
 func (a *agenda) Pop() any {
 	last := len(*a) - 1
 	ss := (*a)[last]
-	(*a)[last], *a = nil, (*a)[:last]
+	(*a)[last], *a, ss.index = nil, (*a)[:last], offAgenda
 	return ss
 }

@@ -13,11 +13,11 @@ import (
 	"mplslab/rsvp/wire"
 )
 
-func TestTsharkReadsClassTypesEvictionsAndPrivateObjects(t *testing.T) {
+func TestTsharkReadsClassTypesEvictionsSummariesAndPrivateObjects(t *testing.T) {
 	if _, err := exec.LookPath("tshark"); err != nil || testing.Short() {
 		t.Skip("needs tshark, and is not short")
 	}
-	n := newNetwork(t, ladder, withModel("", 1e9))
+	n := newNetwork(t, ladder, withModel("", 1e9), summariseFrom(1))
 	n.shareDetours()
 	cfg := n.tunnel(1, "ABCD")
 	cfg.Bandwidth, cfg.ClassType, cfg.Consult = 999_999_937, 3, true
@@ -27,6 +27,7 @@ func TestTsharkReadsClassTypesEvictionsAndPrivateObjects(t *testing.T) {
 		n.seize(link)
 		n.run(50 * ms)
 	}
+	n.run(2 * refresh)
 
 	var capture bytes.Buffer
 	w := pcapgo.NewWriter(&capture)
@@ -42,7 +43,10 @@ func TestTsharkReadsClassTypesEvictionsAndPrivateObjects(t *testing.T) {
 	out, err := cmd.Output()
 	equal(t, "error", err, nil)
 	equal(t, "messages", strings.Count(string(out), "Resource ReserVation Protocol (RSVP):"), len(n.sent))
-	for text, want := range map[string]bool{"CLASSTYPE: CT 3": true, "Flow was preempted": true, "VENDOR PRIVATE": true, "Malformed": false, "Expert Info (Error": false} {
+	for text, want := range map[string]bool{
+		"SREFRESH Message": true, "MESSAGE-ID LIST": true, "MESSAGE-ID NACK": true,
+		"CLASSTYPE: CT 3": true, "Flow was preempted": true, "VENDOR PRIVATE": true, "Malformed": false, "Expert Info (Error": false,
+	} {
 		equal(t, "tshark says "+text, strings.Contains(string(out), text), want)
 	}
 }

@@ -122,7 +122,7 @@ func (s *Speaker) sendResvs(ss *session) {
 		if p.offered && !p.hasLabel {
 			tear := s.resvHeader(ss, wire.ResvTear, p)
 			tear.Flows = []wire.Flow{{Spec: p.msg.TSpec, Filter: p.msg.Sender}}
-			s.post(ss, p.from, tear)
+			s.post(ss, p.from, &tear)
 		}
 		p.offered = p.hasLabel && !p.orphaned
 		s.sendBackupResvs(ss, p)
@@ -132,23 +132,23 @@ func (s *Speaker) sendResvs(ss *session) {
 	}
 	ss.resvs = slices.DeleteFunc(ss.resvs, func(r *resvState) bool {
 		m := s.resvFor(ss, r.port)
-		if m == nil {
+		if m.Flows == nil {
 			s.withdraw(ss, func(p *posted) bool { return p.topic == topic{port: r.port, family: wire.Resv} })
 			return true
 		}
-		s.advertise(ss, &r.advert, r.port, m)
+		s.advertise(ss, &r.advert, r.port, &m)
 		return false
 	})
 }
 
-func (s *Speaker) resvHeader(ss *session, t wire.Type, p *pathState) *wire.Message {
+func (s *Speaker) resvHeader(ss *session, t wire.Type, p *pathState) wire.Message {
 	// The handle goes back as it came (RFC 2205 section 3.3).
 	hop := wire.Hop{Addr: s.links[p.from].Local, Handle: p.msg.Hop.Handle}
-	return &wire.Message{Type: t, Session: ss.key, Hop: hop, Style: styleOf(p.msg)}
+	return wire.Message{Type: t, Session: ss.key, Hop: hop, Style: styleOf(p.msg)}
 }
 
-func (s *Speaker) resvFor(ss *session, port dataplane.Port) *wire.Message {
-	var m *wire.Message
+// resvFor has no flows if there is nothing to offer.
+func (s *Speaker) resvFor(ss *session, port dataplane.Port) (m wire.Message) {
 	for _, p := range ss.paths {
 		if p.from != port || !p.offered {
 			continue
@@ -157,7 +157,7 @@ func (s *Speaker) resvFor(ss *session, port dataplane.Port) *wire.Message {
 		if p.branch != nil && p.branch.resv != nil {
 			spec.Rate = min(spec.Rate, p.branch.resv.rate)
 		}
-		if m == nil {
+		if m.Flows == nil {
 			m = s.resvHeader(ss, wire.Resv, p)
 			m.Refresh = s.cfg.Refresh
 		} else if shared := m.Flows[0].Spec; m.Style == wire.SharedExplicit { // one FLOWSPEC, the largest
@@ -173,6 +173,10 @@ func (s *Speaker) resvFor(ss *session, port dataplane.Port) *wire.Message {
 	return m
 }
 
+func prepend(hop wire.RecordedHop, route []wire.RecordedHop) []wire.RecordedHop {
+	return append(append(make([]wire.RecordedHop, 0, 1+len(route)), hop), route...)
+}
+
 // record adds this router to a Resv's recorded route (RFC 3209 section 4.4.3).
 func (s *Speaker) record(p *pathState) []wire.RecordedHop {
 	if p.msg.RecordRoute == nil {
@@ -186,5 +190,5 @@ func (s *Speaker) record(p *pathState) []wire.RecordedHop {
 		return []wire.RecordedHop{here}
 	}
 	here.Flags = s.protection(p.branch)
-	return append([]wire.RecordedHop{here}, p.branch.recorded...)
+	return prepend(here, p.branch.recorded)
 }

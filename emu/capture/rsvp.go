@@ -36,6 +36,8 @@ type RSVP struct {
 	Hello         *Hello     `json:"hello,omitempty"`
 	MessageID     *uint32    `json:"message_id,omitempty"`
 	Acks          []uint32   `json:"acks,omitempty"`
+	Nacks         []uint32   `json:"nacks,omitempty"`
+	Refreshes     []uint32   `json:"refreshes,omitempty"`
 	Bundled       []*RSVP    `json:"bundled,omitempty"` // the messages of a Bundle
 }
 
@@ -172,6 +174,12 @@ func describe(l *wire.Layer) *RSVP {
 	}
 	if m.ID != nil {
 		r.MessageID = &m.ID.Number
+	}
+	for _, nack := range m.Nacks {
+		r.Nacks = append(r.Nacks, nack.Number)
+	}
+	for _, list := range m.Lists {
+		r.Refreshes = append(r.Refreshes, list.Numbers...)
 	}
 	for _, ack := range m.Acks {
 		r.Acks = append(r.Acks, ack.Number)

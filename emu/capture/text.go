@@ -92,6 +92,8 @@ func (r *RSVP) text() string {
 		parts.add("id %d", *r.MessageID)
 	}
 	parts.addIf("acknowledges %s", numbers(r.Acks))
+	parts.addIf("asks again for %s", numbers(r.Nacks))
+	parts.addIf("refreshes %s", numbers(r.Refreshes))
 	parts.addIf("uninterpreted objects %s", numbers(r.Uninterpreted))
 	for _, m := range r.Bundled {
 		parts.add("[%s]", m.text())

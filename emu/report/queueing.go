@@ -119,16 +119,16 @@ func linkDropTable(r *result.Result) string {
 	return text
 }
 
-// marginFinding says how much longer an outage may have been than is reported, and how many have one witness only.
+// marginFinding says how far outages may be from what is reported, and how many have one witness only.
 func marginFinding(r *result.Result) (lines []string) {
-	var most result.Millis
+	var most, backlog result.Millis
 	var unchecked int
 	for _, t := range r.Trials {
 		for _, m := range t.LSPs {
 			if t.Status != result.Valid {
 				continue
 			}
-			most = max(most, m.Packets.OutageMargin)
+			most, backlog = max(most, m.Packets.OutageMargin), max(backlog, t.Backlog)
 			if m.Cut && m.Recovery != nil && m.Before != nil && m.Identity == result.NotApplicable {
 				unchecked++
 			}
@@ -139,6 +139,10 @@ func marginFinding(r *result.Result) (lines []string) {
 	}
 	if most > 0 {
 		lines = append(lines, fmt.Sprintf("An outage may be up to %s ms longer: queues or random loss took the probes at its ends.", plain(most)))
+	}
+	if backlog > 0 {
+		lines = append(lines, fmt.Sprintf(
+			"Routers were behind with signalling for up to %s ms. That is this host's speed, and is part of the times of the LSPs that waited.", plain(backlog)))
 	}
 	return lines
 }

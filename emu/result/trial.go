@@ -25,6 +25,9 @@ type Trial struct {
 	At           Millis        `json:"at_ms"`
 	Injection    Millis        `json:"injection_ms"`
 	Disturbances []Disturbance `json:"disturbances,omitempty"`
+	// Backlog is the longest that a router was behind with signalling while LSPs waited
+	// to be moved, if that is more than the tolerance. It is part of their times.
+	Backlog Millis `json:"backlog_ms,omitempty"`
 	// LSPs holds those that were probed: all that the fault touches, and a few others.
 	LSPs []Measurement `json:"lsps"`
 

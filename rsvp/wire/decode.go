@@ -79,6 +79,8 @@ var decoders = map[objectKind]decoder{
 	{classLabelRequest, 1}:            fixed(4, func(d *decoding, b body) { d.LabelRequest = uint16(b.word(0)) }),
 	{classMessageID, 1}:               fixed(8, func(d *decoding, b body) { d.ID = new(b.messageID()) }),
 	{classAck, 1}:                     fixed(8, func(d *decoding, b body) { d.Acks = append(d.Acks, b.messageID()) }),
+	{classAck, cTypeNack}:             fixed(8, func(d *decoding, b body) { d.Nacks = append(d.Nacks, b.messageID()) }),
+	{classIDList, 1}:                  {8, (*decoding).idList},
 	{classHello, cTypeHelloRequest}:   fixed(8, func(d *decoding, b body) { d.Hello = b.hello(false) }),
 	{classHello, cTypeHelloAck}:       fixed(8, func(d *decoding, b body) { d.Hello = b.hello(true) }),
 	{classNotifyRequest, cTypeIPv4}:   fixed(4, (*decoding).notifyRequest),
@@ -163,6 +165,15 @@ func (d *decoding) endNotifySession() {
 		d.Notified = append(d.Notified, NotifySession{d.Session, d.Sender, d.TSpec})
 	}
 	d.Session, d.Sender, d.TSpec = Session{}, Sender{}, nil
+}
+
+func (d *decoding) idList(b body) bool {
+	list := MessageIDList{Epoch: b.messageID().Epoch, Numbers: make([]uint32, len(b)/4-1)}
+	for i := range list.Numbers {
+		list.Numbers[i] = b.word(1 + i)
+	}
+	d.Lists = append(d.Lists, list)
+	return true
 }
 
 func (d *decoding) notifyRequest(b body) {

@@ -85,10 +85,18 @@ func (r Rate) bits() uint32 { return math.Float32bits(float32(r)) }
 
 func (w *writer) common(m *Message) {
 	for _, id := range m.Acks {
-		w.messageID(classAck, id)
+		w.messageID(classAck, 1, id)
+	}
+	for _, id := range m.Nacks {
+		w.messageID(classAck, cTypeNack, id)
 	}
 	if m.ID != nil {
-		w.messageID(classMessageID, *m.ID)
+		w.messageID(classMessageID, 1, *m.ID)
+	}
+	for _, list := range m.Lists {
+		w.begin(classIDList, 1)
+		w.words(list.Epoch & 0xffffff)
+		w.words(list.Numbers...)
 	}
 	w.session(m.Session)
 	if m.Hop != (Hop{}) {
@@ -120,8 +128,8 @@ func (w *writer) session(s Session) {
 	}
 }
 
-func (w *writer) messageID(class Class, id MessageID) {
-	w.begin(class, 1)
+func (w *writer) messageID(class Class, cType uint8, id MessageID) {
+	w.begin(class, cType)
 	w.words(uint32(bit(id.AckDesired, 1))<<24|id.Epoch&0xffffff, id.Number)
 }
 

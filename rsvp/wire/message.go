@@ -15,7 +15,7 @@ const Protocol = 46
 // Type is a message type.
 type Type uint8
 
-// The types of RFC 2205 section 3.1.1, RFC 2961 section 4.4, RFC 3209 section 5.1
+// The types of RFC 2205 section 3.1.1, RFC 2961 sections 4.4 and 5.2, RFC 3209 section 5.1
 // and RFC 3473 section 4.3.1.
 const (
 	Path      Type = 1
@@ -26,6 +26,7 @@ const (
 	ResvTear  Type = 6
 	ResvConf  Type = 7
 	Ack       Type = 13
+	Srefresh  Type = 15
 	HelloType Type = 20 // Hello is its object
 	Notify    Type = 21
 )
@@ -33,7 +34,7 @@ const (
 var typeNames = map[Type]string{
 	Path: "Path", Resv: "Resv", PathErr: "PathErr", ResvErr: "ResvErr",
 	PathTear: "PathTear", ResvTear: "ResvTear", ResvConf: "ResvConf", Ack: "Ack",
-	HelloType: "Hello", Notify: "Notify",
+	Srefresh: "Srefresh", HelloType: "Hello", Notify: "Notify",
 }
 
 func (t Type) String() string {
@@ -49,7 +50,9 @@ type Message struct {
 	SendTTL uint8
 
 	Acks    []MessageID
+	Nacks   []MessageID
 	ID      *MessageID
+	Lists   []MessageIDList
 	Session Session
 	Hop     Hop
 	Refresh time.Duration // TIME_VALUES
@@ -144,7 +147,13 @@ type Repair struct {
 	Wishes Recovery
 }
 
-// MessageID is a MESSAGE_ID or a MESSAGE_ID_ACK (RFC 2961 sections 4.2 and 4.3).
+// MessageIDList is a MESSAGE_ID LIST (RFC 2961 section 5.1).
+type MessageIDList struct {
+	Epoch   uint32 // 24 bits
+	Numbers []uint32
+}
+
+// MessageID is a MESSAGE_ID, a MESSAGE_ID_ACK or a MESSAGE_ID_NACK (RFC 2961 sections 4.2 and 4.3).
 type MessageID struct {
 	AckDesired bool
 	Epoch      uint32 // 24 bits
@@ -350,6 +359,7 @@ const (
 	classHello         Class = 22
 	classMessageID     Class = 23
 	classAck           Class = 24
+	classIDList        Class = 25
 	classDetour        Class = 63
 	classClassType     Class = 66
 	classNotifyRequest Class = 195
@@ -373,6 +383,7 @@ const (
 	cTypeTunnel       = 7
 	cTypeHelloRequest = 1
 	cTypeHelloAck     = 2
+	cTypeNack         = 2
 	cTypeRecovery     = 1
 	cTypeRisks        = 2
 	cTypeRepairs      = 3

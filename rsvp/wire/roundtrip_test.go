@@ -66,6 +66,7 @@ func (d dice) message() *Message {
 	spec := d.bucket()
 	m := &Message{
 		Type: Type(d.octet()), SendTTL: d.octet(), Acks: some(d, d.id), ID: maybe(d, new(d.id())),
+		Nacks: some(d, d.id), Lists: some(d, func() MessageIDList { return MessageIDList{d.word() >> 8, append(some(d, d.word), d.word())} }),
 		Session: maybe(d, Session{d.addr(), d.short(), d.addr()}), Hop: maybe(d, Hop{d.addr(), d.word()}),
 		Refresh: time.Duration(d.word()) * time.Millisecond, Error: maybe(d, &ErrorSpec{d.addr(), d.octet(), Cause{d.octet(), d.short()}}),
 		ExplicitRoute: some(d, d.explicitHop), LabelRequest: d.short(),

@@ -14,22 +14,25 @@ import (
 // twice on each link. These budgets, in batches a second, suit two virtual cores.
 const (
 	bfdBudget       = 8000
+	restingBudget   = 500 // for BFD that has been slowed, whose routers wake with cold caches
 	bystanderBudget = 10000
 	probeBudget     = 20000
 	// recoveryBudget is for the same probes on their ways round the fault, which they take for less time.
 	recoveryBudget = 30000
 	// packetsPerWaking is how many more packets in a batch cost as much as the batch.
 	packetsPerWaking = 10
-	maxBystanders    = 4
+	// No batch counts for less than its packets over fullBatch: a router that gets such batches seldom sleeps.
+	fullBatch     = 3.5
+	maxBystanders = 4
 	// batchSize probes leave an ingress together. More would keep it from its other work.
 	batchSize = 16
 )
 
 // restingInterval is the BFD interval of the links that are not under test.
 func (p *Plan) restingInterval() time.Duration {
-	interval := p.lab.BFD.Interval
-	if p.detects(lab.DetectBFD) && float64(2*len(p.lab.Graph.Links))/interval.Seconds() > bfdBudget {
-		return max(interval, time.Second)
+	interval, senders := p.lab.BFD.Interval, 2*len(p.lab.Graph.Links)
+	if p.detects(lab.DetectBFD) && float64(senders)/interval.Seconds() > bfdBudget {
+		return max(interval, time.Duration((senders+restingBudget-1)/restingBudget)*time.Second)
 	}
 	return interval
 }
@@ -52,7 +55,7 @@ func (p *Plan) probeCost(lsps []int, route func(placement) topology.Path) float6
 		}
 		flows[ingress]++
 	}
-	return float64(len(batches)) + float64(packets-len(batches))/packetsPerWaking
+	return max(float64(len(batches))+float64(packets-len(batches))/packetsPerWaking, float64(packets)/fullBatch)
 }
 
 // waysRound guesses at the route of an LSP's probes after a fault: as far as the fault,
@@ -116,4 +119,29 @@ func (p *Plan) probed(fault measure.Fault, concerned map[int]bool, candidates []
 	}
 	slices.Sort(lsps)
 	return lsps, interval
+}
+
+// thrift is for a host that is slower than the budgets suppose. It lengthens only
+// those probe intervals that the budgets have lengthened already.
+type thrift struct{ disturbed, doublings int }
+
+const (
+	thriftAfter  = 3 // disturbed trials in a row
+	maxDoublings = 2
+)
+
+func (t *thrift) stretch(interval, shortest time.Duration) time.Duration {
+	if interval > shortest {
+		return interval << t.doublings
+	}
+	return interval
+}
+
+func (t *thrift) learn(lengthened, valid bool) {
+	if t.disturbed++; valid || !lengthened {
+		t.disturbed = 0
+	}
+	if t.disturbed == thriftAfter {
+		t.disturbed, t.doublings = 0, min(t.doublings+1, maxDoublings)
+	}
 }

@@ -155,6 +155,7 @@ type campaign struct {
 	*network
 	job      Job
 	update   func(Update)
+	host     *result.Host
 	fabric   *fabric.Fabric
 	recorder *record.Recorder
 	random   *rand.Rand
@@ -163,19 +164,23 @@ type campaign struct {
 	held     []result.Held // by router, at first
 	nextFlow dataplane.FlowID
 	trials   int
+	valid    int // of those that this controller has run
 	drops    map[string]uint64
 	tracing  tracing
+	thrift   thrift
 	commands
 }
 
 func run(ctx context.Context, job Job, update func(Update), server remote.Server) error {
+	host := describeHost()
+	fabric.SetPriority(fabric.Ordinary) // until a trial; see beAlert
 	plan, err := NewPlan(job.Lab)
 	if err != nil {
 		return err
 	}
 	stream := math.MaxUint64 - uint64(job.Earlier.Trials) // a resumed run must not draw the same phases again
 	c := &campaign{
-		network: newNetwork(ctx, plan), job: job, update: update,
+		network: newNetwork(ctx, plan), job: job, update: update, host: host,
 		recorder: record.New(job.Dir, job.Lab, job.Started), random: rand.New(rand.NewPCG(job.Lab.Seed, stream)),
 		state: firstState{}, trials: job.TrialsBefore, drops: map[string]uint64{},
 	}
@@ -198,11 +203,27 @@ func run(ctx context.Context, job Job, update func(Update), server remote.Server
 	return err
 }
 
+// hopelessFaults end a run in which no trial has been valid. The rest would take long, and fare no better.
+const hopelessFaults = 5
+
+func (c *campaign) hadValidTrials() bool {
+	for i := range c.faults {
+		if c.job.Earlier.valid(i) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
 func (c *campaign) runFaults() error {
 	err := c.setUp()
-	for i := 0; i < len(c.faults) && err == nil; i++ {
+	for i, tried := 0, 0; i < len(c.faults) && err == nil; i++ {
+		if tried == hopelessFaults && c.valid == 0 && !c.hadValidTrials() {
+			c.update(Update{Stage: fmt.Sprintf("giving up, since %d faults have had no valid trial", tried)})
+			break
+		}
 		if c.job.Earlier.valid(i) < c.lab.Repeat {
-			err = c.runFault(i)
+			err, tried = c.runFault(i), tried+1
 		}
 	}
 	if err == nil {
@@ -224,7 +245,7 @@ func describeHost() *result.Host {
 }
 
 func (c *campaign) setUp() (err error) {
-	c.update(Update{Stage: "building the network", Host: describeHost()})
+	c.update(Update{Stage: "building the network", Host: c.host})
 	if c.fabric, err = fabric.Build(&c.lab.Graph); err != nil {
 		return err
 	}
@@ -248,6 +269,7 @@ func (c *campaign) setUp() (err error) {
 	if c.state.counts, err = c.takeCounts(c.state); err != nil {
 		return err
 	}
+	c.bePunctual()
 	latencies, err := c.survey()
 	if err != nil {
 		return err
@@ -256,7 +278,7 @@ func (c *campaign) setUp() (err error) {
 	for lsp, latency := range latencies {
 		ready.Latencies[lsp] = result.MillisOf(latency)
 	}
-	if c.held, ready.Blocks, err = c.holdings(); err != nil {
+	if c.held, ready.Blocks, err = c.holdings(c.job.Stay == nil && len(c.faults) > 0); err != nil {
 		return err
 	}
 	ready.Reservations = c.reservationsNow()
@@ -269,7 +291,14 @@ func (c *campaign) setUp() (err error) {
 
 // finish reports what the routers hold now, beside what they held at first.
 func (c *campaign) finish() error {
-	last, _, err := c.holdings()
+	c.focus(&c.state, nil)
+	if err := c.settle(c.state); err != nil {
+		return err
+	}
+	last, _, err := c.holdings(true)
+	if len(c.faults) == 0 {
+		c.held = last
+	}
 	u := Update{Drops: c.drops}
 	for i := range last {
 		if !c.isExternal(c.routers[i].node) {
@@ -309,8 +338,9 @@ func (c *campaign) runFault(fault int) error {
 		for _, evicted := range recorded.Evictions() {
 			concerned[evicted.LSP] = true
 		}
+		c.thrift.learn(recorded.interval > c.lab.Probes.Interval, trial.Status == result.Valid)
 		if trial.Status == result.Valid {
-			valid++
+			valid, c.valid = valid+1, c.valid+1
 		} else {
 			disturbed++
 		}

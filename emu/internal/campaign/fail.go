@@ -3,7 +3,6 @@ package campaign
 import (
 	"context"
 	"fmt"
-	"runtime"
 	"slices"
 
 	"mplslab/controlplane/topology"
@@ -68,7 +67,7 @@ func (d *daemon) measureFailure(f measure.Failure) (out result.Trial, err error)
 	if err == nil {
 		err = d.tend() // what the routers have noted so far is no part of it
 	}
-	if runtime.GC(); err == nil {
+	if err == nil {
 		err = t.startProbing(lsps, 0)
 	}
 	if err != nil {
@@ -95,7 +94,7 @@ func (d *daemon) measureFailure(f measure.Failure) (out result.Trial, err error)
 // approach finds the state that a fault will meet. It returns the LSPs to probe, and how to wait for their probes.
 func (d *daemon) approach(t *trial) (lsps []int, begin func() error, err error) {
 	if len(t.standing) == 0 && !d.astray {
-		err := d.settle(d.state)
+		err := d.settleAndTidy(d.state)
 		if d.takeUpheaval(); err != nil || !d.probesOutside() {
 			return t.choose(nil, d.up()), t.awaitHome, err
 		}

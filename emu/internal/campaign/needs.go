@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"mplslab/emu/internal/capacity"
+	"mplslab/emu/internal/lsr"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/lab"
 )
@@ -18,6 +19,8 @@ const (
 	helloCost = 5
 	// refreshCost is a hop's Path and Resv, likewise.
 	refreshCost = 2
+	// summaryGain is how many times less the same state costs to refresh by Srefresh.
+	summaryGain = 20
 	// faultsWeighed bounds the faults whose probes are worked out, each of which takes a pass over the LSPs.
 	faultsWeighed = 8
 )
@@ -57,9 +60,17 @@ func (p *Plan) Needs() capacity.Lab {
 	}
 	return capacity.Lab{Size: size, Traffic: capacity.Traffic{GiveUp: l.Timers.GiveUp, Sources: []capacity.Source{
 		p.bfdSource(monitored), p.helloSource(),
-		periodic("RSVP refresh", "rsvp.refresh", refreshCost*float64(size.Hops), l.RSVP.Refresh),
+		periodic("RSVP refresh", "rsvp.refresh", p.refreshes(size.Hops), l.RSVP.Refresh),
 		p.probeSource(), {Name: "load", Rate: capacity.Rate(load)},
 	}}}
+}
+
+// refreshes is the cost of one round. Routers with many sessions send summaries.
+func (p *Plan) refreshes(hops int) float64 {
+	if hops < lsr.SummariseFrom*len(p.lab.Graph.Nodes) {
+		return refreshCost * float64(hops)
+	}
+	return max(refreshCost*float64(hops)/summaryGain, refreshCost*float64(len(p.lab.Graph.Links)))
 }
 
 // periodic is a source that sends so many packets in each interval.

@@ -37,7 +37,11 @@ type network struct {
 	mu      sync.Mutex // for what follows, for the routers' replies, and for the plan's controller
 	changed chan struct{}
 	events  []event.Event
+	ofLinks []event.Event            // those of them that name an arc
 	flows   map[dataplane.FlowID]int // the LSP of each flow that is running
+	// Since those flows began: the route by which each LSP's probes now arrive, and the delay of the slowest route in any event.
+	arriving map[int]topology.Path
+	slowest  time.Duration
 
 	displaced  map[int]bool // LSPs that will not go back to their first paths by themselves
 	lastAnswer event.Instant
@@ -66,6 +70,8 @@ type router struct {
 
 	census *lsr.Census
 	log    *lsr.Log
+	// flows go with the log, and flowsAhead with the next.
+	flows, flowsAhead []lsr.FlowLog
 	// carrying is that of the last census, and outlasts other commands.
 	carrying []dataplane.Tunnel
 	presence
@@ -84,6 +90,7 @@ func (n *network) start(f *fabric.Fabric, capture, trace bool) error {
 	l := n.lab
 	n.config = lsr.Config{
 		PopAtEgress: !l.RSVP.PenultimateHopPopping, Capture: capture, Trace: trace, Seed: l.Seed, Routers: len(l.Graph.Nodes), LSPs: len(l.LSPs),
+		Punctuality: n.setUpPunctuality(), Bulk: n.bulk(),
 		Model: l.Policy.Bandwidth, Prompt: n.ordered && n.precomputes(), HelloInterval: l.RSVP.HelloInterval, LSPBFD: n.bfdTimers(l.BFD.Interval),
 		RSVP: rsvp.Timers{
 			Refresh: l.RSVP.Refresh, Retransmit: l.RSVP.Retransmit,
@@ -201,6 +208,7 @@ func (n *network) listen(r *router, process *fabric.Process, killed *atomic.Bool
 		case n.changed <- struct{}{}:
 		default:
 		}
+		lsr.Yield()
 	}
 }
 
@@ -217,7 +225,7 @@ func (n *network) file(r *router, report *lsr.Report) {
 			if !running {
 				continue
 			}
-			e.LSP = lsp
+			e.LSP, n.arriving[lsp] = lsp, e.Route
 		case e.LSP != event.NoLSP:
 			n.track(e)
 		case e.Kind == event.Refused:
@@ -225,21 +233,40 @@ func (n *network) file(r *router, report *lsr.Report) {
 		case e.Arc != event.NoArc:
 			n.trackLink(e)
 		}
-		n.events = append(n.events, e)
+		n.add(e)
 	}
 	r.deliver(report)
 	if report.Census != nil {
 		r.census, r.carrying = report.Census, report.Census.Carrying
 	}
-	if report.Log != nil {
-		r.log = report.Log
+	if r.flowsAhead = append(r.flowsAhead, report.Flows...); report.Log != nil {
+		r.log, r.flows, r.flowsAhead = report.Log, r.flowsAhead, nil
 	}
 }
 
 func (n *network) note(events ...event.Event) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
+	n.add(events...)
+}
+
+// add is note under the lock.
+func (n *network) add(events ...event.Event) {
+	for _, e := range events {
+		if n.slowest = max(n.slowest, n.transit(e.Route)); e.Arc != event.NoArc {
+			n.ofLinks = append(n.ofLinks, e)
+		}
+	}
 	n.events = append(n.events, events...)
+}
+
+// unread returns a function that gives, under the lock, the events that it has not given before.
+func (n *network) unread() func() []event.Event {
+	read := 0
+	return func() (fresh []event.Event) {
+		fresh, read = n.events[read:], len(n.events)
+		return fresh
+	}
 }
 
 // await waits until a condition holds, which it tests under the lock, and
@@ -273,12 +300,21 @@ func (n *network) pause(d time.Duration) error {
 
 // ask sends every router that is present a request, and waits for the replies. The others have none.
 func (n *network) ask(request lsr.Command) error {
+	n.forget(n.routers)
+	return n.askThese(n.present(), request)
+}
+
+func (n *network) forget(routers []*router) {
 	n.mu.Lock()
-	for _, r := range n.routers {
+	defer n.mu.Unlock()
+	for _, r := range routers {
 		r.census, r.log = nil, nil
 	}
-	n.mu.Unlock()
-	waiting := n.present()
+}
+
+// askThese spoils the slice.
+func (n *network) askThese(waiting []*router, request lsr.Command) error {
+	n.forget(waiting)
 	for _, r := range waiting {
 		n.send(r, request)
 	}

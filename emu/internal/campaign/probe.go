@@ -3,6 +3,7 @@ package campaign
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -18,6 +19,7 @@ import (
 type probing struct {
 	flows     []measure.Flow
 	firstID   dataplane.FlowID
+	slowest   time.Duration // of their LSPs' first paths
 	overflows map[topology.NodeID]int
 	discards  []lsr.Discards
 	messages  []msglog.Taken
@@ -37,7 +39,7 @@ func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *p
 		request, placement := &c.lab.LSPs[i], &c.placements[i]
 		f := measure.Flow{LSP: i, Name: request.Name, Class: request.Class.Name, Interval: interval}
 		placement.inform(&f)
-		p.flows = append(p.flows, f)
+		p.flows, p.slowest = append(p.flows, f), max(p.slowest, c.transit(f.Working), c.transit(f.Twin))
 		byIngress[request.From] = append(byIngress[request.From], dataplane.Flow{
 			ID: c.nextFlow, Tunnel: lsr.TunnelOf(i), Egress: lsr.RouterID(request.To), DSCP: request.Class.DSCP, TrafficClass: request.Class.TrafficClass,
 			// A detour may lead back through routers that the probe has crossed.
@@ -47,14 +49,21 @@ func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *p
 		c.nextFlow++
 	}
 	c.mu.Lock()
-	c.flows = running
+	c.flows, c.arriving, c.slowest = running, map[int]topology.Path{}, 0
 	c.mu.Unlock()
-	for node, flows := range byIngress {
-		batches := (len(flows) + batchSize - 1) / batchSize
-		for i := range flows {
-			flows[i].Offset = interval * time.Duration(i/batchSize) / time.Duration(batches)
+	// The batches of all the ingresses are spread over the interval.
+	batches, batch := 0, 0
+	for _, flows := range byIngress {
+		batches += (len(flows) + batchSize - 1) / batchSize
+	}
+	for _, node := range slices.Sorted(maps.Keys(byIngress)) {
+		for together := range slices.Chunk(byIngress[node], batchSize) {
+			for i := range together {
+				together[i].Offset = interval * time.Duration(batch) / time.Duration(batches)
+			}
+			batch++
 		}
-		c.send(c.routers[node], lsr.Command{Probe: flows})
+		c.send(c.routers[node], lsr.Command{Probe: byIngress[node]})
 	}
 	return p
 }
@@ -80,32 +89,30 @@ func (c *campaign) stopProbes(p *probing) {
 	}
 }
 
-// routes returns, under the lock, the route by which each flow's probes now arrive.
-func (c *campaign) routes(p *probing) map[int]topology.Path {
-	routes := map[int]topology.Path{}
-	for _, e := range c.events {
-		if e.Kind == event.ProbeRoute && e.Flow >= p.firstID {
-			routes[e.LSP] = e.Route
+// every is a condition for await: all the flows pass a test. It takes up where
+// it last failed, since to start again at each report would keep a core busy.
+func (p *probing) every(passes func(*measure.Flow) bool) func() bool {
+	next := 0
+	return func() bool {
+		for range p.flows {
+			if !passes(&p.flows[next]) {
+				return false
+			}
+			next = (next + 1) % len(p.flows)
 		}
+		return true
 	}
-	return routes
 }
 
 // atHome is a condition for await: every LSP that will go back to its first path has.
 func (c *campaign) atHome(p *probing) func() bool {
-	return func() bool {
-		routes := c.routes(p)
-		return !slices.ContainsFunc(p.flows, func(f measure.Flow) bool { return !f.Home(routes[f.LSP]) && !c.displaced[f.LSP] })
-	}
+	return p.every(func(f *measure.Flow) bool { return f.Home(c.arriving[f.LSP]) || c.displaced[f.LSP] })
 }
 
 // collect takes every router's log, once the probes that were last sent have had time to arrive.
 func (c *campaign) collect(p *probing, stopped event.Instant) error {
-	var longest time.Duration
 	c.mu.Lock()
-	for _, e := range c.events {
-		longest = max(longest, c.transit(e.Route))
-	}
+	longest := c.slowest
 	c.flows = nil
 	c.mu.Unlock()
 	if err := c.pause(stopped.Add(longest + time.Millisecond).Sub(event.Now())); err != nil {
@@ -130,6 +137,7 @@ func (c *campaign) takeLogs(p *probing) error {
 		return err
 	}
 	var frames []lsr.Frame
+	messages := map[int]int{}
 	for _, r := range c.present() {
 		if r.log == nil { // it has only just come back
 			continue
@@ -141,15 +149,18 @@ func (c *campaign) takeLogs(p *probing) error {
 		for reason, count := range r.log.Drops {
 			c.drops[reason] += count
 		}
-		for i := range p.flows {
-			p.flows[i].Messages += r.log.Messages[p.flows[i].LSP]
+		for lsp, count := range r.log.Messages {
+			messages[lsp] += count
 		}
-		for id, log := range r.log.Flows {
-			if id >= p.firstID {
-				addLog(&p.flows[id-p.firstID], log)
+		for _, f := range r.flows {
+			if f.ID >= p.firstID {
+				addLog(&p.flows[f.ID-p.firstID], f.Log)
 			}
 		}
 		frames = append(frames, r.log.Frames...)
+	}
+	for i := range p.flows {
+		p.flows[i].Messages += messages[p.flows[i].LSP]
 	}
 	return c.recorder.Frames(frames, asked)
 }
@@ -196,14 +207,14 @@ func (c *campaign) takeEvents() []event.Event {
 	c.remember()
 	c.history.copied = 0
 	events := c.events
-	c.events = nil
+	c.events, c.ofLinks = nil, nil
 	c.mu.Unlock()
 	slices.SortStableFunc(events, func(a, b event.Event) int { return cmp.Compare(a.At, b.At) })
 	return events
 }
 
 const (
-	surveyBatch    = 200 // LSPs that are probed together
+	surveyBatch    = 2000 // LSPs that are probed together
 	surveyProbes   = 5
 	surveyAttempts = 5
 )
@@ -211,8 +222,11 @@ const (
 // survey proves that every LSP carries packets along its planned path, and returns their latencies.
 func (c *campaign) survey() (map[int]time.Duration, error) {
 	latencies := map[int]time.Duration{}
-	unproved := c.awaited(c.up())
+	unproved := c.byIngress(c.awaited(c.up())) // probes that travel together cost less
 	for range surveyAttempts {
+		if err := c.settle(c.state); err != nil {
+			return nil, err
+		}
 		for batch := range slices.Chunk(unproved, surveyBatch) {
 			if err := c.surveyBatch(batch, latencies); err != nil {
 				return nil, err
@@ -226,11 +240,14 @@ func (c *campaign) survey() (map[int]time.Duration, error) {
 	return nil, fmt.Errorf("LSP %q is signalled, but no probe arrives along its path%s", c.lab.LSPs[unproved[0]].Name, c.blameLoss(c.placements[unproved[0]].Working))
 }
 
+// startSurvey sends each LSP a few probes, no faster than the routers can keep time.
+func (c *campaign) startSurvey(lsps []int) *probing {
+	need := time.Duration(c.probeCost(lsps, placement.likelyPath) / recoveryBudget * float64(time.Second))
+	return c.startProbes(lsps, max(time.Millisecond, need), surveyProbes)
+}
+
 func (c *campaign) surveyBatch(lsps []int, latencies map[int]time.Duration) error {
-	if err := c.settle(c.state); err != nil {
-		return err
-	}
-	p := c.startProbes(lsps, time.Millisecond, surveyProbes)
+	p := c.startSurvey(lsps)
 	if _, err := c.await(event.Now().Add(c.limit/surveyAttempts), c.atHome(p)); err != nil {
 		return err
 	}

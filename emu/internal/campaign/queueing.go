@@ -131,5 +131,5 @@ func (t *trial) whyStarved(lsp int, m *result.Measurement) string {
 	if !moved || m.After == nil || m.Packets.Dropped == 0 {
 		return ""
 	}
-	return fmt.Sprintf("it was moved, but queues or random loss let no probe through within timers.give_up (%v)", t.GiveUp)
+	return fmt.Sprintf("it was moved, but queues or random loss let no probe through within timers.give_up (%v)", t.lab.Timers.GiveUp)
 }

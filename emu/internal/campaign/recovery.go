@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/lab"
@@ -16,12 +17,11 @@ func (t *trial) awaitRecovery() error {
 		return nil
 	}
 	deadline := t.LastAction().Add(t.GiveUp)
+	round := t.probes.every(func(f *measure.Flow) bool {
+		return !t.Fault.Meets(t.arriving[f.LSP]) || t.gone[f.LSP] != "" || t.hopeless[f.LSP]
+	})
 	_, err := t.await(deadline, func() bool {
-		routes := t.routes(t.probes)
-		return t.everyEnd(event.HoldOffExpired, t.Injection().From) && len(t.pending) == 0 &&
-			!slices.ContainsFunc(t.probes.flows, func(f measure.Flow) bool {
-				return t.Fault.Meets(routes[f.LSP]) && t.gone[f.LSP] == "" && !t.hopeless[f.LSP]
-			})
+		return t.everyEnd(event.HoldOffExpired, t.Injection().From) && len(t.pending) == 0 && round()
 	})
 	if err != nil || len(t.hopeless) == 0 {
 		return err
@@ -33,8 +33,9 @@ func (t *trial) awaitRecovery() error {
 func (t *trial) findHopeless() map[int]bool {
 	hopeless := map[int]bool{}
 	if len(t.watchers()) > 0 && !t.detects(lab.DetectLSPBFD) {
+		cutOff := t.cutOff(t.Fault)
 		for _, lsp := range t.probedLSPs {
-			if t.cutOff(lsp, t.Fault) {
+			if cutOff(lsp) {
 				hopeless[lsp] = true
 			}
 		}
@@ -49,9 +50,16 @@ func (t *trial) timeToTry() time.Duration {
 		time.Duration(len(t.probes.flows))*(delays.PathComputation+delays.TableUpdate)
 }
 
-// cutOff reports whether the standing faults, with some more, leave no path at all between an LSP's ends.
-func (t *trial) cutOff(lsp int, more measure.Fault) bool {
-	request := t.lab.LSPs[lsp]
-	_, reached := fewestHops(t.Graph, t.Graph.Outgoing(), request.From, slices.Concat(t.standing, more))[request.To]
-	return !reached
+// cutOff returns a test of whether the standing faults, with some more, leave no path at all between an LSP's ends.
+func (t *trial) cutOff(more measure.Fault) func(lsp int) bool {
+	fault, outgoing := slices.Concat(t.standing, more), t.Graph.Outgoing()
+	trees := map[topology.NodeID]map[topology.NodeID]topology.Arc{}
+	return func(lsp int) bool {
+		request := &t.lab.LSPs[lsp]
+		if trees[request.From] == nil {
+			trees[request.From] = fewestHops(t.Graph, outgoing, request.From, fault)
+		}
+		_, reached := trees[request.From][request.To]
+		return !reached
+	}
 }

@@ -181,23 +181,20 @@ func (d *daemon) release(t *trial, left []standing) (err error) {
 
 // awaitReturn is awaitReversion for probes that did not see the fault, and for a lab in which others may stand.
 func (t *trial) awaitReturn() error {
+	home := t.probes.every(func(f *measure.Flow) bool {
+		return t.displaced[f.LSP] || t.standing.Meets(f.Working) || f.Home(t.arriving[f.LSP])
+	})
 	_, err := t.await(t.Repair.From.Add(t.limit), func() bool {
-		routes := t.routes(t.probes)
-		return !slices.ContainsFunc(t.watchers(), func(a topology.Arc) bool { return t.down[a] }) &&
-			!slices.ContainsFunc(t.probes.flows, func(f measure.Flow) bool {
-				return !t.displaced[f.LSP] && !t.standing.Meets(f.Working) && !f.Home(routes[f.LSP])
-			})
+		return !slices.ContainsFunc(t.watchers(), func(a topology.Arc) bool { return t.down[a] }) && home()
 	})
 	if err != nil {
 		return err
 	}
 	// One that cannot go home may yet find a way that it had not.
-	_, err = t.await(event.Now().Add(t.GiveUp), func() bool {
-		routes := t.routes(t.probes)
-		return !slices.ContainsFunc(t.probes.flows, func(f measure.Flow) bool {
-			return routes[f.LSP] == nil && t.gone[f.LSP] == "" && !t.cutOff(f.LSP, nil)
-		})
-	})
+	cutOff := t.cutOff(nil)
+	_, err = t.await(event.Now().Add(t.GiveUp), t.probes.every(func(f *measure.Flow) bool {
+		return t.arriving[f.LSP] != nil || t.gone[f.LSP] != "" || cutOff(f.LSP)
+	}))
 	if err != nil {
 		return err
 	}

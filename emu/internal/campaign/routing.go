@@ -43,7 +43,7 @@ func (n *network) answer(r *router, q lsr.Query) {
 	late.Length = computed.At.Sub(due)
 	n.mu.Lock()
 	if routed {
-		n.events = append(n.events, computed)
+		n.add(computed)
 	}
 	n.events, n.lastAnswer = append(n.events, late), computed.At
 	n.mu.Unlock()

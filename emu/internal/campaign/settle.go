@@ -56,8 +56,8 @@ func (n *network) settle(want firstState) error {
 func (n *network) storms(want firstState, since event.Instant) bool {
 	const manyAlarms = 4 // twice at both ends
 	alarms := 0
-	for _, e := range n.events {
-		if e.Kind == event.FaultDetected && e.At >= since && e.Arc != event.NoArc && want.fast[e.Arc.Link()] {
+	for _, e := range n.ofLinks {
+		if e.Kind == event.FaultDetected && e.At >= since && want.fast[e.Arc.Link()] {
 			alarms++
 		}
 	}
@@ -227,8 +227,11 @@ func (n *network) retime(links []topology.LinkID, fast map[topology.LinkID]bool)
 }
 
 // holdings returns what each router holds, and how many state blocks each LSP has in all.
-func (n *network) holdings() (byRouter []result.Held, byLSP map[int]float64, err error) {
-	if err := n.ask(lsr.Command{Census: true, Detail: true}); err != nil {
+// The heap is known only if it is collected, which takes a router as long as to start.
+func (n *network) holdings(collect bool) (byRouter []result.Held, byLSP map[int]float64, err error) {
+	const collection = 10 * time.Millisecond // about what one takes
+	atOnce := max(1, int(n.briskestDetector()/collection/4))
+	if err := n.askInTurns(n.routers, atOnce, lsr.Command{Census: true, Collect: collect, Detail: true}); err != nil {
 		return nil, nil, err
 	}
 	byLSP = map[int]float64{}

@@ -120,20 +120,72 @@ func (n *network) bypass(r *router, i int, b controlplane.Bypass) rsvp.Tunnel {
 
 // signal has a router set up the bypasses and the LSPs that start there.
 func (n *network) signal(r *router) {
+	n.signalBypasses(r)
+	n.signalLSPs(r, slices.DeleteFunc(n.up(), func(i int) bool { return n.lab.LSPs[i].From != r.node }))
+}
+
+func (n *network) signalBypasses(r *router) {
 	var tunnels []rsvp.Tunnel
-	n.mu.Lock()
 	for i, b := range n.bypasses {
 		if n.lab.Graph.From(b.Protects) == r.node {
 			tunnels = append(tunnels, n.bypass(r, i, b))
 		}
 	}
-	for _, i := range n.up() {
-		if n.lab.LSPs[i].From == r.node {
-			tunnels = append(tunnels, n.tunnel(i))
-		}
+	if tunnels != nil {
+		n.send(r, lsr.Command{Signal: tunnels})
+	}
+}
+
+func (n *network) signalLSPs(r *router, lsps []int) {
+	tunnels := make([]rsvp.Tunnel, len(lsps))
+	n.mu.Lock()
+	for i, lsp := range lsps {
+		tunnels[i] = n.tunnel(lsp)
 	}
 	n.mu.Unlock()
 	n.send(r, lsr.Command{Signal: tunnels})
+}
+
+const (
+	// manyLSPs are set up in ways that save work, and would only make a small lab wait.
+	manyLSPs = 500
+	// signalWindow is about how many are set up at a time, so that no backlog outlasts a retransmission's timer.
+	signalWindow = 2048
+)
+
+// signalByIngress is for LSPs whose order does not matter. Where there are many, the bypasses
+// come up first, or each would have the Resvs of all its LSPs sent again.
+func (n *network) signalByIngress(links firstState, since event.Instant) error {
+	for _, r := range n.routers {
+		n.signalBypasses(r)
+	}
+	lsps := n.byIngress(n.up())
+	if len(lsps) > manyLSPs && len(n.bypasses) > 0 {
+		if err := n.poll(nil, func() string { return n.unquiet(links) }); err != nil {
+			return err
+		}
+	}
+	tunnels := n.watchTunnels(since)
+	for len(lsps) > 0 {
+		from, count := n.lab.LSPs[lsps[0]].From, 1
+		for count < min(len(lsps), signalWindow/2) && n.lab.LSPs[lsps[count]].From == from {
+			count++
+		}
+		n.signalLSPs(n.routers[from], lsps[:count])
+		if err := tunnels.expect(lsps[:count], signalWindow); err != nil {
+			return err
+		}
+		lsps = lsps[count:]
+	}
+	return tunnels.expect(nil, 0)
+}
+
+// byIngress sorts LSPs so that those which start together, and go furthest together, are neighbours.
+func (p *Plan) byIngress(lsps []int) []int {
+	slices.SortStableFunc(lsps, func(a, b int) int {
+		return cmp.Or(cmp.Compare(p.lab.LSPs[a].From, p.lab.LSPs[b].From), slices.Compare(p.placements[a].Working, p.placements[b].Working))
+	})
+	return lsps
 }
 
 // signalAll sets up the lab's first state in routers that hold nothing. If a
@@ -160,16 +212,14 @@ func (n *network) signalInOrder(links firstState, since event.Instant) error {
 		n.mu.Lock()
 		n.signalled = slices.Clone(n.bypasses)
 		n.mu.Unlock()
-		for _, r := range n.routers {
-			n.signal(r)
-		}
-		return n.awaitTunnels(n.up(), since)
+		return n.signalByIngress(links, since)
 	}
 	n.mu.Lock()
 	n.orderBypasses()
 	waves := n.waves()
 	n.mu.Unlock()
 	n.dispatch()
+	tunnels := n.watchTunnels(since)
 	for _, wave := range waves {
 		n.mu.Lock()
 		for _, lsp := range wave {
@@ -177,7 +227,7 @@ func (n *network) signalInOrder(links firstState, since event.Instant) error {
 		}
 		n.mu.Unlock()
 		n.dispatch()
-		if err := n.awaitTunnels(wave, since); err != nil {
+		if err := tunnels.expect(wave, 0); err != nil {
 			return err
 		}
 		spoilt := false
@@ -226,26 +276,37 @@ func (p *Plan) waves() (waves [][]int) {
 	return waves
 }
 
-// awaitTunnels waits until the ingresses have some working LSPs. The routers
-// admit by the same sums as the controller, so none should refuse one.
-func (n *network) awaitTunnels(lsps []int, since event.Instant) error {
-	waiting, read := map[int]bool{}, 0
+// tunnelWatch follows LSPs that are being set up.
+type tunnelWatch struct {
+	*network
+	since   event.Instant
+	fresh   func() []event.Event
+	waiting map[int]bool
+}
+
+func (n *network) watchTunnels(since event.Instant) *tunnelWatch {
+	return &tunnelWatch{n, since, n.unread(), map[int]bool{}}
+}
+
+// expect adds some LSPs, and waits until the ingresses lack no more than so many. The
+// routers admit by the same sums as the controller, so none should refuse one.
+func (n *tunnelWatch) expect(lsps []int, lacking int) error {
+	waiting := n.waiting
 	for _, i := range n.awaited(lsps) {
 		waiting[i] = true
 	}
 	var refusal *event.Event
 	ok, err := n.await(event.Now().Add(n.limit), func() bool {
-		for _, e := range n.events[read:] {
+		for _, e := range n.fresh() {
 			switch {
-			case e.At < since:
+			case e.At < n.since:
 			case e.Kind == event.TunnelUp:
 				delete(waiting, e.LSP)
 			case e.Kind == event.Refused && waiting[e.LSP] && !n.crosses(e.LSP):
 				refusal = &e
 			}
 		}
-		read = len(n.events)
-		return len(waiting) == 0 || refusal != nil
+		return len(waiting) <= lacking || refusal != nil
 	})
 	switch {
 	case err != nil:
@@ -253,7 +314,7 @@ func (n *network) awaitTunnels(lsps []int, since event.Instant) error {
 	case refusal != nil:
 		return fmt.Errorf("the routers refused LSP %q%s: %s", n.lab.LSPs[refusal.LSP].Name, n.where(refusal.Route...), refusal.Detail)
 	case !ok:
-		first := lsps[slices.IndexFunc(lsps, func(i int) bool { return waiting[i] })]
+		first := slices.Min(slices.Collect(maps.Keys(waiting)))
 		if n.crosses(first) {
 			return fmt.Errorf("LSP %q did not come up; have commands start RSVP-TE in the external node that it passes", n.lab.LSPs[first].Name)
 		}

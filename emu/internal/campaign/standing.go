@@ -110,8 +110,8 @@ func (d *daemon) locate(broken measure.Fault) (map[int]topology.Path, error) {
 	sought := slices.DeleteFunc(d.probeable(d.up()), func(i int) bool { return d.endsIn(broken, i) })
 	for range 2 {
 		for batch := range slices.Chunk(sought, surveyBatch) {
-			p := d.startProbes(batch, time.Millisecond, surveyProbes)
-			if _, err := d.await(event.Now().Add(d.searchTime()), func() bool { return len(d.routes(p)) == len(batch) }); err != nil {
+			p := d.startSurvey(batch)
+			if _, err := d.await(event.Now().Add(d.searchTime()+p.flows[0].Interval), func() bool { return len(d.arriving) == len(batch) }); err != nil {
 				return nil, err
 			}
 			if err := d.collect(p, event.Now()); err != nil {
@@ -128,10 +128,9 @@ func (d *daemon) locate(broken measure.Fault) (map[int]topology.Path, error) {
 
 // awaitFlowing waits for the probes of the LSPs that were found to be up.
 func (t *trial) awaitFlowing() error {
-	_, err := t.await(event.Now().Add(t.searchTime()+t.GiveUp), func() bool {
-		routes := t.routes(t.probes)
-		return !slices.ContainsFunc(t.probes.flows, func(f measure.Flow) bool { return t.found[f.LSP] != nil && routes[f.LSP] == nil })
-	})
+	_, err := t.await(event.Now().Add(t.searchTime()+t.GiveUp+t.interval), t.probes.every(func(f *measure.Flow) bool {
+		return t.found[f.LSP] == nil || t.arriving[f.LSP] != nil
+	}))
 	return err
 }
 

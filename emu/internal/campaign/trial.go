@@ -1,7 +1,6 @@
 package campaign
 
 import (
-	"runtime"
 	"slices"
 	"time"
 
@@ -20,11 +19,13 @@ type trial struct {
 	probes     *probing
 	probedLSPs []int
 	hopeless   map[int]bool // those of them with no way round the fault
+	mayReview  bool         // any of them may be given a new working path
 	interval   time.Duration
 	putBack    map[int]bool      // the LSPs that did not revert
 	started    map[int]placement // as the controller placed them
 	outcome    upheaval          // what the routing side noted
 	reserved   []result.Reservation
+	relax      func() // when the probes stop
 
 	// Only a fault or a repair that is made by hand has these.
 	standing measure.Fault         // the other faults
@@ -44,11 +45,7 @@ func (c *campaign) newTrial(e entry) *trial {
 func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 	t := c.newTrial(e)
 	lsps := t.choose(concerned, c.up())
-	runtime.GC() // now, so that none falls due while a router waits for a route
-	if err := c.settle(c.state); err != nil {
-		return nil, err
-	}
-	if err := c.forgetFalseAlarms(); err != nil {
+	if err := steps(func() error { return c.settleAndTidy(c.state) }, c.forgetFalseAlarms); err != nil {
 		return nil, err
 	}
 	if err := c.startCommands(during(lab.DuringTrial)); err != nil {
@@ -85,6 +82,8 @@ func steps(all ...func() error) error {
 func (t *trial) choose(concerned map[int]bool, bystanders []int) (lsps []int) {
 	t.random.Shuffle(len(bystanders), func(i, j int) { bystanders[i], bystanders[j] = bystanders[j], bystanders[i] })
 	lsps, t.interval = t.probed(t.Fault, concerned, bystanders)
+	t.interval = t.thrift.stretch(t.interval, t.lab.Probes.Interval)
+	t.GiveUp += t.interval - t.lab.Probes.Interval // a recovery must not miss the limit for want of a probe
 	return lsps
 }
 
@@ -95,6 +94,10 @@ func (t *trial) startProbing(lsps []int, actions time.Duration) error {
 	}
 	t.probedLSPs = t.probeable(lsps)
 	t.hopeless = t.findHopeless() // now, so that no search runs while a router waits for a route
+	t.mu.Lock()
+	t.mayReview = t.ordered || len(t.Changes) > 0 || slices.ContainsFunc(t.probedLSPs, func(lsp int) bool { return t.current(lsp).Reviews })
+	t.mu.Unlock()
+	t.relax = t.beAlert(len(lsps))
 	t.Whole.From = event.Now()
 	longest := actions + 2*t.lab.Queueing.Dwell + 4*t.GiveUp + 4*t.limit
 	t.probes = t.startProbes(t.probedLSPs, t.interval, int(longest/t.interval))
@@ -151,7 +154,7 @@ func (t *trial) dwell() time.Duration { return max(10*time.Millisecond, 3*t.inte
 
 // awaitRerouting waits until each LSP that moved has a new working path and its backups, or is known to get none.
 func (t *trial) awaitRerouting() error {
-	if t.Fault.Flaps() {
+	if t.Fault.Flaps() || !t.mayReview {
 		return nil
 	}
 	_, err := t.await(event.Now().Add(t.lab.Timers.HoldDown+t.GiveUp), func() bool {
@@ -173,16 +176,10 @@ func (t *trial) awaitRerouting() error {
 }
 
 // longestRoute is the delay of the slowest route that a probe has taken or may take.
-func (t *trial) longestRoute() (longest time.Duration) {
+func (t *trial) longestRoute() time.Duration {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for _, e := range t.events {
-		longest = max(longest, t.transit(e.Route))
-	}
-	for _, f := range t.probes.flows {
-		longest = max(longest, t.transit(f.Working), t.transit(f.Twin))
-	}
-	return longest
+	return max(t.slowest, t.probes.slowest)
 }
 
 // drained returns a time for the repair. Probes that are still on a broken path must
@@ -214,30 +211,32 @@ func (t *trial) mend() (err error) {
 
 // awaitReversion also gives the LSPs that should stay where they are the chance to revert.
 func (t *trial) awaitReversion() error {
-	home, deadline := t.atHome(t.probes), t.Repair.From.Add(t.limit)
-	if _, err := t.await(deadline, t.restored); err != nil {
+	home, restored, deadline := t.atHome(t.probes), t.restored(), t.Repair.From.Add(t.limit)
+	if _, err := t.await(deadline, restored); err != nil {
 		return err
 	}
 	deadline = min(deadline, event.Now().Add(t.probePatience()))
-	if _, err := t.await(deadline, func() bool { return home() && t.restored() }); err != nil {
+	if _, err := t.await(deadline, func() bool { return restored() && home() }); err != nil {
 		return err
 	}
 	return t.pause(t.dwell() + t.longestRoute())
 }
 
-// restored reports, under the lock, whether every link that was taken out of use is back.
-func (t *trial) restored() bool {
-	failed := map[topology.Arc]bool{}
-	for _, e := range t.events {
-		switch {
-		case e.Arc == event.NoArc || t.Fault.Kills(e.Router):
-		case e.Kind == event.HoldOffExpired:
-			failed[e.Arc] = true
-		case e.Kind == event.WaitToRestoreExpired:
-			delete(failed, e.Arc)
+// restored is a condition for await: every link that was taken out of use is back.
+func (t *trial) restored() func() bool {
+	failed, unread := map[topology.Arc]bool{}, t.unread()
+	return func() bool {
+		for _, e := range unread() {
+			switch {
+			case e.Arc == event.NoArc || t.Fault.Kills(e.Router):
+			case e.Kind == event.HoldOffExpired:
+				failed[e.Arc] = true
+			case e.Kind == event.WaitToRestoreExpired:
+				delete(failed, e.Arc)
+			}
 		}
+		return len(failed) == 0
 	}
-	return len(failed) == 0
 }
 
 // stop ends the probes, and returns when.
@@ -246,6 +245,7 @@ func (t *trial) stop() event.Instant {
 	t.pulse(0)
 	t.signalCommands(lab.DuringTrial)
 	stopped := event.Now()
+	t.relax()
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for i, f := range t.probes.flows {
@@ -315,6 +315,6 @@ func (t *trial) watchers() (arcs []topology.Arc) {
 // everyEnd reports, under the lock, whether each of the watchers has had an event.
 func (t *trial) everyEnd(kind event.Kind, since event.Instant) bool {
 	return !slices.ContainsFunc(t.watchers(), func(a topology.Arc) bool {
-		return !slices.ContainsFunc(t.events, func(e event.Event) bool { return e.Kind == kind && e.Arc == a && e.At >= since })
+		return !slices.ContainsFunc(t.ofLinks, func(e event.Event) bool { return e.Kind == kind && e.Arc == a && e.At >= since })
 	})
 }

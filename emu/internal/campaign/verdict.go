@@ -15,11 +15,11 @@ import (
 
 // result measures a finished trial, and adds what the plan can say of it.
 func (t *trial) result() result.Trial {
-	out := measure.Measure(t.Trial)
+	out, cutOff := measure.Measure(t.Trial), t.cutOff(t.Fault)
 	for i, f := range t.Flows {
 		m := &out.LSPs[i]
 		if m.PutBack, m.Steps = t.putBack[f.LSP], t.outcome.steps[f.LSP]; !m.Recovered {
-			m.Reason = t.whyDown(f.LSP, m)
+			m.Reason = t.whyDown(f.LSP, m, cutOff)
 			if e, ok := t.fatalEviction(f.LSP); ok && m.Affected && m.Evicted == "" && t.outcome.gone[f.LSP] == unhoused {
 				m.Evicted = string(e.Cause)
 			}
@@ -58,7 +58,7 @@ func (t *trial) addStarts(out *result.Trial) {
 		if up := t.UpAt(c); up != 0 {
 			s.State, s.Path, s.Added, s.Setup = result.Up, t.Graph.Names(p.Working), p.additions(t.Graph), new(result.MillisOf(up.Sub(c.At)))
 		} else if s.Reason = t.whyGone(c.LSP); s.Reason == "" {
-			s.Reason = fmt.Sprintf("its path %q did not come up within timers.give_up (%v)", t.Graph.Names(p.Working), t.GiveUp)
+			s.Reason = fmt.Sprintf("its path %q did not come up within timers.give_up (%v)", t.Graph.Names(p.Working), t.lab.Timers.GiveUp)
 		}
 		out.Started = append(out.Started, s)
 	}
@@ -114,14 +114,14 @@ func (t *trial) fatalEviction(lsp int) (fatal controlplane.Eviction, ok bool) {
 }
 
 // whyDown explains, after the fact, an LSP that did not recover.
-func (t *trial) whyDown(lsp int, m *result.Measurement) string {
+func (t *trial) whyDown(lsp int, m *result.Measurement, cutOff func(lsp int) bool) string {
 	p := t.placement(lsp)
 	hop := slices.IndexFunc(p.Working, func(a topology.Arc) bool { return t.Fault.Meets(topology.Path{a}) })
 	linkDetection := len(t.watchers()) > 0
 	switch {
 	case t.whyGone(lsp) != "":
 		return t.whyGone(lsp)
-	case t.cutOff(lsp, t.Fault):
+	case cutOff(lsp):
 		return "no path is left between its ends"
 	case m.Scheme == "none":
 		return "its scheme has no recovery"
@@ -144,5 +144,5 @@ func (t *trial) whyDown(lsp int, m *result.Measurement) string {
 	case slices.ContainsFunc(t.Events, func(e event.Event) bool { return e.LSP == lsp && e.Detail == noRoute }):
 		return "no route that its scheme may take has room"
 	}
-	return fmt.Sprintf("no probe came round the fault within timers.give_up (%v)", t.GiveUp)
+	return fmt.Sprintf("no probe came round the fault within timers.give_up (%v)", t.lab.Timers.GiveUp)
 }

@@ -239,7 +239,7 @@ func (n *network) rehouse(lsp int) {
 		n.remove(lsp, unhoused)
 	}
 	computed.At, computed.LSP = event.Now(), lsp
-	n.events = append(n.events, computed)
+	n.add(computed)
 }
 
 // reconcile makes the ledger and the routers agree where signalling, which has

@@ -64,6 +64,9 @@ const (
 // Late is reported by any process: work that fell due at At was done Length later.
 const Late Kind = "late"
 
+// Backlog is reported by a router: from At, and for Length, it had signalling waiting.
+const Backlog Kind = "backlog"
+
 // Values for the fields that an event does not have.
 const (
 	Controller topology.NodeID = -1

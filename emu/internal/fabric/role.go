@@ -37,7 +37,7 @@ func AssumeRole() Role {
 	if role != "" { // ps would call it "exe"
 		name := []byte(programName + "\x00")
 		_, _, _ = unix.Syscall(unix.SYS_PRCTL, unix.PR_SET_NAME, uintptr(unsafe.Pointer(&name[0])), 0)
-		raisePriority()
+		SetPriority(AsRouters)
 	}
 	if role == ControllerRole {
 		closeInherited()

@@ -47,7 +47,7 @@ func (w *carrierWatch) list() error {
 
 // read takes in one notice.
 func (w *carrierWatch) read() error {
-	n, err := unix.Read(w.fd, w.buf[:])
+	n, err := rawRead(w.fd, w.buf[:])
 	if errors.Is(err, unix.ENOBUFS) { // some were lost
 		return w.list()
 	}

@@ -37,7 +37,7 @@ func (c *control) pollFd() unix.PollFd {
 
 // fill reads what has come. It returns io.EOF once the controller has gone.
 func (c *control) fill() error {
-	n, err := unix.Read(c.fd, c.chunk[:])
+	n, err := rawRead(c.fd, c.chunk[:])
 	if n == 0 {
 		return io.EOF
 	}
@@ -45,16 +45,17 @@ func (c *control) fill() error {
 	return socketError(err)
 }
 
+// holdsCommand reports whether a whole command has been read.
+func (c *control) holdsCommand() bool { return c.in.Len() >= lengthLen && c.in.Len() >= c.nextLen() }
+
+func (c *control) nextLen() int { return lengthLen + int(binary.BigEndian.Uint32(c.in.Bytes())) }
+
 // next returns the next whole command, or nil.
 func (c *control) next() (*Command, error) {
-	if c.in.Len() < lengthLen {
+	if !c.holdsCommand() {
 		return nil, nil
 	}
-	length := lengthLen + int(binary.BigEndian.Uint32(c.in.Bytes()))
-	if c.in.Len() < length {
-		return nil, nil
-	}
-	c.command.Reset(c.in.Next(length)[lengthLen:])
+	c.command.Reset(c.in.Next(c.nextLen())[lengthLen:])
 	var cmd Command
 	if err := c.decoder.Decode(&cmd); err != nil {
 		return nil, fmt.Errorf("read a command: %w", err)
@@ -84,7 +85,7 @@ func (c *control) flush() error {
 	if c.out.Len() == 0 {
 		return nil
 	}
-	n, err := unix.SendmsgN(c.fd, c.out.Bytes(), nil, nil, unix.MSG_NOSIGNAL)
+	n, err := rawSend(c.fd, c.out.Bytes())
 	c.out.Next(max(n, 0))
 	return socketError(err)
 }

@@ -138,5 +138,5 @@ func (r *router) adapt(t rsvp.Tunnel) rsvp.Tunnel {
 
 // refuse answers a query about a foreign session, for which the controller has no route.
 func (r *router) refuse(q rsvp.Query) {
-	r.tasks = append(r.tasks, task{at: dataplane.Now(), answer: &Answer{Query: q}})
+	r.tasks.push(task{at: dataplane.Now(), answer: &Answer{Query: q}})
 }

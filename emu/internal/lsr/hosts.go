@@ -64,13 +64,6 @@ func (r *router) openUsers() (err error) {
 	return err
 }
 
-func (u *users) fd() int {
-	if u.socket == nil {
-		return -1 // which ppoll passes over
-	}
-	return u.socket.Fd()
-}
-
 // usersPatience is the wait that dataplane.DropUsersLate names.
 const usersPatience = 2 * time.Millisecond
 

@@ -2,8 +2,6 @@ package lsr
 
 import (
 	"math"
-	"runtime"
-	"runtime/metrics"
 	"time"
 
 	"mplslab/controlplane/topology"
@@ -19,11 +17,6 @@ const (
 	// latenessFloor is the least lateness that is noted.
 	latenessFloor = 200 * time.Microsecond
 
-	// The collector runs when the log has been taken, which is between trials,
-	// if there is garbageLimit to collect. gcPercent leaves room until then.
-	garbageLimit = 4 << 20
-	gcPercent    = 1000
-
 	dropLinkDown = "link down"
 	nothingOwed  = event.Instant(math.MaxInt64)
 )
@@ -34,12 +27,13 @@ type journal struct {
 	pending    Report
 	reportAt   time.Time
 	log        Log
+	closed     *Log          // that is being reported
+	flows      []FlowLog     // of that, still to go
 	messages   *msglog.Log   // nil unless the run is traced
 	owed       event.Instant // when the oldest work of this round fell due
 	roundEnded time.Time
 
-	wantCensus, wantDetail, wantLog bool
-	allocated                       uint64 // at the last collection
+	wantCensus, wantCollection, wantDetail, wantLog bool
 }
 
 func newJournal(node topology.NodeID) journal {
@@ -83,37 +77,49 @@ func (j *journal) owe(since event.Instant) { j.owed = min(j.owed, since) }
 
 // settleLateness ends a round. It measures up to now and not to the wake-up,
 // so that a pause in the middle of the round counts too.
-func (j *journal) settleLateness() {
+func (j *journal) settleLateness() (late time.Duration) {
 	j.roundEnded = dataplane.Now()
-	if late := event.At(j.roundEnded).Sub(j.owed); late >= latenessFloor {
+	if late = event.At(j.roundEnded).Sub(j.owed); late >= latenessFloor {
 		e := event.New(j.owed, event.Late, j.node)
 		e.Length = late
 		j.log.Lateness = append(j.log.Lateness, e)
 	}
 	j.owed = nothingOwed
+	return late
+}
+
+// noteBacklog logs the burst of signalling that is under way, as far as it has come.
+func (r *router) noteBacklog() {
+	if began := r.pace.began; !began.IsZero() && r.roundEnded.Sub(began) >= latenessFloor {
+		e := event.New(event.At(began), event.Backlog, r.node)
+		e.Length = r.roundEnded.Sub(began)
+		r.log.Lateness = append(r.log.Lateness, e)
+	}
 }
 
 // report posts what is urgent, asked for or old enough.
 func (r *router) report() error {
-	if r.wantCensus {
-		r.pending.Census = r.census()
-	}
-	if r.wantLog {
+	if r.wantLog && r.closed == nil {
 		if err := r.closeLog(); err != nil {
 			return err
 		}
 	}
+	logging := r.closed != nil
+	if logging {
+		r.handOverLog()
+	}
+	if r.wantCensus && r.closed == nil {
+		if r.pending.Census = r.census(); r.pending.Census != nil {
+			r.wantCensus, r.wantCollection, r.wantDetail = false, false, false
+		}
+	}
 	ripe := !r.reportAt.IsZero() && !r.reportAt.After(dataplane.Now())
-	if ripe || r.wantCensus || r.wantLog || len(r.pending.Queries) > 0 || r.pending.Finding != nil {
+	if ripe || logging || r.pending.Census != nil || len(r.pending.Queries) > 0 || r.pending.Finding != nil {
 		if err := r.control.post(&r.pending); err != nil {
 			return err
 		}
 		r.pending, r.reportAt = Report{}, time.Time{}
 	}
-	if r.wantLog {
-		r.collectGarbage()
-	}
-	r.wantCensus, r.wantDetail, r.wantLog = false, false, false
 	return r.control.flush()
 }
 
@@ -121,12 +127,24 @@ func (r *router) closeLog() error {
 	if err := r.gatherDrops(); err != nil {
 		return err
 	}
+	r.noteBacklog()
 	r.totals.addLosses(&r.log)
-	r.log.Flows, r.log.Discards = r.plane.FlowLogs(), r.newDiscards()
-	r.log.Traced = r.messages.Take()
+	for id, log := range r.plane.FlowLogs() {
+		r.flows = append(r.flows, FlowLog{id, log})
+	}
+	r.log.Discards, r.log.Traced = r.newDiscards(), r.messages.Take()
 	r.users.captured = 0
-	r.pending.Log, r.log = new(r.log), newLog()
+	r.closed, r.log, r.wantLog = new(r.log), newLog(), false
 	return nil
+}
+
+// handOverLog reports some of the flows, and the closed log with the last of them.
+// Thousands at once would keep the router from BFD for longer than its neighbours wait.
+func (j *journal) handOverLog() {
+	count := min(len(j.flows), listPart)
+	if j.pending.Flows, j.flows = j.flows[:count], j.flows[count:]; len(j.flows) == 0 {
+		j.pending.Log, j.closed, j.flows = j.closed, nil, nil
+	}
 }
 
 // gatherDrops moves the counts of the router's parts into its log.
@@ -149,20 +167,4 @@ func (r *router) gatherDrops() error {
 		r.drop(reason, count)
 	}
 	return nil
-}
-
-func (j *journal) collectGarbage() {
-	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
-	metrics.Read(sample)
-	if total := sample[0].Value.Uint64(); total-j.allocated > garbageLimit {
-		j.allocated = total
-		runtime.GC()
-	}
-}
-
-func liveHeap() uint64 {
-	runtime.GC()
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	return sample[0].Value.Uint64()
 }

@@ -90,7 +90,7 @@ func sendBadFrames() {
 
 func badFrames() {
 	r := newRig(Detection{BFD: true, Carrier: true, Hello: true, LSPBFD: true})
-	before := r.routers[transit].ask(Command{Log: true, Detail: true})
+	before := r.routers[transit].ask(Command{Log: true, Collect: true, Detail: true})
 	check(before.Census.Blocks[0] > 0 && before.Census.HeapBytes > 0 && before.Log.Messages[0] >= 2, "%+v, messages %v", before.Census, before.Log.Messages)
 	r.routers[ingress].ask(Command{Probe: []dataplane.Flow{{
 		ID: 1, Tunnel: TunnelOf(0), Egress: RouterID(egress), Interval: time.Millisecond, Count: 1 << 20, MaxLinks: 2,
@@ -101,10 +101,10 @@ func badFrames() {
 	check(string(said) == passed, "the bad frames were not sent: %v", err)
 	time.Sleep(100 * time.Millisecond)
 
-	sent, arrived := len(r.routers[ingress].ask(Command{Log: true}).Log.Flows[1].Sent), 0
+	sent, arrived := len(r.routers[ingress].ask(Command{Log: true}).Flows[0].Log.Sent), 0
 	eventually("every probe", func() bool {
-		if log := r.routers[egress].ask(Command{Log: true}).Log.Flows[1]; log != nil {
-			arrived += len(log.Arrivals)
+		for _, f := range r.routers[egress].ask(Command{Log: true}).Flows {
+			arrived += len(f.Log.Arrivals)
 		}
 		return arrived == sent
 	})

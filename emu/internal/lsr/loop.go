@@ -13,25 +13,24 @@ import (
 )
 
 func (r *router) run() error {
-	carrierFd := -1 // which ppoll passes over
 	if r.carrier != nil {
-		carrierFd = r.carrier.fd
 		if err := r.carrier.list(); err != nil {
 			return err
 		}
 	}
-	// The first round has nothing overdue, and commands may have come with the configuration.
-	ready := readiness{control: true}
+	var ready readiness // the first round has nothing overdue
 	for {
 		if err := r.round(ready); err != nil {
 			return err
 		}
-		if (r.behind() || r.users.waiting) && !r.flooded {
-			Yield()
+		r.garbage.tend(r.roundEnded)
+		r.shareCore()
+		if r.bulk > 0 && r.signalled && !r.flooded && !r.busy() {
+			r.waiter.doze(r.bulk)
 		}
 		due := r.deadline()
 		var err error
-		if ready, err = r.waiter.wait(due, r.socket.Fd(), r.users.fd(), carrierFd, r.control.pollFd()); err != nil {
+		if ready, err = r.waiter.wait(due, r.control.pollFd()); err != nil {
 			return err
 		}
 		if !due.IsZero() {
@@ -40,14 +39,40 @@ func (r *router) run() error {
 	}
 }
 
+// longestTurn is how long a router that has frames to forward keeps its core from others.
+const longestTurn = 400 * time.Microsecond
+
+// shareCore yields after a slice of other work, or a whole turn of forwarding.
+func (r *router) shareCore() {
+	sliced := !r.flooded && (r.busy() || r.users.waiting || r.garbage.running.Load())
+	if sliced || r.roundEnded.Sub(r.waiter.woke) > longestTurn {
+		r.waiter.yield()
+	}
+}
+
+// openWaiter has the loop wake for each of the router's sockets.
+func (r *router) openWaiter() (err error) {
+	if r.waiter, err = newWaiter(r.control.pollFd()); err == nil {
+		err = r.waiter.watch(r.socket.Fd(), readyOther)
+	}
+	if err == nil && r.users.socket != nil {
+		err = r.waiter.watch(r.users.socket.Fd(), readyOther)
+	}
+	if err == nil && r.carrier != nil {
+		err = r.waiter.watch(r.carrier.fd, readyCarrier)
+	}
+	return err
+}
+
 // round does everything that is due, the most urgent first.
 func (r *router) round(ready readiness) error {
-	if ready.carrier {
+	if ready&readyCarrier != 0 {
 		if err := r.carrier.read(); err != nil {
 			return err
 		}
 	}
-	before := dataplane.Now()
+	began := dataplane.Now()
+	before := began
 	drained, err := r.readFrames()
 	if err != nil {
 		return err
@@ -60,14 +85,14 @@ func (r *router) round(ready readiness) error {
 	if r.monitor != nil {
 		r.monitor.Tick(dataplane.Now(), before)
 	}
-	if ready.control {
+	if ready&readyControl != 0 || r.control.holdsCommand() {
 		if err := r.readCommands(); err != nil {
 			return err
 		}
 	}
-	if r.flooded = !drained; !r.flooded { // frames first: a probe may be behind a burst of messages
-		r.signal()
-	}
+	r.flooded = !drained // frames first: a probe may be behind a burst of messages
+	r.signalled = !r.flooded && !r.pace.rests(began) && r.signal()
+	r.drainSpeaker()
 	r.sendKeepalives()
 	if err := r.readUsers(); err != nil {
 		return err
@@ -84,19 +109,34 @@ func (r *router) round(ready readiness) error {
 	}
 	r.log.Overflows += overflowed
 	r.drop(dropLinkDown, uint64(refused))
-	r.settleLateness()
+	late, more := r.settleLateness(), r.behind()
+	if !more {
+		r.noteBacklog()
+	}
+	r.pace.ended(turn{began, r.roundEnded, late, r.signalled, more})
 	return r.report()
+}
+
+// busy reports whether the round has left work that is done in slices.
+func (r *router) busy() bool {
+	return r.behind() && !r.pace.rests(r.roundEnded) || r.control.holdsCommand() || r.closed != nil
 }
 
 // deadline returns when the next round is due, or the zero time.
 func (r *router) deadline() time.Time {
 	signalling := r.speaker.Deadline()
-	if r.behind() {
+	switch {
+	case r.busy():
 		signalling = r.roundEnded
+	case r.behind() || !signalling.IsZero() && signalling.Before(r.pace.resume):
+		signalling = r.pace.resume
 	}
 	first := earlier(earlier(r.plane.Deadline(), signalling), r.reportAt)
 	if r.pulse > 0 {
 		first = earlier(first, r.roundEnded.Add(r.pulse))
+	}
+	if r.garbage.running.Load() || r.wantCollection {
+		first = earlier(first, dataplane.Now().Add(collectSlice))
 	}
 	for i := range r.links {
 		first = earlier(first, r.links[i].deadline())
@@ -157,7 +197,9 @@ func (r *router) dispatch(f dataplane.Frame, d dataplane.Datagram) {
 		r.receiveHello(f, d)
 	case d.Protocol == wire.Protocol:
 		r.noteRSVP(received, f.At, f.Port, d.Payload)
-		r.tasks = append(r.tasks, task{at: f.At, port: f.Port, message: bytes.Clone(d.Payload)})
+		if m := r.speaker.Accept(f.Port, d.Payload); m != nil {
+			r.tasks.push(task{at: f.At, port: f.Port, message: m})
+		}
 	case d.DstPort == bfd.Port && !d.Dst.IsLoopback():
 		r.receiveBFD(f, d)
 	case d.DstPort == bfd.Port, d.DstPort == bfd.MultihopPort:
@@ -169,15 +211,19 @@ func (r *router) dispatch(f dataplane.Frame, d dataplane.Datagram) {
 	}
 }
 
+// readCommands obeys for a slice of time, and leaves the rest to later rounds.
 func (r *router) readCommands() error {
-	if err := r.control.fill(); err != nil {
-		return err
+	if !r.control.holdsCommand() {
+		if err := r.control.fill(); err != nil {
+			return err
+		}
 	}
-	for {
+	for start := dataplane.Now(); dataplane.Now().Sub(start) < workSlice; {
 		c, err := r.control.next()
 		if c == nil {
 			return err
 		}
 		r.obey(c)
 	}
+	return nil
 }

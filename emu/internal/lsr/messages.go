@@ -23,9 +23,9 @@ func (r *router) noteMessage(protocol msglog.Protocol, leaves bool, at time.Time
 	}
 }
 
-// noteRSVP passes over Acks. Hellos do not come this way.
+// noteRSVP passes over Acks and Srefreshes. Hellos do not come this way.
 func (r *router) noteRSVP(leaves bool, at time.Time, port dataplane.Port, message []byte) {
-	if len(message) > 1 && wire.Type(message[1]) != wire.Ack {
+	if len(message) > 1 && wire.Type(message[1]) != wire.Ack && wire.Type(message[1]) != wire.Srefresh {
 		r.noteMessage(msglog.RSVP, leaves, at, port, message)
 	}
 }

@@ -35,7 +35,7 @@ func (r *router) newMonitor(table *dataplane.Table, random *rand.Rand) *lspbfd.M
 		},
 		// One cut takes many sessions down together, so RSVP hears of them in its slices.
 		Health: func(at time.Time, session wire.Session, sender wire.Sender, up bool) {
-			r.tasks = append(r.tasks, task{at: at, health: &health{session, sender, up}})
+			r.tasks.push(task{at: at, health: &health{session, sender, up}})
 		},
 	})
 }

@@ -32,6 +32,11 @@ type Config struct {
 	Capture bool
 	Trace   bool // keep a log of messages
 	Seed    uint64
+	// Punctuality is the lateness at which the router slows a burst of signalling.
+	Punctuality time.Duration
+	// Bulk is for the set-up of a large lab. The router then signals for so long at a stretch,
+	// and lets messages gather for as long, since to wake for each costs more than to handle it.
+	Bulk time.Duration
 	// Incarnation differs each time that a router is started, and with it all
 	// that the router draws at random: its RSVP epoch and Hello instances.
 	Incarnation uint64
@@ -66,22 +71,23 @@ type Port struct {
 type Command struct {
 	Sent event.Instant
 
-	Configure *Config
-	Signal    []rsvp.Tunnel
-	Remove    []dataplane.Tunnel
-	Answer    *Answer
-	BFD       map[topology.Arc]bfd.Timers
-	Probe     []dataplane.Flow
-	Load      []dataplane.Load
-	Silence   bool // stop sending probes
-	Pulse     *Pulse
-	Inquiry   *Inquiry
+	Configure   *Config
+	Signal      []rsvp.Tunnel
+	Remove      []dataplane.Tunnel
+	Answer      *Answer
+	BFD         map[topology.Arc]bfd.Timers
+	Probe       []dataplane.Flow // beside those that are being sent
+	Load        []dataplane.Load
+	Silence     bool // stop sending probes
+	Pulse       *Pulse
+	Inquiry     *Inquiry
+	Punctuality time.Duration // if not zero, set-up is over, and this replaces the configuration's
 
 	// These are answered by a Report with the field of the same name.
 	Census bool
 	Log    bool
-	// Detail, with Census, asks also for the figures that are costly to take.
-	Detail bool
+	// With Census: Collect has the garbage collected first, and Detail asks also for the figures that are costly to take.
+	Collect, Detail bool
 }
 
 // Pulse has a router wake at least so often, or with zero only for work. A
@@ -100,6 +106,7 @@ type Report struct {
 	Events  []event.Event
 	Queries []Query
 	Census  *Census
+	Flows   []FlowLog // these belong to the next Log, or to this one
 	Log     *Log
 	Finding *Finding
 	Echoes  []EchoReply
@@ -116,10 +123,10 @@ type Census struct {
 	rsvp.Census
 	Sessions []Session      // by port; nil without link BFD
 	Peers    []topology.Arc // the links to external nodes that are ready
+	Garbage  bool           // there is enough to collect
 
-	// Only with Command.Detail:
-	Blocks    map[int]int // RSVP state blocks by LSPOf(tunnel ID), bypasses included
-	HeapBytes uint64      // live after a collection
+	HeapBytes uint64      // live; only with Command.Collect
+	Blocks    map[int]int // RSVP state blocks by LSPOf(tunnel ID), bypasses included; only with Command.Detail
 }
 
 // Session is the state of a BFD session.
@@ -130,9 +137,8 @@ type Session struct {
 
 // Log is what a router has noted since it was last asked.
 type Log struct {
-	Flows     map[dataplane.FlowID]*dataplane.FlowLog
-	Lateness  []event.Event
-	Overflows int // frames lost for want of room in the host
+	Lateness  []event.Event // and backlogs
+	Overflows int           // frames lost for want of room in the host
 	Drops     map[string]uint64
 	Discards  []Discards
 	Frames    []Frame
@@ -140,6 +146,12 @@ type Log struct {
 	// Messages counts the RSVP messages sent, but for Hellos, by LSPOf(tunnel
 	// ID). Those of no one session are under event.NoLSP.
 	Messages map[int]int
+}
+
+// FlowLog is what a router saw of one flow.
+type FlowLog struct {
+	ID  dataplane.FlowID
+	Log *dataplane.FlowLog
 }
 
 // Frame is a captured frame, as it came off an arc.
@@ -167,8 +179,31 @@ func NewCommandWriter(to io.Writer) *CommandWriter {
 	return w
 }
 
-// Write stamps and sends a command.
+// listPart bounds a command's lists, so that reading one takes about a slice of RSVP's work.
+const listPart = 64
+
+// Write stamps and sends a command. The first items of long lists go ahead, in commands of their own.
 func (w *CommandWriter) Write(c Command) error {
+	for {
+		var part Command
+		switch {
+		case len(c.Remove) > listPart || len(c.Remove) > 0 && len(c.Signal) > listPart:
+			count := min(len(c.Remove), listPart)
+			part.Remove, c.Remove = c.Remove[:count], c.Remove[count:]
+		case len(c.Signal) > listPart:
+			part.Signal, c.Signal = c.Signal[:listPart], c.Signal[listPart:]
+		case len(c.Probe) > listPart:
+			part.Probe, c.Probe = c.Probe[:listPart], c.Probe[listPart:]
+		default:
+			return w.write(c)
+		}
+		if err := w.write(part); err != nil {
+			return err
+		}
+	}
+}
+
+func (w *CommandWriter) write(c Command) error {
 	w.buf.Reset()
 	w.buf.Write(make([]byte, lengthLen))
 	c.Sent = event.Now()

@@ -2,15 +2,18 @@ package lsr
 
 import (
 	"bytes"
+	"encoding/gob"
 	"errors"
 	"io"
 	"net/netip"
+	"reflect"
 	"slices"
 	"testing"
 
 	"golang.org/x/sys/unix"
 
 	"mplslab/controlplane/topology"
+	"mplslab/dataplane"
 	"mplslab/rsvp"
 )
 
@@ -67,5 +70,34 @@ func TestCommandsSurviveBeingSplitAnywhere(t *testing.T) {
 	}
 	if err := errors.Join(unix.Close(fds[1]), c.fill()); !errors.Is(err, io.EOF) {
 		t.Errorf("after the controller has gone: %v", err)
+	}
+}
+
+func TestLongListsGoAheadInPartsAndInOrder(t *testing.T) {
+	want := Command{Census: true}
+	for i := range 2*listPart + 1 {
+		want.Remove = append(want.Remove, dataplane.Tunnel(i))
+		want.Signal = append(want.Signal, rsvp.Tunnel{ID: dataplane.Tunnel(i)})
+		want.Probe = append(want.Probe, dataplane.Flow{ID: dataplane.FlowID(i)})
+	}
+	c := &control{}
+	c.decoder = gob.NewDecoder(&c.command)
+	if err := NewCommandWriter(&c.in).Write(want); err != nil {
+		t.Fatal(err)
+	}
+	var got Command
+	for !got.Census {
+		part, err := c.next()
+		if part == nil {
+			t.Fatalf("no more parts: %v", err)
+		}
+		if max(len(part.Remove), len(part.Signal), len(part.Probe)) > listPart || len(part.Remove) > 0 && len(got.Signal) > 0 {
+			t.Errorf("a part has %d to remove, %d to signal and %d to probe", len(part.Remove), len(part.Signal), len(part.Probe))
+		}
+		got.Remove, got.Signal = append(got.Remove, part.Remove...), append(got.Signal, part.Signal...)
+		got.Probe, got.Census = append(got.Probe, part.Probe...), part.Census
+	}
+	if !reflect.DeepEqual(got, want) || c.holdsCommand() {
+		t.Error("the parts do not add up to the command")
 	}
 }

@@ -1,6 +1,7 @@
 package lsr
 
 import (
+	"cmp"
 	"encoding/gob"
 	"fmt"
 	"io"
@@ -141,17 +142,17 @@ func (r *rig) start(n topology.NodeID) {
 	r.routers[n].ask(Command{})
 }
 
-// ask sends a command, and returns the report that holds the census after it.
-func (r *remote) ask(c Command) Report {
+// ask sends a command, and returns the census after it, with any log.
+func (r *remote) ask(c Command) (all Report) {
 	c.Census = true
 	must(r.commands.Write(c))
-	for {
+	for all.Census == nil {
 		var report Report
 		must(r.reports.Decode(&report))
-		if r.events = append(r.events, report.Events...); report.Census != nil {
-			return report
-		}
+		r.events, all.Flows = append(r.events, report.Events...), append(all.Flows, report.Flows...)
+		all.Census, all.Log, all.Finding = report.Census, cmp.Or(report.Log, all.Log), cmp.Or(report.Finding, all.Finding)
 	}
+	return all
 }
 
 func eventually(what string, holds func() bool) {

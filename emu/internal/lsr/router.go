@@ -7,7 +7,6 @@ import (
 	"io"
 	"math/rand/v2"
 	"net/netip"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -33,7 +32,6 @@ func Serve(controlFd int) error {
 }
 
 func serve(controlFd int) error {
-	debug.SetGCPercent(gcPercent)
 	ctl, err := newControl(controlFd)
 	if err != nil {
 		return err
@@ -59,6 +57,7 @@ type router struct {
 	users   users
 	carrier *carrierWatch // nil if carrier is ignored
 	waiter  *waiter
+	garbage *collector
 
 	plane   *dataplane.Plane
 	speaker *rsvp.Speaker
@@ -71,12 +70,19 @@ type router struct {
 	helloIn   wire.Layer
 	discarded discardLog
 
-	tasks []task
+	tasks     taskQueue
+	bulk      time.Duration // as configured, until set-up is over
+	signalled bool          // in the last round
+	pace      pace
 	// lastCause is the latest input that RSVP has acted on. What it sends starts its link's delay then.
 	lastCause time.Time
 	flooded   bool // the last round left frames in the socket
 	pulse     time.Duration
 }
+
+// SummariseFrom is how many sessions a router has before it uses summary refresh.
+// With fewer, refreshes cost nothing, and a capture shows them as Path and Resv.
+const SummariseFrom = 100
 
 // labelBlock sets the routers' labels apart, so that a capture is easy to read
 // and a missed swap cannot go unnoticed.
@@ -92,7 +98,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 	if d := cfg.Detection; d.Hello && cfg.HelloInterval <= 0 || d.LSPBFD && (cfg.LSPBFD.Interval <= 0 || cfg.Routers <= 0) {
 		return nil, errors.New("the configuration chooses a detector and lacks its settings")
 	}
-	r := &router{cfg: cfg, control: ctl, journal: newJournal(cfg.Node)}
+	r := &router{cfg: cfg, control: ctl, garbage: newCollector(), bulk: cfg.Bulk, pace: pace{aim: cfg.Punctuality}, journal: newJournal(cfg.Node)}
 	// The odd multiplier keeps one router's incarnations clear of the other routers'.
 	random := rand.New(rand.NewPCG(cfg.Seed, cfg.Incarnation*0x9e3779b97f4a7c15+uint64(cfg.Node)))
 	pool := returnPool(cfg.Node, cfg.Routers)
@@ -100,7 +106,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 	speaker := rsvp.Config{
 		RouterID: RouterID(cfg.Node), RouterOf: r.routerOf, Timers: cfg.RSVP, Model: cfg.Model, PopAtEgress: cfg.PopAtEgress,
 		FirstLabel: firstLabel(cfg), Now: dataplane.Now, Random: random,
-		ReturnAddresses: pool, Apart: r.apart,
+		ReturnAddresses: pool, Apart: r.apart, SummariseFrom: SummariseFrom,
 	}
 	var ifindex []int
 	for _, p := range cfg.Ports {
@@ -148,8 +154,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 			return nil, err
 		}
 	}
-	r.waiter, err = newWaiter()
-	return r, err
+	return r, r.openWaiter()
 }
 
 func (r *router) routerOf(addr netip.Addr) netip.Addr {
@@ -168,22 +173,22 @@ func (r *router) isBypass(tunnelID uint16) bool { return int(tunnelID) > r.cfg.L
 func (r *router) obey(c *Command) {
 	now := dataplane.Now()
 	for i := range c.Remove {
-		r.tasks = append(r.tasks, task{at: now, remove: &c.Remove[i]})
+		r.tasks.push(task{at: now, remove: &c.Remove[i]})
 	}
 	for i := range c.Signal {
-		r.tasks = append(r.tasks, task{at: now, tunnel: &c.Signal[i]})
+		r.tasks.push(task{at: now, tunnel: &c.Signal[i]})
 	}
 	if c.Answer != nil {
 		r.owe(c.Sent)
-		r.tasks = append(r.tasks, task{at: now, answer: c.Answer})
+		r.tasks.push(task{at: now, answer: c.Answer})
 	}
 	for i := range r.links {
 		if timers, ok := c.BFD[r.links[i].Arc]; ok && r.links[i].session != nil {
 			r.links[i].session.SetTimers(now, timers)
 		}
 	}
-	if len(c.Probe) > 0 || c.Silence {
-		r.plane.SetFlows(now, c.Probe)
+	if r.plane.StartFlows(now, c.Probe); c.Silence {
+		r.plane.StopFlows()
 	}
 	if c.Load != nil {
 		r.plane.SetLoads(now, c.Load)
@@ -191,17 +196,30 @@ func (r *router) obey(c *Command) {
 	if c.Pulse != nil {
 		r.pulse = c.Pulse.Every
 	}
+	if c.Punctuality > 0 {
+		r.pace.aim, r.garbage.factor, r.bulk = c.Punctuality, trialFactor, 0
+	}
 	if c.Inquiry != nil {
 		r.inquiry = c.Inquiry
 	}
 	r.wantCensus = r.wantCensus || c.Census
 	r.wantDetail = r.wantDetail || c.Census && c.Detail
+	r.wantCollection = r.wantCollection || c.Census && c.Collect
 	r.wantLog = r.wantLog || c.Log
 }
 
+// census returns nil while a collection that is wanted has not ended.
 func (r *router) census() *Census {
-	c := &Census{Census: r.speaker.Census(), Peers: r.readyPeers()}
-	c.Unsettled += len(r.tasks)
+	var heap uint64
+	if done := false; r.wantCollection {
+		if heap, done = r.garbage.measure(); !done {
+			return nil
+		}
+	}
+	c := &Census{Census: r.speaker.Census(), Peers: r.readyPeers(), HeapBytes: heap, Garbage: r.garbage.untidy()}
+	if c.Unsettled += r.tasks.count; r.garbage.running.Load() {
+		c.Unsettled++
+	}
 	if r.monitor != nil {
 		_, unsettled := r.monitor.Census()
 		c.Unsettled += unsettled
@@ -212,7 +230,7 @@ func (r *router) census() *Census {
 		}
 	}
 	if r.wantDetail {
-		c.HeapBytes, c.Blocks = liveHeap(), map[int]int{}
+		c.Blocks = map[int]int{}
 		for session, blocks := range r.speaker.StateBlocks() {
 			c.Blocks[r.lspOf(session)] += blocks
 		}

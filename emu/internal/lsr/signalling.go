@@ -8,6 +8,7 @@ import (
 	"mplslab/dataplane"
 	"mplslab/emu/internal/event"
 	"mplslab/rsvp"
+	"mplslab/rsvp/wire"
 )
 
 // workSlice bounds the RSVP work of one round, so that a burst of signalling
@@ -19,27 +20,50 @@ const workSlice = 150 * time.Microsecond
 type task struct {
 	at      time.Time
 	port    dataplane.Port
-	message []byte
+	message *wire.Message
 	answer  *Answer
 	tunnel  *rsvp.Tunnel
 	remove  *dataplane.Tunnel
 	health  *health
+	next    *task
 }
 
-// signal does a slice of RSVP's work, its timers first.
-func (r *router) signal() {
-	for start, now := dataplane.Now(), dataplane.Now(); now.Sub(start) < workSlice; now = dataplane.Now() {
+// taskQueue is linked, since to grow a long slice takes milliseconds.
+type taskQueue struct {
+	first, last *task
+	count       int
+}
+
+func (q *taskQueue) push(t task) {
+	if q.count++; q.first == nil {
+		q.first = &t
+	} else {
+		q.last.next = &t
+	}
+	q.last = &t
+}
+
+func (q *taskQueue) pop() *task {
+	t := q.first
+	if q.first, q.count = t.next, q.count-1; q.first == nil {
+		q.last = nil
+	}
+	return t
+}
+
+// signal does a slice of RSVP's work, its timers first, and reports whether there was any.
+func (r *router) signal() (worked bool) {
+	for start, now := dataplane.Now(), dataplane.Now(); now.Sub(start) < max(workSlice, r.bulk); now = dataplane.Now() {
 		if due := r.speaker.Deadline(); !due.IsZero() && !due.After(now) {
 			r.speaker.Tick()
-			r.lastCause = dataplane.Now()
+			r.lastCause, worked = dataplane.Now(), true
 			continue
 		}
-		if len(r.tasks) == 0 {
+		if r.tasks.count == 0 {
 			break
 		}
-		t := r.tasks[0]
-		r.tasks[0], r.tasks = task{}, r.tasks[1:]
-		if t.at.After(r.lastCause) {
+		t := r.tasks.pop()
+		if worked = true; t.at.After(r.lastCause) {
 			r.lastCause = t.at
 		}
 		switch {
@@ -52,16 +76,16 @@ func (r *router) signal() {
 		case t.health != nil:
 			r.speaker.SetLSPHealth(t.health.session, t.health.sender, t.health.up)
 		default:
-			r.speaker.Receive(t.port, t.message)
+			r.speaker.Act(t.port, t.message)
 		}
 	}
-	r.drainSpeaker()
+	return worked
 }
 
 // behind reports whether RSVP had work left at the end of the round.
 func (r *router) behind() bool {
 	due := r.speaker.Deadline()
-	return len(r.tasks) > 0 || !due.IsZero() && !due.After(r.roundEnded)
+	return r.tasks.count > 0 || !due.IsZero() && !due.After(r.roundEnded)
 }
 
 // drainSpeaker sends what RSVP has for the neighbours, and notes what it has for the controller.

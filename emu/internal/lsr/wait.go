@@ -1,58 +1,141 @@
 package lsr
 
 import (
+	"cmp"
 	"fmt"
+	"os"
+	"syscall"
 	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"mplslab/dataplane"
 )
 
 // waiter sleeps until a descriptor is ready or a deadline comes. It uses a
 // timerfd, since Go's own timers are about a millisecond late.
+//
+// It sleeps in Go's poller. The runtime then knows that the process is idle, so
+// its monitor thread sleeps too, and does not wake a hundred times a second in
+// every router. A system call that may block would wake it, so the loop makes raw ones.
 type waiter struct {
-	timer int
-	armed time.Time
-	fds   [5]unix.PollFd
+	set     int // an epoll instance
+	poller  syscall.RawConn
+	check   func(uintptr) bool
+	timer   int
+	armed   time.Time
+	control unix.PollFd
+	woke    time.Time // when the process last came back to its core
+	slept   bool
+
+	events [5]unix.EpollEvent
+	ready  readiness
+	err    error
 }
 
-type readiness struct{ carrier, control bool }
+// readiness is the set of descriptors that have something.
+type readiness int32
 
-func newWaiter() (*waiter, error) {
-	fd, err := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_NONBLOCK|unix.TFD_CLOEXEC)
+const (
+	readyCarrier readiness = 1 << iota
+	readyControl
+	readyOther // a round looks at these anyway
+)
+
+func newWaiter(control unix.PollFd) (*waiter, error) {
+	w := &waiter{control: control}
+	var errs [3]error
+	w.timer, errs[0] = unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_NONBLOCK|unix.TFD_CLOEXEC)
+	w.set, errs[1] = unix.EpollCreate1(unix.EPOLL_CLOEXEC)
+	errs[2] = unix.SetNonblock(w.set, true) // which has the poller take it
+	err := cmp.Or(errs[:]...)
+	if err == nil {
+		w.poller, err = os.NewFile(uintptr(w.set), "epoll").SyscallConn()
+	}
 	if err != nil {
 		return nil, fmt.Errorf("create a timer: %w", err)
 	}
-	return &waiter{timer: fd}, nil
+	w.check = func(uintptr) bool {
+		over := w.poll()
+		w.slept = w.slept || !over
+		return over
+	}
+	return w, cmp.Or(w.watch(w.timer, readyOther), w.watch(int(control.Fd), readyControl))
+}
+
+func (w *waiter) watch(fd int, as readiness) error {
+	return os.NewSyscallError("epoll_ctl", unix.EpollCtl(w.set, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: unix.EPOLLIN, Fd: int32(as)}))
 }
 
 // wait has no deadline if due is the zero time.
-func (w *waiter) wait(due time.Time, frames, users, carrier int, control unix.PollFd) (readiness, error) {
+func (w *waiter) wait(due time.Time, control unix.PollFd) (readiness, error) {
+	if control != w.control {
+		w.control = control
+		event := unix.EpollEvent{Events: uint32(control.Events), Fd: int32(readyControl)} // poll's flags are epoll's
+		if err := unix.EpollCtl(w.set, unix.EPOLL_CTL_MOD, int(control.Fd), &event); err != nil {
+			return 0, fmt.Errorf("wait for the controller: %w", err)
+		}
+	}
+	if !due.IsZero() && !due.After(dataplane.Now()) {
+		w.poll()
+		return w.ready, w.err
+	}
 	// Setting the timer also clears it, so it is never read.
 	if !due.Equal(w.armed) {
 		var spec unix.ItimerSpec
 		if !due.IsZero() {
-			spec.Value = unix.NsecToTimespec(max(due.UnixNano(), 1))
+			spec.Value = unix.NsecToTimespec(due.UnixNano())
 		}
 		if err := unix.TimerfdSettime(w.timer, unix.TFD_TIMER_ABSTIME, &spec, nil); err != nil {
-			return readiness{}, fmt.Errorf("set the timer: %w", err)
+			return 0, fmt.Errorf("set the timer: %w", err)
 		}
 		w.armed = due
 	}
-	w.fds = [...]unix.PollFd{
-		{Fd: int32(carrier), Events: unix.POLLIN},
-		control,
-		{Fd: int32(frames), Events: unix.POLLIN},
-		{Fd: int32(users), Events: unix.POLLIN},
-		{Fd: int32(w.timer), Events: unix.POLLIN},
+	err := w.poller.Read(w.check)
+	if w.slept {
+		w.woke, w.slept = dataplane.Now(), false
 	}
-	// A raw call keeps the Go scheduler from handing this thread's work to
-	// another and taking it back, which would cost two more wake-ups each time.
-	_, _, errno := unix.RawSyscall6(unix.SYS_PPOLL, uintptr(unsafe.Pointer(&w.fds[0])), uintptr(len(w.fds)), 0, 0, 0, 0)
-	if errno != 0 && errno != unix.EINTR {
-		return readiness{}, fmt.Errorf("wait for work: %w", errno)
+	return w.ready, cmp.Or(err, w.err)
+}
+
+// poll does not sleep. It reports whether the wait is over.
+func (w *waiter) poll() bool {
+	n, _, errno := unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, uintptr(w.set), uintptr(unsafe.Pointer(&w.events[0])), uintptr(len(w.events)), 0, 0, 0)
+	if w.ready = 0; errno != 0 {
+		if errno != unix.EINTR {
+			w.err = fmt.Errorf("wait for work: %w", errno)
+		}
+		return true
 	}
-	return readiness{carrier: w.fds[0].Revents != 0, control: w.fds[1].Revents != 0}, nil
+	for _, e := range w.events[:n] {
+		w.ready |= readiness(e.Fd)
+	}
+	return n > 0
+}
+
+func rawRead(fd int, into []byte) (int, error) { return rawTransfer(unix.SYS_RECVFROM, fd, into) }
+func rawSend(fd int, data []byte) (int, error) { return rawTransfer(unix.SYS_SENDTO, fd, data) }
+
+// rawTransfer returns -1 with an error.
+func rawTransfer(call uintptr, socket int, b []byte) (int, error) {
+	n, _, errno := unix.RawSyscall6(call, uintptr(socket), uintptr(unsafe.Pointer(&b[0])), uintptr(len(b)), unix.MSG_DONTWAIT|unix.MSG_NOSIGNAL, 0, 0)
+	if errno != 0 {
+		return -1, errno
+	}
+	return int(n), nil
+}
+
+// doze sleeps whatever comes.
+func (w *waiter) doze(d time.Duration) {
+	length := unix.NsecToTimespec(int64(d))
+	_, _, _ = unix.RawSyscall(unix.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&length)), 0, 0) // if interrupted, it is only shorter
+	w.woke = dataplane.Now()
+}
+
+func (w *waiter) yield() {
+	Yield()
+	w.woke = dataplane.Now()
 }
 
 // Yield lets the lab's other processes run. At real-time priority, one that

@@ -31,7 +31,7 @@ func (c Change) describe() result.Fault {
 
 // UpAt returns when the ingress had an LSP that a change started, or zero if it never did.
 func (t *Trial) UpAt(c Change) event.Instant {
-	up := func(e *event.Event) bool { return e.Kind == event.TunnelUp && e.LSP == c.LSP }
+	up := pattern{subject: subject{event.TunnelUp, c.LSP}}
 	if e := t.first(Span{c.At, t.Repair.From}, up); c.Starts && e != nil {
 		return e.At
 	}
@@ -100,13 +100,14 @@ func (f *Flow) cameRound(failure *Failure, a *Arrival) bool {
 // traceEviction finds the cycle of a victim, which one of some routers has
 // moved to a backup or to a new working path.
 func (t *Trial) traceEviction(f *Flow, cut, arrived event.Instant, routers []topology.NodeID) *cycle {
-	done := t.first(Span{cut, arrived}, func(e *event.Event) bool {
-		return (f.did(event.Switched)(e) || f.did(event.TunnelUp)(e)) && slices.Contains(routers, e.Router)
-	})
+	done := t.first(Span{cut, arrived}, f.did(event.Switched).by(routers...))
+	if up := t.first(Span{cut, arrived}, f.did(event.TunnelUp).by(routers...)); up != nil && (done == nil || up.At < done.At) {
+		done = up
+	}
 	if done == nil {
 		return nil
 	}
-	started := t.first(Span{cut, done.At}, func(e *event.Event) bool { return f.did(event.RecoveryStarted)(e) && e.Router == done.Router })
+	started := t.first(Span{cut, done.At}, f.did(event.RecoveryStarted).by(done.Router))
 	if started == nil {
 		return nil
 	}
@@ -117,12 +118,15 @@ func (t *Trial) traceEviction(f *Flow, cut, arrived event.Instant, routers []top
 // leaves all its links at once, but a router further up may evict it too before
 // it has heard. That is not counted again.
 func (t *Trial) Evictions() (found []event.Event) {
-	for _, e := range t.all(Span{t.Injection().From, t.Whole.To}, func(e *event.Event) bool { return e.Kind == event.Evicted && e.LSP != event.NoLSP }) {
+	for _, e := range t.Events {
+		if e.Kind != event.Evicted || e.LSP == event.NoLSP || !(Span{t.Injection().From, t.Whole.To}).holds(e.At) {
+			continue
+		}
 		again := slices.ContainsFunc(found, func(d event.Event) bool {
 			return d.LSP == e.LSP && d.By == e.By && d.Backup == e.Backup && t.first(Span{d.At, e.At}, (&Flow{LSP: e.LSP}).did(event.TunnelUp)) == nil
 		})
 		if !again {
-			found = append(found, *e)
+			found = append(found, e)
 		}
 	}
 	return found

@@ -38,7 +38,7 @@ func (t *Trial) addCriteria(m *result.Measurement, s story) {
 	}
 	// Without re-optimisation, protection comes back only with the repair, whose time is the lab's choice.
 	if s.Protected && s.rerouting != nil {
-		atIngress := func(e *event.Event) bool { return s.did(event.Protected)(e) && e.Router == s.rerouting.by }
+		atIngress := s.did(event.Protected).by(s.rerouting.by)
 		if e := t.first(Span{s.rerouting.done, t.quietUntil(s, s.rerouting.done)}, atIngress); e != nil {
 			m.Unprotected = new(result.MillisOf(e.At.Sub(cut)))
 		}

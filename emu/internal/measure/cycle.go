@@ -108,8 +108,7 @@ func (t *Trial) strike(f *Flow, soFar Fault, route topology.Path) hit {
 		h.cycle = t.traceEviction(f, cut, first.At, before)
 		return h
 	}
-	moved := func(e *event.Event) bool { return f.did(event.Switched)(e) && slices.Contains(before, e.Router) }
-	if done := t.last(Span{cut, first.At}, moved); done != nil {
+	if done := t.last(Span{cut, first.At}, f.did(event.Switched).by(before...)); done != nil {
 		h.cycle = t.trace(f, h, recoverySteps, cut, done)
 	}
 	if h.cycle != nil {
@@ -154,22 +153,22 @@ func (t *Trial) followRerouting(s *story) {
 // They began with BFD over the LSP, or else at a router that sends the LSP's
 // traffic onto a link that failed.
 func (t *Trial) trace(f *Flow, h hit, steps steps, cause event.Instant, done *event.Event) *cycle {
-	started := t.last(Span{cause, done.At}, func(e *event.Event) bool { return f.did(steps.started)(e) && e.Router == done.Router })
+	started := t.last(Span{cause, done.At}, f.did(steps.started).by(done.Router))
 	if started == nil {
 		return nil
 	}
-	waited := t.last(Span{cause, started.At}, func(e *event.Event) bool { return f.did(steps.waited)(e) && e.Router == done.Router })
+	waited := t.last(Span{cause, started.At}, f.did(steps.waited).by(done.Router))
 	if waited == nil {
-		waited = t.last(Span{cause, started.At}, func(e *event.Event) bool {
-			return e.Kind == steps.waited && h.failure.Has(e.Arc) && slices.Contains(h.route, e.Arc) && !t.Fault.Kills(e.Router)
-		})
+		waited = t.last(Span{cause, started.At}, pattern{subject{steps.waited, event.NoLSP}, func(e *event.Event) bool {
+			return h.failure.Has(e.Arc) && slices.Contains(h.route, e.Arc) && !t.Fault.Kills(e.Router)
+		}})
 	}
 	if waited == nil {
 		return nil
 	}
-	noticed := t.last(Span{cause, waited.At}, func(e *event.Event) bool {
-		return e.Kind == steps.noticed && e.Router == waited.Router && e.Arc == waited.Arc && e.LSP == waited.LSP
-	})
+	noticed := t.last(Span{cause, waited.At}, pattern{subject{steps.noticed, waited.LSP}, func(e *event.Event) bool {
+		return e.Router == waited.Router && e.Arc == waited.Arc
+	}})
 	if noticed == nil {
 		return nil
 	}
@@ -184,34 +183,6 @@ func (t *Trial) quietUntil(s story, after event.Instant) event.Instant {
 		}
 	}
 	return t.Repair.From
-}
-
-// did matches the LSP's events of one kind.
-func (f *Flow) did(kind event.Kind) func(*event.Event) bool {
-	return func(e *event.Event) bool { return e.Kind == kind && e.LSP == f.LSP && e.Arc == event.NoArc }
-}
-
-func (t *Trial) all(in Span, match func(*event.Event) bool) (found []*event.Event) {
-	for i := range t.Events {
-		if e := &t.Events[i]; e.At >= in.From && e.At <= in.To && match(e) {
-			found = append(found, e)
-		}
-	}
-	return found
-}
-
-func (t *Trial) first(in Span, match func(*event.Event) bool) *event.Event {
-	if found := t.all(in, match); len(found) > 0 {
-		return found[0]
-	}
-	return nil
-}
-
-func (t *Trial) last(in Span, match func(*event.Event) bool) *event.Event {
-	if found := t.all(in, match); len(found) > 0 {
-		return found[len(found)-1]
-	}
-	return nil
 }
 
 // identityApplies reports whether the LSP lost its traffic once, at one place, and was moved once.
@@ -259,8 +230,8 @@ func (t *Trial) outageByEvents(s story) (outage, allowance time.Duration) {
 	atCut, atSwitch := Span{cut.From.Add(-lead), cut.To}, Span{h.cycle.done.Add(-lead), h.cycle.done}
 	for _, a := range upstream {
 		worst := hopNoise
-		for _, e := range t.Events {
-			if e.Kind == event.Late && e.Router == t.Graph.From(a) && !t.Fault.Kills(e.Router) && (atCut.overlaps(e) || atSwitch.overlaps(e)) {
+		for _, e := range t.index.pauses[t.Graph.From(a)] {
+			if (atCut.overlaps(e) || atSwitch.overlaps(e)) && !t.Fault.Kills(e.Router) {
 				worst = max(worst, e.Length)
 			}
 		}

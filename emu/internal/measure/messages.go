@@ -77,11 +77,10 @@ func (t *Trial) ReadMessages(logs []msglog.Taken, lspOf func(uint16) int, ownSes
 
 // leastTransit is the delay of the quickest route that an LSP is known to have had.
 func (t *Trial) leastTransit(lsp int) time.Duration {
-	i := slices.IndexFunc(t.Flows, func(f Flow) bool { return f.LSP == lsp })
-	if i < 0 {
+	f := t.flowOf(lsp)
+	if f == nil {
 		return 0
 	}
-	f := &t.Flows[i]
 	if f.quickest == 0 {
 		f.quickest = t.Graph.Delay(f.Working)
 		if f.Standby != nil {

@@ -30,6 +30,7 @@ func (f *Flow) Last(since event.Instant) topology.Path {
 func Repair(t *Trial) result.Repair {
 	out := result.Repair{Status: result.Valid, LSPs: []result.Return{}}
 	mended := &Failure{}
+	t.indexEvents()
 	t.Fault, t.detectedBefore = slices.Clone(t.Fault), 1
 	for i := range t.Fault {
 		t.Fault[i].Cuts, mended.Arcs = []Span{t.Repair}, append(mended.Arcs, t.Fault[i].Arcs...)

@@ -143,10 +143,11 @@ func (t *Trial) traceMarks(s story) []result.Mark {
 		}
 	}
 	links := s.cutLinks()
-	for _, e := range t.all(Span{t.Injection().From, t.Repair.From}, func(e *event.Event) bool {
+	for _, e := range t.Events {
 		own := e.LSP == s.LSP || e.LSP == event.NoLSP && onLinks(links, e.Arc)
-		return own && slices.Contains(marked, e.Kind) && !t.down(e.Router, e.At)
-	}) {
+		if !own || !slices.Contains(marked, e.Kind) || !(Span{t.Injection().From, t.Repair.From}).holds(e.At) || t.down(e.Router, e.At) {
+			continue
+		}
 		m := result.Mark{At: t.sinceFault(e.At), Event: string(e.Kind), Detail: e.Detail}
 		if e.Router != event.Controller {
 			m.Router = t.Graph.Nodes[e.Router].Name

@@ -20,7 +20,9 @@ type Span struct{ From, To event.Instant }
 // Length returns how long the span is.
 func (s Span) Length() time.Duration { return s.To.Sub(s.From) }
 
-func (s Span) overlaps(e event.Event) bool { return e.At <= s.To && e.End() >= s.From }
+func (s Span) holds(at event.Instant) bool { return s.From <= at && at <= s.To }
+
+func (s Span) overlaps(e *event.Event) bool { return e.At <= s.To && e.End() >= s.From }
 
 // Trial is the record of one fault and its repair.
 type Trial struct {
@@ -37,6 +39,7 @@ type Trial struct {
 	Overflows map[topology.NodeID]int
 	Flows     []Flow
 
+	index          index
 	detectedBefore int // how often each end had detected the fault when the record began
 }
 
@@ -90,6 +93,7 @@ type Arrival struct {
 // Measure returns a trial's figures. The caller numbers it and places it in the run.
 // It leaves in Flows those that it has measured, in the order of the result's LSPs.
 func Measure(t *Trial) result.Trial {
+	t.indexEvents()
 	t.trimFlows()
 	out := result.Trial{
 		Fault: Describe(t.Graph, t.Fault, t.Changes), Status: result.Valid,
@@ -104,6 +108,9 @@ func Measure(t *Trial) result.Trial {
 	windows, switched := t.windows(stories), t.lastSwitchover(stories)
 	for _, s := range stories {
 		out.LSPs = append(out.LSPs, t.measure(s, windows[0], switched))
+	}
+	if backlog := t.backlog(stories); backlog > t.Tolerance {
+		out.Backlog = result.MillisOf(backlog)
 	}
 	if out.Disturbances = t.disturbances(windows); len(out.Disturbances) > 0 {
 		out.Status = result.Disturbed

@@ -264,3 +264,24 @@ func TestValidity(t *testing.T) {
 		}
 	}
 }
+
+// LSPs wait from the end of hold-off, at 50 ms, to the switch at 53.5.
+func TestBacklogCountsWhileLSPsWait(t *testing.T) {
+	for _, c := range []struct {
+		from, length time.Duration
+		want         result.Millis
+	}{
+		{51 * ms, 100 * ms, 2.5},
+		{40 * ms, 100 * ms, 3.5},
+		{51 * ms, 2 * ms, 0}, // within the tolerance
+		{54 * ms, 100 * ms, 0},
+	} {
+		trial := plainScene().play()
+		e := event.New(at(c.from), event.Backlog, nodeB)
+		e.Length = c.length
+		trial.add(e)
+		if got := Measure(trial); got.Backlog != c.want || got.Status != result.Valid {
+			t.Errorf("%+v: %v ms, %s", c, got.Backlog, got.Status)
+		}
+	}
+}

@@ -108,8 +108,8 @@ func (t *Trial) lateness(windows []Span) (found []result.Disturbance) {
 		if e.Kind != event.Late || t.Fault.Kills(e.Router) || e.Length <= t.Tolerance || e.Length <= worst[e.Router].Length {
 			continue
 		}
-		gross := e.Length > GrossFactor*t.Tolerance && t.Whole.overlaps(e)
-		if gross || involved[e.Router] && slices.ContainsFunc(windows, func(w Span) bool { return w.overlaps(e) }) {
+		gross := e.Length > GrossFactor*t.Tolerance && t.Whole.overlaps(&e)
+		if gross || involved[e.Router] && slices.ContainsFunc(windows, func(w Span) bool { return w.overlaps(&e) }) {
 			worst[e.Router] = e
 		}
 	}
@@ -163,11 +163,10 @@ func (t *Trial) explains(e event.Event, nth int) bool {
 // explainsOnLSP is for BFD over an LSP. The fault must meet one of its routes,
 // and once it has been repaired, the LSP must not have been found down before.
 func (t *Trial) explainsOnLSP(e event.Event) bool {
-	i := slices.IndexFunc(t.Flows, func(f Flow) bool { return f.LSP == e.LSP })
-	if i < 0 {
+	f := t.flowOf(e.LSP)
+	if f == nil {
 		return true // it is in none of the trial's figures
 	}
-	f := &t.Flows[i]
 	again := e.At > t.Repair.To && t.first(Span{t.Injection().From, e.At - 1}, f.did(event.FaultDetected)) != nil
 	return !again && (t.Fault.Meets(f.Working) || t.Fault.Meets(f.Standby) ||
 		slices.ContainsFunc(f.Arrivals, func(a Arrival) bool { return t.Fault.Meets(a.Route) }))

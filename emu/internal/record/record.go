@@ -52,8 +52,10 @@ func (r *Recorder) Events(trial int, events []event.Event) error {
 	})
 }
 
-// Notable leaves out lateness that is within the tolerance.
-func Notable(l *lab.Lab, e event.Event) bool { return e.Kind != event.Late || e.Length > l.Tolerance }
+// Notable leaves out lateness and backlogs that are within the tolerance.
+func Notable(l *lab.Lab, e event.Event) bool {
+	return e.Kind != event.Late && e.Kind != event.Backlog || e.Length > l.Tolerance
+}
 
 // Line describes an event, with its time from origin.
 func Line(l *lab.Lab, origin event.Instant, e event.Event) result.Event {

@@ -1,0 +1,45 @@
+package lsr
+
+import (
+	"testing"
+	"time"
+)
+
+// burst plays slices of signalling, and returns the rest after each.
+func burst(p *pace, now *time.Time, slices int, late time.Duration) (rests []time.Duration) {
+	for range slices {
+		end := now.Add(workSlice)
+		p.ended(turn{from: *now, to: end, late: late, worked: true, more: true})
+		rest := max(p.resume.Sub(end), 0)
+		rests, *now = append(rests, rest), end.Add(rest)
+	}
+	return rests
+}
+
+func TestBurstRestsOnlyWhileTheRouterIsLate(t *testing.T) {
+	p, now := &pace{aim: 500 * time.Microsecond}, time.Unix(1, 0)
+	for i, rest := range burst(p, &now, 100, p.aim) {
+		if rest != 0 {
+			t.Fatalf("punctual, it rests %v after slice %d", rest, i)
+		}
+	}
+	late := burst(p, &now, 20, 2*p.aim)
+	if late[0] != workSlice || late[3] <= late[2] || late[19] != maxFactor*workSlice {
+		t.Errorf("late, it rests %v", late)
+	}
+	if rest := burst(p, &now, 30, 0)[29]; rest > workSlice/10 {
+		t.Errorf("punctual again, it still rests %v", rest)
+	}
+}
+
+func TestShortBurstNeverRests(t *testing.T) {
+	p, now := &pace{aim: time.Microsecond}, time.Unix(1, 0)
+	for range 3 {
+		for _, rest := range burst(p, &now, int(shortBurst/workSlice), time.Second) {
+			if rest != 0 {
+				t.Fatalf("it rests %v", rest)
+			}
+		}
+		p.ended(turn{from: now, to: now, worked: true})
+	}
+}
