@@ -88,7 +88,7 @@ func TestRestingBFDSlowsWithTheLab(t *testing.T) {
 func TestEveryLooksAgainAtFlowsThatHadPassed(t *testing.T) {
 	home, looks := map[int]bool{0: true, 1: true}, 0
 	all := (&probing{flows: []measure.Flow{{LSP: 0}, {LSP: 1}, {LSP: 2}}}).every(func(f *measure.Flow) bool { looks++; return home[f.LSP] })
-	if all() || all() || looks != 4 {
+	if first, second := all(), all(); first || second || looks != 4 {
 		t.Errorf("after %d looks, with the last flow away", looks)
 	}
 	if home[2], home[0] = true, false; all() {
