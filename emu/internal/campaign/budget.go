@@ -58,8 +58,20 @@ func (p *Plan) probeCost(lsps []int, route func(placement) topology.Path) float6
 	return max(float64(len(batches))+float64(packets-len(batches))/packetsPerWaking, float64(packets)/fullBatch)
 }
 
-// waysRound guesses at the route of an LSP's probes after a fault: as far as the fault,
-// and then by the fewest hops. It only sizes the probes' interval, and routes nothing.
+// coldness is how much more it costs to wake a router when many others have run since it last did.
+func (p *Plan) coldness(lsps []int, route func(placement) topology.Path) float64 {
+	const warmRouters = 32
+	routers := map[topology.NodeID]bool{}
+	for _, i := range lsps {
+		for _, a := range route(p.placements[i]) {
+			routers[p.lab.Graph.To(a)] = true
+		}
+	}
+	return min(max(1, float64(len(routers))/warmRouters), 3)
+}
+
+// waysRound guesses at the route of an LSP's probes after a fault: its standby, or else as far
+// as the fault and then by the fewest hops. It only sizes the probes' interval, and routes nothing.
 func (p *Plan) waysRound(fault measure.Fault) func(placement) topology.Path {
 	g := &p.lab.Graph
 	outgoing := g.Outgoing()
@@ -69,6 +81,9 @@ func (p *Plan) waysRound(fault measure.Fault) func(placement) topology.Path {
 		hop := slices.IndexFunc(working, func(a topology.Arc) bool { return fault.Meets(topology.Path{a}) })
 		if hop < 0 {
 			return working
+		}
+		if placed.Standby != nil && !fault.Meets(placed.Standby) {
+			return placed.Standby
 		}
 		root := g.From(working[hop])
 		if trees[root] == nil {
@@ -107,14 +122,16 @@ func (p *Plan) probed(fault measure.Fault, concerned map[int]bool, candidates []
 		}
 	}
 	interval = p.lab.Probes.Interval
-	need := max(p.probeCost(lsps, placement.likelyPath)/probeBudget, p.probeCost(lsps, p.waysRound(fault))/recoveryBudget)
+	round := p.waysRound(fault)
+	need := max(p.probeCost(lsps, placement.likelyPath)/probeBudget, p.probeCost(lsps, round)/recoveryBudget) * p.coldness(lsps, round)
 	for !p.lab.Probes.Stated && need > interval.Seconds() {
 		interval += p.lab.Probes.Interval
 	}
 	candidates = slices.DeleteFunc(slices.Clone(candidates), crosses)
 	for _, i := range candidates[:min(len(candidates), maxBystanders)] {
-		if len(lsps) == 0 || p.probeCost(append(lsps, i), placement.likelyPath) <= bystanderBudget*interval.Seconds() {
-			lsps = append(lsps, i)
+		with := append(slices.Clip(lsps), i)
+		if len(lsps) == 0 || max(p.probeCost(with, placement.likelyPath)/bystanderBudget, p.probeCost(with, round)/recoveryBudget) <= interval.Seconds() {
+			lsps = with
 		}
 	}
 	slices.Sort(lsps)

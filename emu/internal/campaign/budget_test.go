@@ -13,7 +13,7 @@ import (
 // ringOf has one LSP, over the second and third links of a ring.
 func ringOf(t *testing.T, ring string) (*Plan, measure.Fault) {
 	t.Helper()
-	p := planOf(t, ring, "lsps=[{name: x, from: R2, to: R4, scheme: path}]")
+	p := planOf(t, ring, "lsps=[{name: x, from: R2, to: R4, scheme: one-to-one}]")
 	return p, measure.Fault{{Arcs: p.placements[0].Working[1:]}}
 }
 
@@ -23,7 +23,7 @@ func TestALongWayRoundSlowsTheProbes(t *testing.T) {
 		t.Errorf("the way round is %v", got)
 	}
 	// A probe crosses 1 link and then 5, or 99.
-	for ring, want := range map[string]time.Duration{"ring:6": time.Millisecond, "ring:100": 4 * time.Millisecond} {
+	for ring, want := range map[string]time.Duration{"ring:6": time.Millisecond, "ring:100": 10 * time.Millisecond} {
 		p, cut := ringOf(t, ring)
 		if _, got := p.probed(cut, nil, nil); got != want {
 			t.Errorf("%s: probes every %v, want %v", ring, got, want)

@@ -137,6 +137,7 @@ func (d *daemon) report(t *trial) (result.Trial, error) {
 		t.rebase()
 	}
 	out := t.result()
+	d.thrift.learn(t.interval > d.lab.Probes.Interval, out.Status == result.Valid)
 	out.Number, out.At = d.trials, d.sinceStart(t.Injection().From)
 	for _, i := range d.up() {
 		if route, sought := t.found[i]; (sought && route == nil || d.endsIn(t.standing, i)) && !d.endsIn(t.Fault, i) {

@@ -2,6 +2,7 @@ package fabric
 
 import (
 	"os"
+	"runtime"
 	"strconv"
 	"strings"
 	"sync"
@@ -34,6 +35,11 @@ func SetPriority(p Priority) {
 	}
 	threads.Lock()
 	defer threads.Unlock()
+	if p == Ordinary { // first, since hundreds of threads take milliseconds
+		runtime.LockOSThread()
+		defer runtime.UnlockOSThread()
+		dropPriority()
+	}
 	for range 2 { // the first pass may miss a thread that was being made
 		for _, id := range threads.list() {
 			if setThreadPriority(id, p) != nil && p > AsRouters {

@@ -30,7 +30,7 @@ func (r *router) run() error {
 		}
 		due := r.deadline()
 		var err error
-		if ready, err = r.waiter.wait(due, r.control.pollFd()); err != nil {
+		if ready, err = r.waiter.wait(due, due.Equal(r.messageDue), r.control.pollFd()); err != nil {
 			return err
 		}
 		if !due.IsZero() {
@@ -53,10 +53,10 @@ func (r *router) shareCore() {
 // openWaiter has the loop wake for each of the router's sockets.
 func (r *router) openWaiter() (err error) {
 	if r.waiter, err = newWaiter(r.control.pollFd()); err == nil {
-		err = r.waiter.watch(r.socket.Fd(), readyOther)
+		err = r.waiter.watch(r.socket.Fd(), readyFrames)
 	}
 	if err == nil && r.users.socket != nil {
-		err = r.waiter.watch(r.users.socket.Fd(), readyOther)
+		err = r.waiter.watch(r.users.socket.Fd(), readyFrames)
 	}
 	if err == nil && r.carrier != nil {
 		err = r.waiter.watch(r.carrier.fd, readyCarrier)

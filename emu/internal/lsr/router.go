@@ -75,9 +75,10 @@ type router struct {
 	signalled bool          // in the last round
 	pace      pace
 	// lastCause is the latest input that RSVP has acted on. What it sends starts its link's delay then.
-	lastCause time.Time
-	flooded   bool // the last round left frames in the socket
-	pulse     time.Duration
+	lastCause  time.Time
+	messageDue time.Time // when the last that it sent, with no backlog, has crossed its link
+	flooded    bool      // the last round left frames in the socket
+	pulse      time.Duration
 }
 
 // SummariseFrom is how many sessions a router has before it uses summary refresh.

@@ -93,6 +93,9 @@ func (r *router) drainSpeaker() {
 	out := r.speaker.Drain()
 	for _, p := range out.Packets {
 		r.plane.SendLabelled(r.lastCause, dataplane.NextHop{Port: p.Port, Labels: p.Labels}, p.Datagram)
+		if p.Session.Egress.IsValid() && r.bulk == 0 && r.pace.began.IsZero() {
+			r.messageDue = r.lastCause.Add(r.links[p.Port].Delay)
+		}
 		r.noteRSVP(sent, r.lastCause, p.Port, p.Payload)
 		r.totals.MessagesSent.count(p.Payload)
 		r.log.Messages[r.lspOf(p.Session)]++ // with no session, that is event.NoLSP

@@ -40,7 +40,8 @@ type readiness int32
 const (
 	readyCarrier readiness = 1 << iota
 	readyControl
-	readyOther // a round looks at these anyway
+	readyFrames
+	readyTimer
 )
 
 func newWaiter(control unix.PollFd) (*waiter, error) {
@@ -61,15 +62,30 @@ func newWaiter(control unix.PollFd) (*waiter, error) {
 		w.slept = w.slept || !over
 		return over
 	}
-	return w, cmp.Or(w.watch(w.timer, readyOther), w.watch(int(control.Fd), readyControl))
+	return w, cmp.Or(w.watch(w.timer, readyTimer), w.watch(int(control.Fd), readyControl))
 }
 
 func (w *waiter) watch(fd int, as readiness) error {
 	return os.NewSyscallError("epoll_ctl", unix.EpollCtl(w.set, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: unix.EPOLLIN, Fd: int32(as)}))
 }
 
-// wait has no deadline if due is the zero time.
-func (w *waiter) wait(due time.Time, control unix.PollFd) (readiness, error) {
+// wakeUp is about what a sleeping core takes to run a process whose timer has expired.
+const wakeUp = 40 * time.Microsecond
+
+// wait has no deadline if due is the zero time. To be exact, it wakes early and polls until then.
+func (w *waiter) wait(due time.Time, exact bool, control unix.PollFd) (readiness, error) {
+	if !exact || due.IsZero() {
+		return w.sleep(due, control)
+	}
+	_, err := w.sleep(due.Add(-wakeUp), control)
+	for err == nil && w.ready&^readyTimer == 0 && dataplane.Now().Before(due) {
+		w.poll()
+		err = w.err
+	}
+	return w.ready, err
+}
+
+func (w *waiter) sleep(due time.Time, control unix.PollFd) (readiness, error) {
 	if control != w.control {
 		w.control = control
 		event := unix.EpollEvent{Events: uint32(control.Events), Fd: int32(readyControl)} // poll's flags are epoll's
