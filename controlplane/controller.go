@@ -99,7 +99,7 @@ func (c *Controller) Place(r Request) (Placement, error) { return c.PlaceAt(len(
 // scheme, a reason in Blocked and no paths. The error is for bad input, and
 // leaves naming the LSP to the caller.
 func (c *Controller) PlaceAt(lsp int, r Request) (Placement, error) {
-	r.Path = slices.Clone(r.Path)
+	r.Path, r.Standby = slices.Clone(r.Path), slices.Clone(r.Standby)
 	l, err := c.admit(lsp, &r)
 	if err != nil {
 		return Placement{}, err

@@ -67,6 +67,9 @@ func (c *Controller) workingPath(r *Request, pinned topology.Path) topology.Path
 func (c *Controller) demandFor(l *lspState, working topology.Path, pinned bool) scheme.Demand {
 	d := c.demand
 	d.From, d.To, d.Working, d.Pinned = l.request.From, l.request.To, working, pinned
+	if slices.Equal(working, l.request.Path) {
+		d.Standby = l.request.Standby
+	}
 	return d.Under(l.scheme)
 }
 

@@ -33,7 +33,9 @@ type Request struct {
 	Bandwidth bandwidth.Rate
 	Priority  Priorities
 	Path      topology.Path // if empty, CSPF chooses
-	Scheme    Scheme        // if empty, the rules choose
+	// Standby, with Path, pins the standby of `path`, `path-unreserved` and `one-plus-one`. Other schemes ignore it.
+	Standby topology.Path
+	Scheme  Scheme // if empty, the rules choose
 	// RequireProtection blocks a protected LSP unless every hop has its backup.
 	RequireProtection bool
 }

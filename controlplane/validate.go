@@ -1,6 +1,7 @@
 package controlplane
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -53,34 +54,38 @@ func (c *Controller) checkRequest(r *Request) error {
 	case r.Priority.Setup > bandwidth.Weakest || r.Priority.Hold > r.Priority.Setup:
 		return fmt.Errorf("the set-up and holding priorities are %d and %d; they run from 0 to %d, and set-up is never the stronger",
 			r.Priority.Setup, r.Priority.Hold, bandwidth.Weakest)
-	case len(r.Path) > route.MaxHops:
-		return fmt.Errorf("the pinned path has %d hops, and the limit is %d", len(r.Path), route.MaxHops)
-	case len(r.Path) > 0:
-		return c.checkPinned(r)
+	case len(r.Path) == 0 && len(r.Standby) > 0:
+		return errors.New("the standby is pinned, and the path is not; pin both, or only the path")
 	}
-	return nil
+	return cmp.Or(c.checkPinned(r, "path", r.Path), c.checkPinned(r, "standby", r.Standby))
 }
 
-func (c *Controller) checkPinned(r *Request) error {
+func (c *Controller) checkPinned(r *Request, what string, path topology.Path) error {
+	if len(path) == 0 {
+		return nil
+	}
+	if len(path) > route.MaxHops {
+		return fmt.Errorf("the pinned %s has %d hops, and the limit is %d", what, len(path), route.MaxHops)
+	}
 	visited := make([]bool, len(c.graph.Nodes))
 	at := r.From
-	for _, a := range r.Path {
+	for _, a := range path {
 		visited[at] = true
 		if a < 0 || int(a.Link()) >= len(c.graph.Links) {
-			return fmt.Errorf("the pinned path has arc %d, which the topology does not", a)
+			return fmt.Errorf("the pinned %s has arc %d, which the topology does not", what, a)
 		}
 		if c.graph.From(a) != at {
-			return fmt.Errorf("the pinned path takes %s where it should leave %s", c.describe(a), c.name(at))
+			return fmt.Errorf("the pinned %s takes %s where it should leave %s", what, c.describe(a), c.name(at))
 		}
 		if slices.Contains(c.oneWay, a) {
-			return fmt.Errorf("the pinned path takes %s, which is one-way in the other direction", c.describe(a))
+			return fmt.Errorf("the pinned %s takes %s, which is one-way in the other direction", what, c.describe(a))
 		}
 		if at = c.graph.To(a); visited[at] {
-			return fmt.Errorf("the pinned path visits %s twice, which routers refuse as a loop", c.name(at))
+			return fmt.Errorf("the pinned %s visits %s twice, which routers refuse as a loop", what, c.name(at))
 		}
 	}
 	if at != r.To {
-		return fmt.Errorf("the pinned path ends at %s, not at the egress %s", c.name(at), c.name(r.To))
+		return fmt.Errorf("the pinned %s ends at %s, not at the egress %s", what, c.name(at), c.name(r.To))
 	}
 	return nil
 }

@@ -12,6 +12,9 @@ import (
 // the ingress that keeps off the working path's links, then its SRLGs, then its
 // routers, each as far as it can.
 func planPath(d Demand) Plan {
+	if len(d.Standby) > 0 {
+		return pinnedPair(d)
+	}
 	if standby := whollyDisjoint(d); standby != nil {
 		return Plan{Working: d.Working, Standby: standby}
 	}
@@ -32,6 +35,21 @@ func planPath(d Demand) Plan {
 		p.standby = nil
 	}
 	return Plan{Working: p.working, Standby: p.standby, Bare: p.bare}
+}
+
+// pinnedPair has no standby if that lacks room.
+func pinnedPair(d Demand) Plan {
+	plan := Plan{Working: d.Working}
+	fits := !slices.ContainsFunc(d.Standby, func(a topology.Arc) bool { return !d.TakesBackup(a) })
+	for hop, a := range d.Working {
+		if !fits || usesLink(d.Standby, a.Link()) {
+			plan.Bare = append(plan.Bare, hop)
+		}
+	}
+	if len(plan.Bare) < len(d.Working) {
+		plan.Standby = d.Standby
+	}
+	return plan
 }
 
 // whollyDisjoint is the usual case, which needs only the quickest kind of search.

@@ -11,6 +11,7 @@ type Demand struct {
 	From, To topology.NodeID
 	Working  topology.Path // the shortest with room, unless it is pinned
 	Pinned   bool          // if not, a scheme may choose another working path
+	Standby  topology.Path // if that is pinned too
 	// HasRoom reports whether an arc can take the LSP. An LSP reserves an arc
 	// once however many of its paths use it, so the answer holds for them all.
 	HasRoom func(topology.Arc) bool
