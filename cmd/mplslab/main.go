@@ -75,6 +75,7 @@ run the lab, or was too noisy; 130 interrupted.`,
 	root.AddCommand(a.runCommand(), a.studyCommand(), a.labsCommand(), a.schemesCommand(), a.schemaCommand(), a.decodeCommand(), a.checkCommand(), a.explainCommand(), a.pairsCommand(), a.topoCommand(), a.doctorCommand())
 	root.AddCommand(a.upCommand(), a.lsCommand(), a.execCommand(), a.failCommand(), a.repairCommand(), a.captureCommand(), a.downCommand())
 	root.AddCommand(a.showCommand(), a.pingCommand(), a.traceCommand(), a.reportCommand(), a.compareCommand())
+	root.AddCommand(a.planCommand(), a.coverageCommand())
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)

@@ -37,6 +37,8 @@ type Trial struct {
 	Devolutions int        `json:"devolutions"`
 	// Reservations are those after LSPs have started and ended, in a trial where nothing fails.
 	Reservations []Reservation `json:"reservations,omitempty"`
+	// Loads are measured on each link and direction, in a lab with load.
+	Loads []LinkLoad `json:"loads,omitempty"`
 	// LinkDrops counts from the end of the trial before to the end of this one.
 	LinkDrops []LinkDrops `json:"link_drops,omitempty"`
 	// Notes say where the routers did not do as the controller foresaw.
@@ -114,6 +116,8 @@ type Measurement struct {
 	EndpointFailed bool     `json:"endpoint_failed,omitempty"`
 	RepairPoint    string   `json:"repair_point,omitempty"`
 	RecoveryPath   []string `json:"recovery_path,omitempty"` // as the first probe to take it recorded
+	// Detour is the one that won, under connectivity-detour.
+	Detour *DetourUsed `json:"detour,omitempty"`
 
 	Identity   Identity    `json:"identity"`
 	Comparison *Comparison `json:"comparison,omitempty"`
