@@ -91,6 +91,7 @@ func (r *reader) speltOut(lsps *value, kinds ...string) *value {
 		// Read alone, a set shows how many of the lab's LSPs are its own.
 		alone := *r
 		alone.lab.LSPs, alone.lab.lspPlaces, alone.lab.Notes, alone.lab.Queueing.Loads, alone.lsps = nil, nil, nil, nil, names{}
+		alone.lab.MaxDelays = nil
 		alone.readLSPSet(item, maxLSPs, map[string]bool{})
 		made := rest[:len(alone.lab.LSPs)]
 		if rest = rest[len(made):]; !slices.Contains(kinds, alone.setKind(alone.object(item, lspSetShape))) {

@@ -184,9 +184,18 @@ var errorCases = []struct {
 	{withLSP("from: Oslo, to: Rome") + "expect: [{lsp: voce, max: 5ms}]", 8, `did you mean "voice"?`},
 	{withLSP("from: Oslo, to: Rome") + "classes: [{name: EF}]\nexpect: [{lsp: voice, class: EF, max: 5ms}]", 9, "both"},
 
-	{base + "plan: {}", 6, "not supported"},
-	{base + "plan: {}", 6, "not supported"},
-	{withLSP("from: Oslo, to: Rome, max_delay: 1ms"), 7, "not supported"},
+	{base + "plan: {alfa: 1}", 6, `did you mean "alpha"?`},
+	{base + "plan: {beta: -1}", 6, "a number from 0"},
+	{base + "plan: {population: 3}", 6, "from 4 to"},
+	{base + "plan: {parent_rate: 60%}", 6, "at most 50%"},
+	{base + "plan: {mutation_rate: 2}", 6, "percentage"},
+	{base + "recovery: {detours: 9}", 6, "from 1 to 8"},
+	{withLSP("from: Oslo, to: Rome, max_delay: 5"), 7, "has no unit"},
+	{withLSP("from: Oslo, to: Bern, standby: [Oslo, Bern]"), 7, "a standby and no path"},
+	{withLSP("from: Oslo, to: Bern, path: [Oslo, Bern], standby: [Oslo, Bern]"), 7, "is its path"},
+	{withLSP("from: Oslo, to: Bern, path: [Oslo, Bern], standby: [Bern, Oslo]"), 7, "the standby runs from"},
+	{withLSP("from: Oslo, to: Bern, path: [Oslo, Bern, {link: x}]"), 7, "between two routers"},
+	{withLSP("from: Oslo, to: Bern, path: [Oslo, {link: x}, Bern]"), 7, `unknown link "x"`},
 }
 
 // Each case has one fault, and must give one error and none that follow from it.

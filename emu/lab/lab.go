@@ -25,6 +25,8 @@ type Lab struct {
 	Classes     []controlplane.Class
 	Rules       []rules.Table
 	LSPs        []controlplane.Request
+	MaxDelays   map[int]time.Duration // by index into LSPs, for the planner
+	Plan        Plan
 	Hosts       []Host
 	Carries     map[string]Carried // by the name of an LSP
 	Commands    []Command
@@ -108,6 +110,8 @@ type Recovery struct {
 	NonRevertive bool
 	// Reoptimise moves a recovered LSP to the best path that is left, after Timers.HoldDown.
 	Reoptimise bool
+	// Detours is how many connectivity detours an ingress may try. 0 stands for [DefaultDetours].
+	Detours int
 }
 
 // Target is the kind of thing that fails.

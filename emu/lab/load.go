@@ -152,9 +152,8 @@ var labShape = shape{
 	keys: []string{
 		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "recovery", "router", "bandwidth", "sharing",
 		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance", "dwell", "study", "external",
-		"hosts", "commands",
+		"hosts", "commands", "plan",
 	},
-	unsupported: map[string]string{"plan": "offline plans"},
 }
 
 func (r *reader) labFile(file, text string, overrides []override) error {
@@ -206,6 +205,7 @@ func (r *reader) sections(top object) {
 	r.readCommands(top.field("commands"))
 	r.controlSections(top)
 	r.readStudy(top)
+	r.readPlan(r.object(top.fields["plan"], planShape))
 	r.readLSPs(top.field("lsps"))
 	r.readFaults(top.field("faults"))
 	r.readExpectations(top.field("expect"))

@@ -121,7 +121,8 @@ func TestEveryKey(t *testing.T) {
 		BFD:      BFD{Interval: 3300 * time.Microsecond, IdleInterval: 90 * time.Second, Multiplier: 5},
 		Timers:   Timers{HoldOff: ms / 2, WaitToRestore: time.Second, HoldDown: 500 * ms, GiveUp: 3 * time.Second},
 		RSVP:     RSVP{Refresh: 10 * time.Second, Retransmit: 5 * ms, HelloInterval: 4 * ms},
-		Recovery: Recovery{Detection: []Detector{DetectHello, DetectLSPBFD}, Notify: true, NonRevertive: true, Reoptimise: true},
+		Recovery: Recovery{Detection: []Detector{DetectHello, DetectLSPBFD}, Notify: true, NonRevertive: true, Reoptimise: true, Detours: 3},
+		Plan:     defaultPlan,
 		Router:   Router{Signalling: ms, PathComputation: 2 * ms, TableUpdate: ms / 20},
 		Policy:   controlplane.Policy{NonRevertive: true, Reoptimise: true},
 		Classes:  []controlplane.Class{{Name: "BE", Priority: weakest}, ef},
@@ -159,7 +160,8 @@ func TestDefaults(t *testing.T) {
 		BFD:      BFD{Interval: 10 * ms, IdleInterval: time.Second, Multiplier: 3},
 		Timers:   Timers{WaitToRestore: 100 * ms, HoldDown: 200 * ms, GiveUp: 2 * time.Second},
 		RSVP:     RSVP{Refresh: 30 * time.Second, Retransmit: 20 * ms, HelloInterval: 10 * ms, PenultimateHopPopping: true},
-		Recovery: Recovery{Detection: []Detector{DetectBFD, DetectCarrier}},
+		Recovery: Recovery{Detection: []Detector{DetectBFD, DetectCarrier}, Detours: 3},
+		Plan:     defaultPlan,
 		Probes:   Probes{Interval: ms},
 	})
 }

@@ -15,7 +15,7 @@ import (
 var lspSetShape = shape{
 	what: "a set of LSPs",
 	keys: []string{
-		"each", "among", "largest", "sample", "scale", "name", "class", "bandwidth", "load", "scheme", "require_protection",
+		"each", "among", "largest", "sample", "scale", "name", "class", "bandwidth", "load", "max_delay", "scheme", "require_protection",
 		"priority", "setup_priority", "hold_priority",
 	},
 	spellings: map[string]string{"classes": "class"},
@@ -66,6 +66,7 @@ func (r *reader) readLSPSet(v *value, room int, taken map[string]bool) {
 			lsp.Name = r.freeLSPName(prefix, lsp, taken)
 			r.lsps.add(lsp.Name, v.place, len(r.lab.LSPs))
 			r.readLoad(o)
+			r.readMaxDelay(o)
 			r.lab.LSPs, r.lab.lspPlaces = append(r.lab.LSPs, lsp), append(r.lab.lspPlaces, at)
 		}
 	}

@@ -90,10 +90,9 @@ func (o object) field(key string) field { return field{key, o.fields[key]} }
 
 // shape is the keys that one kind of map may have.
 type shape struct {
-	what        string
-	keys        []string
-	spellings   map[string]string // other spellings of keys
-	unsupported map[string]string // keys of features that are not built, and the feature
+	what      string
+	keys      []string
+	spellings map[string]string // other spellings of keys
 }
 
 func (r *reader) object(v *value, s shape) object {
@@ -109,9 +108,7 @@ func (r *reader) object(v *value, s shape) object {
 	for _, e := range v.entries {
 		key := strings.ToLower(e.key)
 		key = cmp.Or(s.spellings[key], key)
-		switch feature, unsupported := s.unsupported[key]; {
-		case unsupported:
-			r.report(e.error("remove it", "%q is for %s, which are not supported yet", e.key, feature))
+		switch {
 		case (key == "links" || key == "nodes") && slices.Contains(s.keys, "topology"):
 			r.report(e.error(`put it under "topology"`, "unknown key %q in %s", e.key, s.what))
 		case !slices.Contains(s.keys, key):

@@ -8,8 +8,13 @@ import (
 	"mplslab/internal/hint"
 )
 
+// DefaultDetours is the default of [Recovery.Detours].
+const DefaultDetours = 3
+
+const maxDetours = 8
+
 var (
-	recoveryShape = shape{what: "recovery", keys: []string{"detection", "notification", "revertive", "reoptimise"},
+	recoveryShape = shape{what: "recovery", keys: []string{"detection", "notification", "revertive", "reoptimise", "detours"},
 		spellings: map[string]string{"reoptimize": "reoptimise"}}
 
 	detectors = []Detector{DetectBFD, DetectCarrier, DetectHello, DetectLSPBFD}
@@ -21,6 +26,7 @@ func (r *reader) recovery(o object) Recovery {
 		Notify:       keyword(r, o.field("notification"), []string{"patherr", "notify"}) == "notify",
 		NonRevertive: !r.boolean(o.field("revertive"), true),
 		Reoptimise:   r.boolean(o.field("reoptimise"), false),
+		Detours:      whole(r, o.field("detours"), DefaultDetours, 1, maxDetours),
 	}
 }
 

@@ -23,13 +23,14 @@ var tours = []string{`
 topology:
   defaults: {}
   nodes: [{name: A, longitude: 1, latitude: 2}]
-  links: [{a: A, b: B, rate: 10M}, {a: B, b: C}, {a: C, b: X}]
+  links: [{a: A, b: B, rate: 10M, name: ab}, {a: B, b: C}, {a: C, b: X}]
 bfd: {}
 timers: {}
 rsvp: {}
 recovery: {}
 router: {}
 probes: {}
+plan: {}
 bandwidth: {}
 sharing: {}
 classes: [{name: EF}]
@@ -37,7 +38,7 @@ rules: [{table: B.1, rows: [{then: {EF: {use: path}}}]}]
 external: [{name: X}]
 hosts: [{name: h, at: C, address: 10.0.0.2/24}]
 commands: [{in: h, run: [ping]}]
-lsps: [{name: l, from: A, to: C, load: {rate: 1M}, carries: {}}, {each: pair, among: [A, B]}]
+lsps: [{name: l, from: A, to: C, load: {rate: 1M}, carries: {}, path: [A, {link: ab}, B, C]}, {each: pair, among: [A, B]}]
 faults: [{link: [A, B], flap: {count: 2, down: 1ms, up: 1ms}}, {node: B}, {each: link}, {together: [{link: [A, B]}, {link: [B, C]}]}]
 expect: [{max: 1s}]
 `, `

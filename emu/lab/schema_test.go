@@ -143,7 +143,7 @@ func TestTheSchemaAndTheParserAgree(t *testing.T) {
 		check(link(keys), false)
 	}
 	for _, text := range []string{
-		"name: no topology", base + "    - {a: Riga}", base + "version: 2", base + "plan: {}", base + "lsps: {a: b}", base + "faults: [{kind: silent}]",
+		"name: no topology", base + "    - {a: Riga}", base + "version: 2", base + "plan: {alpha: -1}", base + "lsps: {a: b}", base + "faults: [{kind: silent}]",
 		base + "faults: [{node: Oslo, srlg: x}]", base + "faults: [{link: [Oslo]}]", base + "faults: [{together: [{node: Oslo}]}]",
 		base + "expect: [{metric: gap}]", base + "expect: [{metric: blocking, p50: 1%}]", base + "hosts: [{name: h, at: Oslo, address: 10.0.0.2}]",
 		base + "rules: [{table: Z.1, rows: []}]", withRow("then: {EF: fastest}"), withRow("when: hops > 2"),
