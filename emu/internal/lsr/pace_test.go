@@ -43,3 +43,16 @@ func TestShortBurstNeverRests(t *testing.T) {
 		p.ended(turn{from: now, to: now, worked: true})
 	}
 }
+
+func TestRestEndsForALinksTimer(t *testing.T) {
+	p, now := &pace{aim: time.Microsecond}, time.Unix(1, 0)
+	burst(p, &now, 20, time.Second)
+	timer := now.Add(3 * workSlice)
+	p.keep(timer)
+	if burst(p, &now, 1, time.Second); !now.Equal(timer) {
+		t.Errorf("it rests until %v after the timer", now.Sub(timer))
+	}
+	if rest := burst(p, &now, 1, time.Second)[0]; rest != maxFactor*workSlice || len(p.timers) > 0 {
+		t.Errorf("after the timer it rests %v, and keeps %v", rest, p.timers)
+	}
+}

@@ -104,6 +104,12 @@ func (r *router) drainSpeaker() {
 		if r.note(r.eventOf(happened)); r.cfg.Prompt && happened.Kind == rsvp.RecoveryStarted {
 			r.reportAt = dataplane.Now()
 		}
+		switch onLink := !happened.Session.Egress.IsValid(); {
+		case onLink && happened.Kind == rsvp.FaultDetected:
+			r.pace.keep(happened.At.Add(r.cfg.RSVP.HoldOff))
+		case onLink && happened.Kind == rsvp.FaultCleared:
+			r.pace.keep(happened.At.Add(r.cfg.RSVP.WaitToRestore))
+		}
 	}
 	for _, q := range out.Queries {
 		if r.foreign(q.Session) {
