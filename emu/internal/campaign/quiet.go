@@ -3,6 +3,7 @@ package campaign
 import (
 	"runtime/debug"
 	"slices"
+	"sync"
 	"time"
 
 	"mplslab/emu/internal/fabric"
@@ -23,10 +24,10 @@ func (n *network) beAlert(lsps int) (relax func()) {
 	n.events = slices.Grow(n.events, eventsEach*lsps)
 	n.mu.Unlock()
 	fabric.SetPriority(fabric.AboveRouters)
-	return func() {
+	return sync.OnceFunc(func() {
 		fabric.SetPriority(fabric.Ordinary)
 		debug.SetGCPercent(percent)
-	}
+	})
 }
 
 // briskestDetector is the shortest interval of any detector, but on the links under test.

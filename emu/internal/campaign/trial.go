@@ -55,6 +55,7 @@ func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 	if err := t.startProbing(lsps, e.length()); err != nil {
 		return nil, err
 	}
+	defer t.relax() // a step may fail before the probes stop
 	return t, steps(t.awaitHome, t.strike, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.linger, t.mend, t.awaitReversion, t.end)
 }
 
