@@ -1,0 +1,75 @@
+package lab
+
+import (
+	"strings"
+	"testing"
+
+	"mplslab/controlplane"
+	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/topology"
+)
+
+// planOf takes a lab's stated paths as its plan, and returns the lab that proves it, with its text.
+func planOf(t *testing.T, text string) (source, planned *Lab, written string) {
+	t.Helper()
+	source = mustParse(t, text)
+	var lsps []PlannedLSP
+	for i, lsp := range source.LSPs {
+		if lsp.Path != nil {
+			lsps = append(lsps, PlannedLSP{i, lsp.Path, lsp.Standby})
+		}
+	}
+	written, err := source.Planned(lsps)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return source, mustParse(t, written), strings.ReplaceAll(written, "\n# ", " ")
+}
+
+func TestAPlannedLabKeepsThePlanAndFitsAFullLink(t *testing.T) {
+	source, l, text := planOf(t, `
+topology:
+  links: [{a: 1, b: "no", capacity: 1G, delay: 2ms}, {a: "no", b: 1, capacity: 2500M, name: link-1}, {a: 1, b: "no", name: c}, {a: "no", b: "x: y"}]
+lsps:
+  - {name: a, from: 1, to: "no", bandwidth: 600M, path: [1, {link: link-1}, "no"], standby: [1, "no"]}
+  - {name: b, from: 1, to: "x: y", bandwidth: 400M, path: [1, "no", "x: y"]}
+  - {name: c, from: 1, to: "no", bandwidth: 1T}
+`)
+	same(t, "LSPs", len(l.LSPs), 2)
+	for i, scheme := range []controlplane.Scheme{"path-unreserved", "none"} {
+		want := source.LSPs[i]
+		want.Scheme = scheme
+		same(t, want.Name, l.LSPs[i], want)
+	}
+	same(t, "faults", len(l.Faults), 4+3)
+	for id := range topology.LinkID(4) {
+		same(t, "the link that fails", l.Faults[id].Failures[0].Arc.Link(), id)
+	}
+	same(t, "loads", [2]bandwidth.Rate{l.Queueing.Loads[0].Rate, l.Queueing.Loads[1].Rate}, [2]bandwidth.Rate{54 * bandwidth.Mbps, 36 * bandwidth.Mbps})
+	// Frames of 1018 bytes, 200 probes of under 90, and BFD.
+	if sent, rate := 90e6*1.018+200*90*8+31e3, float64(l.Queueing.Wires[0].Rate); rate < sent || rate > 1.005*sent {
+		t.Errorf("a link that is to carry %g bit/s has a rate of %g", sent, rate)
+	}
+	if !strings.Contains(text, "times 0.09,") || !strings.Contains(text, "leaves out 1 of the 3") || strings.Contains(text, "Admission") {
+		t.Error(text)
+	}
+}
+
+func TestAnOverbookedPlanReservesNothingAndSaysSo(t *testing.T) {
+	_, l, text := planOf(t, `
+topology: {links: [{a: A, b: B, capacity: 1G}, {a: B, b: C, capacity: 1M}]}
+lsps: [{name: a, from: A, to: B, bandwidth: 600M, path: [A, B]}, {name: b, from: A, to: B, bandwidth: 600M, path: [A, B]}]
+`)
+	if l.LSPs[0].Bandwidth != 0 || l.Queueing.Loads[0].Rate == 0 || !strings.Contains(text, "Admission would block") || !strings.Contains(text, "BFD needs a rate") {
+		t.Error(text)
+	}
+}
+
+func TestAPlanForAnotherLabIsRefused(t *testing.T) {
+	l := mustParse(t, withLSP("from: Oslo, to: Bern"))
+	for _, lsps := range [][]PlannedLSP{nil, {{LSP: 1, Working: topology.Path{0}}}, {{}}, {{Working: topology.Path{99}}}, {{Working: topology.Path{2}}}} {
+		if text, err := l.Planned(lsps); err == nil {
+			t.Errorf("%v gave %s", lsps, text)
+		}
+	}
+}
