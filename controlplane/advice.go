@@ -1,7 +1,6 @@
 package controlplane
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -102,8 +101,8 @@ func (c *Controller) choose(l *lspState, working topology.Path) (err error) {
 		a.engine.Steps()
 		return err
 	}
-	l.scheme, err = c.runnable(l.choice.Scheme(), r.Scheme == "")
-	return err
+	l.scheme = scheme.Named(l.choice.Scheme())
+	return nil
 }
 
 // hopsIfAdmitted gives the rules a length to go by for an LSP that is blocked.
@@ -118,24 +117,9 @@ func (c *Controller) hopsIfAdmitted(r *Request) int {
 	return len(path)
 }
 
-func (c *Controller) runnable(name string, byRules bool) (*scheme.Scheme, error) {
-	s := scheme.Named(name)
-	if s.Plan != nil {
-		return s, nil
-	}
-	by := ""
-	c.adviser.engine.Steps()
-	for _, cell := range c.adviser.engine.Fired() { // a study keeps no steps
-		if byRules && cell.Use == name {
-			by = fmt.Sprintf(", chosen by table %s, row %d,", cell.Table, cell.Row)
-		}
-	}
-	return nil, fmt.Errorf("scheme %s%s cannot run yet; the schemes that can are %s", name, by, strings.Join(scheme.Runnable(), ", "))
-}
-
 // hybrid runs stage C. It returns the scheme added to each hop, or nil.
 func (c *Controller) hybrid(l *lspState, working topology.Path) ([]*scheme.Scheme, error) {
-	if l.later = l.choice; !c.adviser.hybrids {
+	if l.later = l.choice; !c.adviser.hybrids || l.scheme.Blind {
 		return nil, nil
 	}
 	later, names, err := c.adviser.engine.Hybrid(l.request.Class.Name, c.briefOnPath(l, working), l.choice)
@@ -152,7 +136,7 @@ func (c *Controller) hybrid(l *lspState, working topology.Path) ([]*scheme.Schem
 // consults reports whether a stage that runs after a fault has cells for an LSP.
 // None has for the scheme "none", which is the baseline.
 func (c *Controller) consults(l *lspState, stage rules.Stage) bool {
-	return l.scheme.Model != "" && c.adviser.set.Has(l.request.Class.Name, stage)
+	return l.scheme.Model != "" && !l.scheme.Blind && c.adviser.set.Has(l.request.Class.Name, stage)
 }
 
 // atFault runs stage F, and returns the scheme that it chooses, or nil.
@@ -166,6 +150,8 @@ func (c *Controller) atFault(l *lspState, fault rules.Fault) (*scheme.Scheme, er
 	return scheme.Named(name), err
 }
 
+func (c *Controller) reoptimises(l *lspState) bool { return c.policy.Reoptimise && !l.scheme.Blind }
+
 // advise runs stage O.
 func (c *Controller) advise(l *lspState, fault rules.Fault) (review rules.Review, err error) {
 	if c.consults(l, "O") {
@@ -174,7 +160,7 @@ func (c *Controller) advise(l *lspState, fault rules.Fault) (review rules.Review
 		review, err = c.adviser.engine.Review(l.request.Class.Name, s, l.later)
 	}
 	if review.Action == "" {
-		if review.Action = rules.Keep; c.policy.Reoptimise {
+		if review.Action = rules.Keep; c.reoptimises(l) {
 			review.Action = rules.Reoptimise
 		}
 	}

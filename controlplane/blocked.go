@@ -97,6 +97,8 @@ func (c *Controller) whyBare(l *lspState, plan scheme.Plan) string {
 	switch {
 	case around == nil:
 		cause = fmt.Sprintf("every path from %s to %s uses that link", c.name(r.From), c.name(r.To))
+	case l.scheme.Blind:
+		cause = fmt.Sprintf("none of its %d detours keeps off that link; raise recovery.detours, or change the scheme", len(plan.Ranked))
 	case !slices.ContainsFunc(unlimited.Bare, func(hop int) bool { return unlimited.Working[hop] == arc }):
 		cause = "no backup round it has room for " + r.Bandwidth.String()
 	}

@@ -3,8 +3,10 @@ package controlplane
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/connectivity"
 	"mplslab/controlplane/internal/route"
 	"mplslab/controlplane/internal/scheme"
 	"mplslab/controlplane/internal/share"
@@ -75,6 +77,8 @@ func newController(g *topology.Graph, tables []rules.Table, policy Policy, m mod
 	}
 	c.survey = survey{ledger: &c.ledger, marks: make([]arcMark, arcs), rooms: make([]bandwidth.Rate, arcs), active: make([]bandwidth.Rate, arcs)}
 	c.demand = scheme.Demand{Finder: c.finder, HasRoom: c.survey.hasRoom, IsOpen: c.survey.isOpen, Pool: c.pool}
+	c.demand.Criteria = sync.OnceValue(func() *connectivity.Criteria { return connectivity.New(g) })
+	c.demand.Detours = cmp.Or(max(policy.Detours, 0), defaultDetours)
 	if m == forRouters {
 		c.external = externalArcs(g)
 	}

@@ -218,22 +218,19 @@ func TestEveryCallToPlaceTakesANumber(t *testing.T) {
 
 func TestBadRequests(t *testing.T) {
 	n := start(t, graph(ladder), tableB(
-		row("bandwidth == 1", "connectivity-detour"), row("hops % (hops - 3) == 0", "none"),
+		row("bandwidth == 1", "path"), row("hops % (hops - 3) == 0", "none"),
 	))
 	for want, r := range map[string]controlplane.Request{
-		"scheme connectivity-detour cannot run yet; the schemes that can are none, reroute, ": {To: 3, Scheme: "Connectivity-Detour"},
-
-		"connectivity-detour, chosen by table B.99, row 1,": {To: 3, Bandwidth: mbps},
-		"table B.99, row 2: cannot evaluate":                {To: 3},
-		`did you mean "path"`:                               {To: 3, Scheme: "pth"},
-		"has only 8":                                        {To: 8},
-		"negative":                                          {To: 3, Bandwidth: -1},
-		"ends at C, not at the egress D":                    {To: 3, Path: n.path("A B C")},
-		"takes link B -> C where it should leave A":         {To: 3, Path: n.path("B C D")},
-		"visits A twice":                                    {To: 3, Path: n.path("A E A B C D")},
-		"set-up is never the stronger":                      {To: 3, Priority: controlplane.Priorities{Hold: 1}},
-		"has arc 20":                                        {To: 3, Path: topology.Path{20}},
-		"has 251 hops":                                      {To: 3, Path: make(topology.Path, 251)},
+		"table B.99, row 2: cannot evaluate":        {To: 3},
+		`did you mean "path"`:                       {To: 3, Scheme: "pth"},
+		"has only 8":                                {To: 8},
+		"negative":                                  {To: 3, Bandwidth: -1},
+		"ends at C, not at the egress D":            {To: 3, Path: n.path("A B C")},
+		"takes link B -> C where it should leave A": {To: 3, Path: n.path("B C D")},
+		"visits A twice":                            {To: 3, Path: n.path("A E A B C D")},
+		"set-up is never the stronger":              {To: 3, Priority: controlplane.Priorities{Hold: 1}},
+		"has arc 20":                                {To: 3, Path: topology.Path{20}},
+		"has 251 hops":                              {To: 3, Path: make(topology.Path, 251)},
 	} {
 		if _, err := n.Place(r); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want %q", err, want)

@@ -55,7 +55,7 @@ func (f *Flows) Admit(lsp int, r *Request) (Admission, error) {
 		return a, nil
 	}
 	l.fault, a.Backup = rules.Fault{}, c.BackupBandwidth(lsp)
-	if l.plan.Standby != nil {
+	if a.Backups = len(l.plan.Ranked); l.plan.Standby != nil {
 		a.Backups++
 	}
 	for hop := 0; (l.plan.Detours != nil || len(l.rides) > 0) && hop < a.Hops; hop++ {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"mplslab/controlplane"
@@ -127,13 +126,6 @@ func TestASecondFaultMayFindSharedBandwidthTaken(t *testing.T) {
 	first, second := f.fail(t, bothWays(0)), f.fail(t, bothWays(1))
 	if !first[0].Recovered || second[0].Recovered {
 		t.Errorf("%+v, then %+v", first, second)
-	}
-}
-
-func TestAStudyNamesTheCellThatCannotRun(t *testing.T) {
-	f := study(t, graph(ladder), controlplane.Policy{}, false, table("B", row("", "connectivity-detour")))
-	if _, err := f.Admit(0, new(f.names.request("A", "D", "", mbps))); err == nil || !strings.Contains(err.Error(), "row 1") {
-		t.Error(err)
 	}
 }
 

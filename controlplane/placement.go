@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"mplslab/controlplane/bandwidth"
+	"mplslab/controlplane/connectivity"
 	"mplslab/controlplane/internal/scheme"
 	"mplslab/controlplane/internal/share"
 	"mplslab/controlplane/rules"
@@ -38,6 +39,8 @@ type Placement struct {
 	// Detours is nil unless the scheme has them. It holds, for each hop of
 	// Working, the route from the router before it to the egress, or nil.
 	Detours []topology.Path
+	// Ranked holds the detours of connectivity-detour, in the order in which the ingress tries them.
+	Ranked []connectivity.Detour
 	// Bypasses is nil unless the scheme is facility. It holds, for each hop of
 	// Working, an index into [Controller.Bypasses], or -1.
 	Bypasses []int
@@ -90,7 +93,10 @@ func (c *Controller) Placement(lsp int) Placement {
 	}
 	p.Working, p.Standby = slices.Clone(l.plan.Working), slices.Clone(l.plan.Standby)
 	p.Local, p.Unreserved, p.Duplicates, p.Reroutes, p.Stays = LocalRepair(s.Repair), s.Unreserved, s.Duplicates, s.Reroutes(), s.Stays()
-	p.Consults, p.Reviews = c.consults(l, "F"), c.consults(l, "O") || c.policy.Reoptimise
+	p.Consults, p.Reviews = c.consults(l, "F"), c.consults(l, "O") || c.reoptimises(l)
+	for _, d := range l.plan.Ranked {
+		p.Ranked = append(p.Ranked, connectivity.Detour{Via: d.Via, First: slices.Clone(d.First), Second: slices.Clone(d.Second)})
+	}
 	p.Bypasses, p.Bare = c.bindings(l)
 	if s.Shared && p.Standby != nil {
 		p.StandbyRisks = c.risks(l, p.Working)

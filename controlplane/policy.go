@@ -24,7 +24,11 @@ type Policy struct {
 
 	NonRevertive bool // traffic stays on the recovery path after a repair
 	Reoptimise   bool // what stage O decides if no cell does
+
+	Detours int // how many connectivity detours an LSP has at most; 0 stands for 3
 }
+
+const defaultDetours = 3
 
 // Algorithm is a variant of Kodialam and Lakshman's routing with shared local protection.
 type Algorithm string

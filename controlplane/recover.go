@@ -120,6 +120,9 @@ func (f *Flows) recover(l *lspState, failed []topology.LinkID) (by *scheme.Schem
 	if c.mode == asPublished && l.moved {
 		return l.scheme, false, nil // the thesis gives an unreserved LSP one recovery
 	}
+	if l.scheme.Blind {
+		return l.scheme, f.tryDetours(l), nil
+	}
 	walk, hop := c.walk(l)
 	local := l.at(max(hop, 0))
 	if c.survey.intact(walk) && f.switchTo(l, walk) {
@@ -151,6 +154,19 @@ func (f *Flows) recover(l *lspState, failed []topology.LinkID) (by *scheme.Schem
 		return l.scheme, f.reroute(l, l.scheme, carrier, failed), nil
 	}
 	return by, false, nil
+}
+
+// tryDetours takes the first way that is whole, with room or without, since BFD cannot tell.
+func (f *Flows) tryDetours(l *lspState) bool {
+	if f.c.survey.intact(l.plan.Working) { // the traffic had not reverted
+		return f.switchTo(l, l.plan.Working)
+	}
+	for _, d := range l.plan.Ranked {
+		if walk := scheme.Walk(d); f.c.survey.intact(walk) {
+			return f.switchTo(l, walk)
+		}
+	}
+	return false
 }
 
 // occupy returns the arcs of a walk on which no backup has reserved room for an LSP, and whether

@@ -233,7 +233,9 @@ func TestTheLedgerFollowsTheRoutersThroughAnyRecovery(t *testing.T) {
 	}
 }
 
-// unshared returns the schemes whose reservations a shadow can work out by itself.
+// unshared returns the schemes whose reservations a shadow can work out by itself. No review moves connectivity-detour.
 func unshared() []controlplane.Scheme {
-	return slices.DeleteFunc(runnable(), func(s controlplane.Scheme) bool { return s == "path-shared" || s == "one-to-one-shared" })
+	return slices.DeleteFunc(runnable(), func(s controlplane.Scheme) bool {
+		return s == "path-shared" || s == "one-to-one-shared" || s == "connectivity-detour"
+	})
 }

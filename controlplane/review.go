@@ -49,11 +49,7 @@ func (c *Controller) review(l *lspState, fault rules.Fault) (changed bool, err e
 	}
 	before := l.setting
 	if advice.Scheme != "" {
-		s, err := c.runnable(advice.Scheme, true)
-		if err != nil {
-			return false, err
-		}
-		l.choice = rules.Named(s.Name)
+		l.choice = rules.Named(advice.Scheme)
 	}
 	if changed, err = c.replace(l, pinned, c.mode != forRouters); !changed {
 		l.setting = before

@@ -3,8 +3,7 @@ package controlplane
 import "mplslab/controlplane/internal/scheme"
 
 // ParseScheme returns the scheme that has a name, such as "one-to-one", or a
-// code, such as "PL1", in any letter case. It knows the schemes that rules may
-// name but [Controller.Place] cannot run yet, too.
+// code, such as "PL1", in any letter case.
 func ParseScheme(s string) (Scheme, error) {
 	found, err := scheme.Parse(s)
 	return Scheme(found.Name), err
@@ -17,7 +16,7 @@ type SchemeInfo struct {
 	Model   string   `json:"model"`
 	Scope   string   `json:"scope"`
 	Summary string   `json:"summary"`
-	Runs    bool     `json:"runs"` // if not, rules may name it but no LSP can have it
+	Runs    bool     `json:"runs"` // every scheme does
 }
 
 // Schemes lists every scheme.
@@ -26,7 +25,7 @@ func Schemes() []SchemeInfo {
 	for _, s := range scheme.All() {
 		list = append(list, SchemeInfo{
 			Name: Scheme(s.Name), Codes: append([]string{}, s.Codes...),
-			Model: string(s.Model), Scope: string(s.Scope), Summary: s.Summary, Runs: s.Plan != nil,
+			Model: string(s.Model), Scope: string(s.Scope), Summary: s.Summary, Runs: true,
 		})
 	}
 	return list

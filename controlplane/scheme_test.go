@@ -27,6 +27,7 @@ func TestEverySchemeOnTheLadder(t *testing.T) {
 		traits, backups string
 		local           controlplane.LocalRepair
 		arcs            bandwidth.Rate
+		bare            []int
 	}{
 		"none":                      {},
 		"reroute":                   {traits: "reroutes"},
@@ -44,6 +45,7 @@ func TestEverySchemeOnTheLadder(t *testing.T) {
 		"one-to-one-retry":          {backups: detours, arcs: 7},
 		"one-to-one-unreserved":     {backups: detours, traits: "unreserved"},
 		"facility":                  {backups: "A E F G C | B F G H D | C G H D", arcs: 11, local: controlplane.Facility},
+		"connectivity-detour":       {traits: "unreserved", bare: []int{0, 1, 2}}, // every regular route keeps to the upper rail
 		"reverse":                   {backups: "A E F G H D | B A E F G H D | C B A E F G H D", arcs: 7},
 	}
 	if len(runnable()) != len(wants) {
@@ -60,7 +62,7 @@ func TestEverySchemeOnTheLadder(t *testing.T) {
 		}
 		slices.Sort(traits)
 		backups := n.show(p.Standby) + n.show(p.Detours...) + n.showBypasses()
-		if strings.Join(traits, " ") != want.traits || backups != want.backups || p.Local != want.local || p.Bare != nil {
+		if strings.Join(traits, " ") != want.traits || backups != want.backups || p.Local != want.local || !slices.Equal(p.Bare, want.bare) {
 			t.Errorf("%s: %+v with the backups %q, want %+v", s, p, backups, want)
 		}
 		if got := n.BackupBandwidth(0); got != want.arcs*mbps {

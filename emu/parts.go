@@ -53,9 +53,7 @@ func parseSchemes(names []string) (schemes []controlplane.Scheme, err error) {
 		var named []controlplane.Scheme
 		if strings.EqualFold(strings.TrimSpace(name), "all") {
 			for _, s := range controlplane.Schemes() {
-				if s.Runs {
-					named = append(named, s.Name)
-				}
+				named = append(named, s.Name)
 			}
 		} else {
 			s, err := controlplane.ParseScheme(name)

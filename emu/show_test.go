@@ -78,7 +78,7 @@ func (w watched) trace(lsp string, opts emu.TraceOptions) (*result.Ping, []strin
 func TestShowTraceAndProbesAgreeOnEverySchemesPath(t *testing.T) {
 	var lsps []string
 	for _, s := range controlplane.Schemes() {
-		if s.Runs && s.Name != "none" {
+		if s.Name != "none" && s.Name != "connectivity-detour" { // whose detours on the ladder all use the link
 			lsps = append(lsps, fmt.Sprintf("{name: %s, from: A, to: D, path: [A, B, C, D], scheme: %[1]s}", s.Name))
 		}
 	}

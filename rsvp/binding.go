@@ -53,7 +53,7 @@ func (s *Speaker) bypassOf(p *pathState, hop dataplane.NextHop) *Bypass {
 	return &Bypass{ss.key, ss.tunnel.active.msg.Sender, len(y.hop.Labels)}
 }
 
-// Entrance returns the LSP that has a tunnel's traffic, or else its standby, if
+// Entrance returns the LSP that has a tunnel's traffic, or else its standby or first connectivity detour, if
 // that has labels. Of a 1+1 pair, the first is the working LSP for as long as it is usable.
 func (s *Speaker) Entrance(id dataplane.Tunnel, standby bool) (lsp LSP, bypass *Bypass, ok bool) {
 	ss := s.tunnels[id]
@@ -65,12 +65,17 @@ func (s *Speaker) Entrance(id dataplane.Tunnel, standby bool) (lsp LSP, bypass *
 	if standby || t.Duplicate && !p.usable() && t.standby.usable() {
 		p = t.standby
 	}
-	hop, ok := p.nextHop()
-	if !ok {
+	if standby && len(t.ranked) > 0 {
+		p = t.ranked[0]
+	}
+	if lsp, ok = p.lsp(); !ok {
 		return lsp, nil, false
 	}
-	if entry, ok := s.table.Tunnel(id); ok && p == t.active && !t.Duplicate {
-		hop = entry.Active()
+	if outer := len(lsp.NextHop.Labels) - 1; p.rank() > 0 { // the first leg is a tunnel that the second runs through
+		return lsp, &Bypass{p.msg.Session, p.msg.Sender, outer}, true
 	}
-	return LSP{ss.key, p.msg.Sender, hop, p.msg.NotifyRequest}, s.bypassOf(p, hop), true
+	if entry, ok := s.table.Tunnel(id); ok && p == t.active && !t.Duplicate {
+		lsp.NextHop = entry.Active()
+	}
+	return lsp, s.bypassOf(p, lsp.NextHop), true
 }

@@ -68,7 +68,7 @@ func (s *Speaker) Census() Census {
 			count(&c.Unsettled, b.unsettled())
 		}
 		if t := ss.tunnel; t != nil {
-			count(&c.Unsettled, t.working == nil || t.standby != nil && t.standby.branch == nil)
+			count(&c.Unsettled, t.working == nil || t.standby != nil && t.standby.branch == nil || !t.detoursAlive())
 			count(&c.Unsettled, t.active != t.working || t.successor != nil || t.restoration != nil || len(t.retired) > 0 || t.evicted)
 		}
 	}

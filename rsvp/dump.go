@@ -23,6 +23,8 @@ const (
 	RoleRetired     Role = "retired"
 	RoleBackup      Role = "backup" // a standby or a restoration
 	RoleDetour      Role = "detour"
+	RoleFirstLeg    Role = "first leg" // of a connectivity detour
+	RoleSecondLeg   Role = "second leg"
 )
 
 // Block is a Path state block, with the Resv state that belongs to it.
@@ -49,6 +51,7 @@ type Block struct {
 	// Where an LSP starts:
 	Hop            *dataplane.NextHop // if it has labels
 	Active, Usable bool
+	Rank           int // of a connectivity detour, whose first leg stands for its whole walk
 }
 
 // ResvBlock is a reservation from the next hop.
@@ -101,6 +104,11 @@ func (s *Speaker) block(now time.Time, ss *session, p *pathState) Block {
 	if p.to != toEgress {
 		out.Next = s.links[p.to].Remote
 	}
+	if out.Rank = p.rank(); out.Rank > 0 {
+		if ss = s.sessions[p.watch.tunnel]; ss == nil {
+			return out
+		}
+	}
 	if t := ss.tunnel; t != nil && p.from == fromIngress {
 		out.Active, out.Usable = p == t.active || t.Duplicate && p == t.standby, p.usable()
 		if hop, up := p.nextHop(); up {
@@ -123,6 +131,10 @@ func (ss *session) role(p *pathState) Role {
 	switch {
 	case p.msg.Detour != nil:
 		return RoleDetour
+	case p.msg.Recovery&wire.FirstLeg != 0:
+		return RoleFirstLeg
+	case p.msg.Recovery&wire.Backup != 0 && p.msg.Sender.Addr != ss.key.Ingress:
+		return RoleSecondLeg
 	case p.from == fromFormerRoute:
 		return RoleRetired
 	case t == nil || p.from != fromIngress:

@@ -15,17 +15,35 @@ type LSP struct {
 	Sender  wire.Sender
 	NextHop dataplane.NextHop
 	Return  netip.Addr // packets for it come back along the LSP
+	// Watched says that its tunnel has connectivity detours, and so has no other way to learn of a fault.
+	Watched bool
 }
 
-// LSPs returns those of a tunnel's LSPs that have a reservation and are not being retired.
+func (l LSP) same(other LSP) bool {
+	return l.Sender == other.Sender && l.Return == other.Return && sameHop(l.NextHop, other.NextHop)
+}
+
+// lsp describes a path state that starts here, if it has labels.
+func (p *pathState) lsp() (LSP, bool) {
+	hop, up := p.nextHop()
+	switch {
+	case !up:
+		return LSP{}, false
+	case p.watch != nil:
+		return p.watch.lsp, true
+	}
+	return LSP{Session: p.msg.Session, Sender: p.msg.Sender, NextHop: hop, Return: p.msg.NotifyRequest}, true
+}
+
+// LSPs returns those of a tunnel's LSPs that have labels and are not being retired.
 func (s *Speaker) LSPs(id dataplane.Tunnel) (all []LSP) {
 	ss := s.tunnels[id]
 	if ss == nil {
 		return nil
 	}
-	for _, p := range append(ss.tunnel.lsps(), ss.tunnel.successor) {
-		if hop, up := p.nextHop(); up {
-			all = append(all, LSP{ss.key, p.msg.Sender, hop, p.msg.NotifyRequest})
+	for _, p := range append(append(ss.tunnel.lsps(), ss.tunnel.successor), ss.tunnel.ranked...) {
+		if lsp, up := p.lsp(); up {
+			all = append(all, lsp)
 		}
 	}
 	return all
@@ -33,7 +51,7 @@ func (s *Speaker) LSPs(id dataplane.Tunnel) (all []LSP) {
 
 // publish lists a tunnel as changed if its LSPs are not those that it last had.
 func (s *Speaker) publish(t *tunnel, lsps []LSP) {
-	same := slices.EqualFunc(lsps, t.published, func(a, b LSP) bool { return a.Sender == b.Sender && sameHop(a.NextHop, b.NextHop) })
+	same := slices.EqualFunc(lsps, t.published, LSP.same)
 	if t.published = lsps; !same && !slices.Contains(s.out.Changed, t.ID) {
 		s.out.Changed = append(s.out.Changed, t.ID)
 	}
@@ -61,11 +79,15 @@ func (s *Speaker) SetLSPHealth(key wire.Session, sender wire.Sender, up bool) {
 	if ss == nil {
 		return
 	}
+	s.now = s.cfg.Now()
 	if p := ss.path(fromIngress, sender); p != nil {
-		s.now = s.cfg.Now()
 		s.setHealth(ss, p, up)
-		s.reconcile(ss)
+	} else if p = ss.tunnel.detourOf(sender); p != nil {
+		s.setDetourHealth(ss, p, up)
+	} else {
+		return
 	}
+	s.reconcile(ss)
 }
 
 func (s *Speaker) setHealth(ss *session, p *pathState, up bool) {
@@ -100,7 +122,7 @@ func (s *Speaker) runHealthTimer(ss *session, p *pathState) {
 // presumeHealthy is called when a branch that had no reservation gets one. The
 // detector that saw the LSP fail went with the old one, and will never clear it.
 func (s *Speaker) presumeHealthy(ss *session, b *branch) {
-	if p := b.chosen; p.from == fromIngress && b.backup() == nil {
+	if p := b.chosen; p.from == fromIngress && b.backup() == nil && p.watch == nil {
 		s.setHealth(ss, p, true)
 	}
 }

@@ -18,8 +18,9 @@ const linger = 20 * time.Millisecond
 type tunnel struct {
 	Tunnel
 	working, standby *pathState
-	restoration      *pathState // signalled after a failure
-	active           *pathState // which of those has the traffic
+	restoration      *pathState   // signalled after a failure
+	ranked           []*pathState // the first legs of its connectivity detours
+	active           *pathState   // which of those has the traffic
 	standbyRetry     time.Time
 	restorationStays bool // it is non-revertive
 
@@ -77,8 +78,9 @@ func (s *Speaker) Remove(id dataplane.Tunnel) {
 	s.retire(t, &t.working)
 	s.retire(t, &t.standby)
 	s.retire(t, &t.successor)
+	s.retireDetours(t)
 	for _, r := range t.retired {
-		s.removePath(ss, r.pathState)
+		s.endRetired(ss, r.pathState)
 	}
 	s.publish(t, nil)
 	ss.tunnel = nil
@@ -107,8 +109,19 @@ func (s *Speaker) retire(t *tunnel, p **pathState) {
 	}
 }
 
+func (s *Speaker) endRetired(ss *session, p *pathState) {
+	if p.rank() > 0 {
+		s.endLeg(p)
+	} else {
+		s.removePath(ss, p)
+	}
+}
+
 // usable reports whether an LSP that starts here is up, as far as this router knows.
 func (p *pathState) usable() bool {
+	if p != nil && p.watch != nil {
+		return p.seemsAlive()
+	}
 	if p == nil || p.branch == nil || len(p.faults) > 0 || p.health.condemns() {
 		return false
 	}
@@ -140,7 +153,9 @@ func (s *Speaker) steer(ss *session) bool {
 	if s.succeed(ss, t) || s.persist(ss, t) {
 		return true
 	}
-	if t.working != nil && !t.successor.usable() {
+	if len(t.ranked) > 0 && !t.successor.usable() {
+		s.selectDetour(ss, t)
+	} else if t.working != nil && !t.successor.usable() {
 		t.excuseRepairs()
 		s.selectLSP(ss, t)
 		if s.retryStandby(ss, t) || (t.Reroute && !t.Duplicate || t.Consult) && s.restore(ss, t) {
@@ -155,7 +170,7 @@ func (s *Speaker) steer(ss *session) bool {
 		if !ss.due(s.now, r.until) {
 			return false
 		}
-		s.removePath(ss, r.pathState)
+		s.endRetired(ss, r.pathState)
 		return true
 	})
 	return len(t.retired) != before
@@ -167,7 +182,7 @@ func (s *Speaker) succeed(ss *session, t *tunnel) bool {
 	case t.successor == nil:
 		return false
 	case t.successor.usable():
-		if t.evicted && t.active != nil && !t.carries() {
+		if t.evicted && t.active != nil && (!t.carries() || t.active.watch != nil && t.active.evicted()) {
 			s.begin(ss, &t.change, RecoveryStarted, s.now)
 			if !s.tableUpdated(ss, &t.change) {
 				return false
@@ -177,7 +192,9 @@ func (s *Speaker) succeed(ss *session, t *tunnel) bool {
 		s.release(ss, t)
 		s.retire(t, &t.working)
 		s.retire(t, &t.standby)
+		s.retireDetours(t)
 		t.Tunnel, t.working, t.active, t.successor = t.next, t.successor, t.successor, nil
+		s.startDetours(ss, t)
 		if len(t.Standby) > 0 {
 			t.standby = s.startLSP(ss, t.backupPath(t.Unreserved, t.StandbyRisks), t.Standby)
 		}

@@ -49,6 +49,12 @@ const (
 	HoldDownExpired  EventKind = "hold-down-expired" // it asks to
 )
 
+// Events at the ingress, when its end-to-end detector changes its mind about a connectivity detour.
+const (
+	DetourUp   EventKind = "detour-up"
+	DetourDown EventKind = "detour-down"
+)
+
 // Events of a session at a router that evicts it from one of its ports. There is one for
 // each port, however many of the session's LSPs and detours go.
 const (
@@ -67,6 +73,7 @@ type Event struct {
 	By      wire.Session    // for Preempted and Devolved: who got the room
 	Working bool            // for the same: not only backups went, but a working LSP
 	Local   bool            // for RouteReleased: the route was a local reroute's, not the ingress's restoration
+	Rank    int             // of a connectivity detour, from 1: for DetourUp, DetourDown and Switched
 }
 
 // Drain returns the output since the last call.

@@ -100,7 +100,7 @@ func (s *Speaker) bareHops(p *pathState) (bare, hops int) {
 // watchCover emits Protected each time that a tunnel becomes ready for a fault.
 func (s *Speaker) watchCover(ss *session, t *tunnel) {
 	c := &t.cover
-	whole := t.standby.usable() && t.working.usable() && t.change == change{}
+	whole := (t.standby.usable() || len(t.ranked) > 0 && t.detoursAlive()) && t.working.usable() && t.change == change{}
 	if t.standby == nil && preparedHops(t.working.msg) > 0 {
 		bare, hops := s.bareHops(t.working)
 		if bare > c.bare && c.bare > 0 && !c.known || c.known && bare < c.usual {

@@ -94,6 +94,7 @@ type Speaker struct {
 	routes        map[netip.Addr]*returnRoute
 	notifications []*notification
 	disturbed     []dataplane.Port // whose sessions are to wake after the present one
+	nudged        []wire.Session
 
 	epoch       uint32
 	lastAddress uint64
@@ -225,12 +226,16 @@ func (s *Speaker) reconcile(ss *session) {
 	s.now = s.cfg.Now()
 	ss.deadline, ss.acknowledged = never, never
 	s.expire(ss)
+	s.joinLegs(ss)
 	// Starting or ending an LSP here changes what there is to merge.
 	for again := true; again; {
 		s.merge(ss)
 		for _, b := range ss.branches {
 			s.trackLink(b)
 			s.bind(ss, b)
+			if b.chosen.watch != nil {
+				s.keepLabels(ss, b.chosen)
+			}
 		}
 		again = s.placeDetours(ss) || s.steer(ss) || s.endFormerRoutes(ss)
 	}
@@ -258,6 +263,7 @@ func (s *Speaker) reconcile(ss *session) {
 		s.wakeSessionsOn(port)
 	}
 	s.disturbed = s.disturbed[:0]
+	s.reconcileNudged()
 }
 
 // schedule puts a session in its place on the agenda, or deletes it if it holds nothing.

@@ -19,6 +19,7 @@ const (
 	fromIngress     dataplane.Port = -1
 	fromRepairPoint dataplane.Port = -2
 	fromFormerRoute dataplane.Port = -3
+	fromFirstLeg    dataplane.Port = -5
 	toEgress        dataplane.Port = -1
 )
 
@@ -50,6 +51,7 @@ type pathState struct {
 	msg      *wire.Message   // its explicit route starts at the next hop
 	branch   *branch         // nil at the egress, and if the Path could not be merged
 	dropped  *wire.ErrorSpec // why it will never have one again
+	otherLeg *pathState      // at the router where a connectivity detour turns
 
 	// Of a Path from a neighbour:
 	expires  time.Time
@@ -70,6 +72,7 @@ type pathState struct {
 	faults  map[netip.Addr]fault
 	repairs map[netip.Addr]fault // repaired locally, so no obstacle to traffic
 	health  health
+	watch   *watch // in a tunnel with connectivity detours
 }
 
 // fault is an error from downstream. It is soft state too: the reporter
@@ -184,6 +187,9 @@ func (s *Speaker) removePath(ss *session, p *pathState) {
 	s.removeReturn(p)
 	p.branch = nil
 	ss.paths = slices.DeleteFunc(ss.paths, func(q *pathState) bool { return q == p })
+	if p.otherLeg != nil && !p.local() {
+		s.endLeg(p.otherLeg)
+	}
 }
 
 // lifetime is how long state lasts that is refreshed with the given period:

@@ -10,7 +10,7 @@ import (
 )
 
 // Tunnel is what an ingress is asked to set up. With none of Standby, Reroute,
-// Detours, Local, Hops and Consult, nothing recovers it.
+// Detours, Local, Hops, Consult and Ranked, nothing recovers it.
 type Tunnel struct {
 	ID        dataplane.Tunnel
 	Name      string
@@ -26,6 +26,10 @@ type Tunnel struct {
 	Reroute bool        // ask for a new route when Route has failed
 	Detours bool        // ask every router on Route for a detour
 	Local   LocalRepair // any other repair by the routers on Route
+
+	// Ranked holds connectivity detours, the best first, and goes with no other means of recovery. They
+	// reserve nothing, and only [Speaker.SetLSPHealth] moves the traffic. Routers need return addresses.
+	Ranked []Ranked
 
 	// Hops, unless it is empty, gives the repair of each hop of Route. Detours and Local are then
 	// ignored, and Unreserved and NonRevertive are only for what the ingress does: Standby and

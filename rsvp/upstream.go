@@ -17,6 +17,9 @@ func (b *branch) nextHop() dataplane.NextHop {
 
 // entry returns how the traffic of a path state is forwarded, if it can be.
 func (p *pathState) entry() (dataplane.Entry, bool) {
+	if p != nil && p.watch != nil {
+		return dataplane.Entry{Primary: p.watch.lsp.NextHop}, p.watch.labelled
+	}
 	if p == nil || p.branch == nil {
 		return dataplane.Entry{}, false
 	}
@@ -72,6 +75,8 @@ func (s *Speaker) install(ss *session) {
 			s.installReturn(p)
 		}
 		switch {
+		case p.from == fromFirstLeg:
+			s.bindInnerLabel(p, entry, ok)
 		case p.local():
 		case p.to == toEgress && p.msg.Recovery&wire.Duplicated != 0:
 			s.bindLabel(p, dataplane.Entry{Local: true, Selector: ss.serial})
@@ -124,7 +129,7 @@ func (s *Speaker) sendResvs(ss *session) {
 			tear.Flows = []wire.Flow{{Spec: p.msg.TSpec, Filter: p.msg.Sender}}
 			s.post(ss, p.from, &tear)
 		}
-		p.offered = p.hasLabel && !p.orphaned
+		p.offered = p.hasLabel && !p.orphaned && !p.local()
 		s.sendBackupResvs(ss, p)
 		if p.offered && !slices.ContainsFunc(ss.resvs, func(r *resvState) bool { return r.port == p.from }) {
 			ss.resvs = append(ss.resvs, &resvState{port: p.from})
@@ -187,7 +192,7 @@ func (s *Speaker) record(p *pathState) []wire.RecordedHop {
 		here.HasLabel, here.Label = true, uint32(p.label)
 	}
 	if p.branch == nil {
-		return []wire.RecordedHop{here}
+		return prepend(here, p.recordInnerLabel())
 	}
 	here.Flags = s.protection(p.branch)
 	return prepend(here, p.branch.recorded)

@@ -71,7 +71,7 @@ func completeSchemes(_ *cobra.Command, _ []string, typed string) ([]string, cobr
 		words = append(words, "all")
 	}
 	for _, s := range controlplane.Schemes() {
-		if s.Runs && !slices.Contains(strings.Split(before, ","), string(s.Name)) {
+		if !slices.Contains(strings.Split(before, ","), string(s.Name)) {
 			words = append(words, before+string(s.Name))
 		}
 	}

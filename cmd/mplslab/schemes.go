@@ -22,9 +22,6 @@ func (a *app) schemesCommand() *cobra.Command {
 			var text strings.Builder
 			schemes := controlplane.Schemes()
 			for _, s := range schemes {
-				if !s.Runs {
-					s.Summary += " (rules may name it, but it cannot run)"
-				}
 				fmt.Fprintf(&text, "%-26s %-9s %s\n", s.Name, strings.Join(s.Codes, ","), s.Summary)
 			}
 			return show(a, text.String(), schemeList{result.Format, schemes})

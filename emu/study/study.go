@@ -69,7 +69,9 @@ func (s *Study) note(format string, args ...any) {
 }
 
 func (s *Study) network(set lab.RuleSet) (*controlplane.Flows, error) {
-	return controlplane.NewFlows(&s.lab.Graph, set.Rules, set.Policy, s.spec.AsPublished)
+	policy := set.Policy
+	policy.Detours = s.lab.Recovery.Detours
+	return controlplane.NewFlows(&s.lab.Graph, set.Rules, policy, s.spec.AsPublished)
 }
 
 func inSet(set lab.RuleSet, err error) error {

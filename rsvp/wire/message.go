@@ -139,6 +139,7 @@ const (
 	Backup                              // the LSP is a standby or a restoration
 	OneToOne                            // in a Repair: the router is to keep a detour
 	Facility                            // in a Repair: it is to use a bypass tunnel
+	FirstLeg                            // the explicit route goes on past the egress, which is to signal the rest
 )
 
 // Repair holds the wishes for one hop of an explicit route.

@@ -49,6 +49,8 @@ type Traits struct {
 	Unreserved bool
 	Duplicates bool
 	Shared     bool // backups share their reservations with those of other LSPs
+	// Blind says that recovery never learns where the fault is. Stages C, F and O go by that, so they do not run.
+	Blind bool
 }
 
 // Scheme is an entry of the catalogue.
@@ -57,7 +59,7 @@ type Scheme struct {
 	Codes []string // as in Jorge (2007), Tables 4.1 and 6.3
 	Model Model
 	Scope Scope
-	Plan  func(Demand) Plan // nil for a scheme that rules can name but that cannot run yet
+	Plan  func(Demand) Plan
 	Traits
 	Summary string
 }
@@ -74,7 +76,7 @@ var catalogue = []Scheme{
 	{"path-unreserved", []string{"PG2"}, Protection, Global, planPath, Traits{Unreserved: true}, "path with no bandwidth on the standby"},
 	{"path-shared", []string{"PG1"}, Protection, Global, planSharedPath, Traits{Shared: true}, "path with standbys that share bandwidth"},
 	{"one-plus-one", nil, Protection, Global, planPath, Traits{Duplicates: true}, "two disjoint paths both carry every packet"},
-	{"connectivity-detour", nil, Protection, Global, nil, Traits{}, "traffic goes by way of a well-connected third router"},
+	{"connectivity-detour", nil, Protection, Global, planConnectivity, Traits{Unreserved: true, Blind: true}, "the ingress tries detours by well-connected third routers"},
 	{"one-to-one", []string{"PL1"}, Protection, Local, planOneToOne, Traits{}, "each hop of each LSP has its own detour"},
 	{"one-to-one-retry", []string{"PL3"}, Protection, Local, planRetry, Traits{}, "one-to-one, on a longer path if that protects more hops"},
 	{"one-to-one-shared", []string{"PL2"}, Protection, Local, planSharedLocal, Traits{Shared: true}, "one-to-one with detours that share bandwidth"},
@@ -137,15 +139,4 @@ func Words() []string {
 		names, codes = append(names, s.Name), append(codes, s.Codes...)
 	}
 	return append(names, codes...)
-}
-
-// Runnable returns the names of the schemes that can be placed.
-func Runnable() []string {
-	var names []string
-	for _, s := range catalogue {
-		if s.Plan != nil {
-			names = append(names, s.Name)
-		}
-	}
-	return names
 }

@@ -1,6 +1,7 @@
 package scheme
 
 import (
+	"mplslab/controlplane/connectivity"
 	"mplslab/controlplane/internal/route"
 	"mplslab/controlplane/topology"
 )
@@ -21,6 +22,9 @@ type Demand struct {
 	IsOpen func(topology.Arc) bool
 	// Pool gives the shared schemes the reservations that the LSP may share.
 	Pool func() Pool
+	// Criteria gives the ranking of connectivity detours, and Detours says how many to take.
+	Criteria func() *connectivity.Criteria
+	Detours  int
 	// Whole is whether a plan with a bare hop will be refused.
 	Whole bool
 
@@ -41,6 +45,7 @@ type Plan struct {
 	Working topology.Path
 	Standby topology.Path
 	Detours []topology.Path
+	Ranked  []connectivity.Detour
 	Bare    []int
 	Added   []*Scheme // by hop, what stage C adds to the LSP's scheme; nil if it adds nothing
 	// Overlays is whether shared detours reserve even the arcs of the working path.

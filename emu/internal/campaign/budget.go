@@ -70,7 +70,7 @@ func (p *Plan) coldness(lsps []int, route func(placement) topology.Path) float64
 	return min(max(1, float64(len(routers))/warmRouters), 3)
 }
 
-// waysRound guesses at the route of an LSP's probes after a fault: its standby, or else as far
+// waysRound guesses at the route of an LSP's probes after a fault: its standby or detour, or else as far
 // as the fault and then by the fewest hops. It only sizes the probes' interval, and routes nothing.
 func (p *Plan) waysRound(fault measure.Fault) func(placement) topology.Path {
 	g := &p.lab.Graph
@@ -84,6 +84,9 @@ func (p *Plan) waysRound(fault measure.Fault) func(placement) topology.Path {
 		}
 		if placed.Standby != nil && !fault.Meets(placed.Standby) {
 			return placed.Standby
+		}
+		if rank := fault.Survivor(placed.detours()); rank > 0 {
+			return placed.walks()[rank-1]
 		}
 		root := g.From(working[hop])
 		if trees[root] == nil {

@@ -55,7 +55,7 @@ func (t *trial) signallingTime() time.Duration {
 	defer t.mu.Unlock()
 	for lsp := range t.orderedAt {
 		p := t.current(lsp)
-		for _, path := range append(p.Detours, p.Working, p.Standby) {
+		for _, path := range append(slices.Concat(p.Detours, p.walks()), p.Working, p.Standby) {
 			longest, hops = max(longest, t.Graph.Delay(path)), max(hops, len(path))
 		}
 	}

@@ -62,7 +62,7 @@ func (p *Plan) explainFault(lsp, hop int) (result.HopFault, error) {
 	if err != nil {
 		return f, err
 	}
-	f.Protected = placed.localBackupAt(g, hop) != nil ||
+	f.Protected = placed.localBackupAt(g, hop) != nil || placed.Ranked != nil && !slices.Contains(placed.Bare, hop) ||
 		placed.Standby != nil && !slices.ContainsFunc(placed.Standby, func(a topology.Arc) bool { return a.Link() == link })
 	if !f.Protected {
 		verdict, err := c.AtFault(lsp, link)

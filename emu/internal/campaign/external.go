@@ -60,6 +60,8 @@ func (p *Plan) checkCrossings() error {
 			err = errors.New("a trial cannot start an LSP that reaches an external node; have it up from the first")
 		case placed.Local == controlplane.Facility || slices.ContainsFunc(placed.Hops, usesBypass):
 			err = errors.New("bypasses are shared, so they keep off external nodes; give it another scheme, such as one-to-one or path")
+		case placed.Scheme == connectivityDetour:
+			err = errors.New("connectivity detours need BFD over the LSP, which does not pass an external node; give it another scheme, such as path")
 		case placed.Duplicates && p.endsOutside(i):
 			err = errors.New("an external egress cannot choose between two copies; give it another scheme, such as path")
 		}

@@ -59,6 +59,7 @@ func (d *daemon) admit(f *measure.Failure) error {
 func (d *daemon) measureFailure(f measure.Failure) (out result.Trial, err error) {
 	t := d.newTrial(entry{fault: measure.Fault{f}})
 	t.standing = d.broken()
+	t.Standing = t.standing
 	if err := d.prepare(t.Fault); err != nil {
 		return out, err
 	}

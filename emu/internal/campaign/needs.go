@@ -36,11 +36,14 @@ func (p *Plan) Needs() capacity.Lab {
 			size.Routers++
 		}
 	}
-	var monitored int // the hops of the paths that lsp-bfd watches
+	var monitored int // the hops of the paths that have BFD from end to end
 	var load float64
 	for _, i := range p.up() {
 		placed := &p.placements[i]
-		monitored += len(placed.Working) + len(placed.Standby)
+		hops := len(placed.Working) + len(placed.Standby) + len(slices.Concat(placed.walks()...))
+		if size.Hops += hops; placed.Ranked != nil || p.detects(lab.DetectLSPBFD) {
+			monitored += hops
+		}
 		for hop, detour := range placed.Detours {
 			if placed.repair(hop).Detour {
 				size.Hops += len(detour)
@@ -54,7 +57,6 @@ func (p *Plan) Needs() capacity.Lab {
 			load += float64(hops) * float64(b.Rate) / float64(8*b.Size)
 		}
 	}
-	size.Hops += monitored
 	for _, b := range p.bypasses {
 		size.Hops += len(b.Path)
 	}
@@ -85,7 +87,7 @@ func periodic(name, key string, packets float64, interval time.Duration) capacit
 // bfdSource has the sessions on links and those over LSPs, since one key sets both.
 func (p *Plan) bfdSource(monitoredHops int) capacity.Source {
 	timers := p.lab.BFD
-	var onLinks, onLSPs float64 // the hops that have a packet each way in an interval
+	onLinks, onLSPs := 0.0, float64(monitoredHops) // the hops that have a packet each way in an interval
 	if p.detects(lab.DetectBFD) {
 		fast := 0
 		for _, e := range p.faults {
@@ -98,10 +100,8 @@ func (p *Plan) bfdSource(monitoredHops int) capacity.Source {
 		onLinks = float64(fast) + float64(len(p.lab.Graph.Links)-fast)*float64(timers.Interval)/float64(p.restingInterval())
 	}
 	name := "BFD on links"
-	if p.detects(lab.DetectLSPBFD) {
-		if onLSPs = float64(monitoredHops); onLSPs > onLinks {
-			name = "BFD over LSPs"
-		}
+	if onLSPs > onLinks {
+		name = "BFD over LSPs"
 	}
 	s := periodic(name, "bfd.interval", 2*bfdHaste*(onLinks+onLSPs), timers.Interval)
 	s.Misses = float64(timers.Multiplier)

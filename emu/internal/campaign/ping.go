@@ -3,6 +3,7 @@ package campaign
 import (
 	"cmp"
 	"context"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -44,12 +45,12 @@ func (d *daemon) ping(ctx context.Context, q PingRequest, x remote.Exchange[resu
 		return remote.Refusef("%w", err)
 	}
 	request, placed, g := &d.lab.LSPs[lsp], d.placements[lsp], &d.lab.Graph
-	if q.Standby && placed.state == result.Up && placed.Standby == nil {
+	if q.Standby && placed.state == result.Up && placed.Standby == nil && placed.Ranked == nil {
 		return remote.Refusef("LSP %q has no standby; its scheme is %s", q.LSP, placed.Scheme)
 	}
 	p := pinger{
 		daemon: d, ingress: d.routers[request.From], replies: make(chan lsr.EchoReply, 16),
-		timeout: cmp.Or(q.Timeout, time.Second+2*max(d.transit(placed.Working), d.transit(placed.Standby))),
+		timeout: cmp.Or(q.Timeout, time.Second+2*max(d.transit(placed.Working), d.transit(placed.Standby), d.transit(slices.Concat(placed.walks()...)))),
 	}
 	e := lsr.Echo{Tunnel: lsr.TunnelOf(lsp), Standby: q.Standby, Handle: lastHandle.Add(1), Size: q.Size}
 	defer p.listenFor(e.Handle)()

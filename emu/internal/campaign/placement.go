@@ -24,7 +24,7 @@ type placement struct {
 // placeAll places the LSPs that are up at first, in the lab's order.
 func placeAll(l *lab.Lab) (*controlplane.Controller, []placement, error) {
 	policy := l.Policy
-	policy.NonRevertive, policy.Reoptimise = l.Recovery.NonRevertive, l.Recovery.Reoptimise
+	policy.NonRevertive, policy.Reoptimise, policy.Detours = l.Recovery.NonRevertive, l.Recovery.Reoptimise, l.Recovery.Detours
 	c, err := controlplane.New(&l.Graph, l.Rules, policy)
 	if err != nil {
 		return nil, nil, err
@@ -243,7 +243,7 @@ func (p placement) additions(g *topology.Graph) (added []result.Addition) {
 // protected reports whether every hop of the LSP has a backup ready.
 func (p placement) protected() bool {
 	for hop := range p.Working {
-		if r := p.repair(hop); p.Standby == nil && !r.Detour && r.Local != controlplane.Facility {
+		if r := p.repair(hop); p.Standby == nil && p.Ranked == nil && !r.Detour && r.Local != controlplane.Facility {
 			return false
 		}
 	}

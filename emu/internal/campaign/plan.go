@@ -25,6 +25,8 @@ type Plan struct {
 	faults     []entry
 	// ordered is whether one LSP can evict another, so that the order of admission matters.
 	ordered bool
+	// detoured is whether any LSP may have connectivity detours.
+	detoured bool
 }
 
 // current returns an LSP's placement, which re-optimisation or an eviction may have changed.
@@ -47,7 +49,9 @@ func NewPlan(l *lab.Lab) (*Plan, error) {
 	for _, f := range faults {
 		p.faults = append(p.faults, resolve(links, l, f))
 	}
-	return p, cmp.Or(p.checkCrossings(), p.checkProbeRate(), p.previewScheduled())
+	err = cmp.Or(p.checkCrossings(), p.checkProbeRate(), p.previewScheduled())
+	p.detoured = p.hasDetours()
+	return p, err
 }
 
 // Outline returns a result with everything that is known before the run.
@@ -93,7 +97,7 @@ func (p *Plan) Outline() *result.Result {
 	p.outlineExternal(r)
 	p.outlineHosts(r)
 	p.outlineCommands(r)
-	r.Reservations, r.Notes = p.reservations(nil), append(r.Notes, slices.Concat(p.victimNotes(), p.bandwidthNotes())...)
+	r.Reservations, r.Notes = p.reservations(nil), append(r.Notes, slices.Concat(p.victimNotes(), p.bandwidthNotes(), p.detourNotes())...)
 	carried := p.carried()
 	for i, e := range p.faults {
 		r.Faults = append(r.Faults, result.Tally{Fault: measure.Describe(&l.Graph, e.fault, e.changes)})
@@ -116,7 +120,7 @@ func (p *Plan) describe(lsp int, bridges []topology.LinkID) result.LSP {
 		Steps: placement.Steps, Added: placement.additions(g), State: placement.state, Reason: placement.Blocked,
 		Path: g.Names(placement.Working), BackupBandwidth: p.controller.BackupBandwidth(lsp).Megabits(),
 	}
-	backups := append([]topology.Path{placement.Standby}, placement.Detours...)
+	backups := slices.Concat([]topology.Path{placement.Standby}, placement.Detours, placement.walks())
 	for _, b := range placement.Bypasses {
 		if b >= 0 {
 			backups = append(backups, p.bypasses[b].Path)

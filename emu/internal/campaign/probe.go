@@ -71,6 +71,7 @@ func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *p
 // inform gives a flow its LSP's scheme and paths.
 func (p placement) inform(f *measure.Flow) {
 	f.Scheme, f.Working, f.Standby = string(p.Scheme), p.Working, p.Standby
+	f.Detours, f.RegularHops = p.detours(), len(p.Working)
 	if p.Duplicates {
 		f.Twin = p.Standby
 	}

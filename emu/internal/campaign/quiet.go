@@ -33,7 +33,7 @@ func (n *network) beAlert(lsps int) (relax func()) {
 // briskestDetector is the shortest interval of any detector, but on the links under test.
 func (p *Plan) briskestDetector() time.Duration {
 	shortest := p.restingInterval()
-	if p.detects(lab.DetectLSPBFD) {
+	if p.watchesLSPs() {
 		shortest = p.lab.BFD.Interval
 	}
 	if p.detects(lab.DetectHello) {

@@ -98,7 +98,7 @@ func (n *network) tunnel(lsp int) rsvp.Tunnel {
 		ID: lsr.TunnelOf(lsp), Name: request.Name, Egress: lsr.RouterID(request.To), Bandwidth: request.Bandwidth,
 		ClassType: request.Class.Type, Setup: request.Priority.Setup, Hold: request.Priority.Hold,
 		Route: explicitRoute(p.Working), Standby: explicitRoute(p.Standby), StandbyRisks: p.StandbyRisks,
-		Reroute: p.Reroutes, Detours: p.signalsDetours(), Consult: p.Consults,
+		Ranked: p.rankedRoutes(), Reroute: p.Reroutes, Detours: p.signalsDetours(), Consult: p.Consults,
 		Local: localRepairs[p.Local], Unreserved: p.Unreserved, Duplicate: p.Duplicates,
 		NonRevertive: p.Stays || recovery.NonRevertive, Notify: recovery.Notify, Reoptimise: p.Reviews,
 	}

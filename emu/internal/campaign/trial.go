@@ -205,7 +205,7 @@ func (t *trial) mend() (err error) {
 	// which the next trial must not inherit.
 	detection := max(time.Duration(t.lab.BFD.Multiplier)*t.lab.BFD.Interval, 4*t.lab.RSVP.HelloInterval)
 	_, err = t.await(t.Repair.To.Add(detection+2*t.longestRoute()), func() bool {
-		return !t.Fault.Flaps() && !t.detects(lab.DetectLSPBFD) && len(t.watchers()) > 0 && t.everyEnd(event.FaultDetected, t.Injection().From)
+		return !t.Fault.Flaps() && !t.watchesLSPs() && len(t.watchers()) > 0 && t.everyEnd(event.FaultDetected, t.Injection().From)
 	})
 	return err
 }

@@ -36,7 +36,7 @@ func (t *trial) result() result.Trial {
 	out.LinkDrops = t.linkDrops(t.probes.discards)
 	t.addStarts(&out)
 	t.addEvictions(&out)
-	out.Reservations, out.Notes = t.reserved, t.outcome.notes
+	out.Reservations, out.Notes = t.reserved, slices.Concat(t.outcome.notes, surprises(out.LSPs))
 	return out
 }
 
@@ -117,7 +117,7 @@ func (t *trial) fatalEviction(lsp int) (fatal controlplane.Eviction, ok bool) {
 func (t *trial) whyDown(lsp int, m *result.Measurement, cutOff func(lsp int) bool) string {
 	p := t.placement(lsp)
 	hop := slices.IndexFunc(p.Working, func(a topology.Arc) bool { return t.Fault.Meets(topology.Path{a}) })
-	linkDetection := len(t.watchers()) > 0
+	detected := len(t.watchers()) > 0 || p.Ranked != nil
 	switch {
 	case t.whyGone(lsp) != "":
 		return t.whyGone(lsp)
@@ -125,9 +125,11 @@ func (t *trial) whyDown(lsp int, m *result.Measurement, cutOff func(lsp int) boo
 		return "no path is left between its ends"
 	case m.Scheme == "none":
 		return "its scheme has no recovery"
-	case !linkDetection && !t.detects(lab.DetectLSPBFD):
+	case t.whyNoDetour(p) != "":
+		return t.whyNoDetour(p)
+	case !detected && !t.detects(lab.DetectLSPBFD):
 		return "the lab's detectors cannot see this fault"
-	case !linkDetection && (p.Local != controlplane.NoLocalRepair || p.Detours != nil):
+	case !detected && (p.Local != controlplane.NoLocalRepair || p.Detours != nil):
 		return "only its ingress can detect the fault, and its scheme repairs locally"
 	case m.Stage != "F" && slices.Contains(p.Bare, hop):
 		return "it has no backup for the hop that failed"

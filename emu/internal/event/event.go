@@ -47,6 +47,8 @@ const (
 	Protected             = Kind(rsvp.Protected)
 	HoldDownStarted       = Kind(rsvp.HoldDownStarted)
 	HoldDownExpired       = Kind(rsvp.HoldDownExpired)
+	DetourUp              = Kind(rsvp.DetourUp)
+	DetourDown            = Kind(rsvp.DetourDown)
 	Evicted          Kind = "evicted"     // it lost the link in Route to the LSP in By; Detail is the cause
 	ProbeRoute       Kind = "probe-route" // at the egress: probes now arrive by Route
 )
@@ -86,6 +88,7 @@ type Event struct {
 	Route  topology.Path
 	Length time.Duration
 	Detail string
+	Rank   int // of a connectivity detour, from 1
 	// Backup marks an eviction that spared the working LSP, and Local the release of a local route.
 	Backup, Local bool
 }

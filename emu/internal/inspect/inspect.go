@@ -177,10 +177,11 @@ func (v names) hop(addr netip.Addr) result.Hop {
 	return h
 }
 
-// lsp returns the index of the lab's LSP that a session is, if it is one.
+// lsp returns the index of the lab's LSP that a session belongs to, if any. The first leg of a
+// connectivity detour has its LSP's tunnel ID and ingress, and another egress.
 func (v names) lsp(s wire.Session) (int, bool) {
 	i := lsr.LSPOf(s.TunnelID)
-	return i, i >= 0 && i < len(v.lab.LSPs) && s.Ingress == lsr.RouterID(v.lab.LSPs[i].From) && s.Egress == lsr.RouterID(v.lab.LSPs[i].To)
+	return i, i >= 0 && i < len(v.lab.LSPs) && s.Ingress == lsr.RouterID(v.lab.LSPs[i].From)
 }
 
 func (v names) tunnel(s wire.Session, sender wire.Sender) result.Tunnel {

@@ -172,22 +172,34 @@ func (v *view) traffic(lsp int, blocks []held) journey {
 // backups lists those of the ingress, and then those of the routers in the order of the path.
 func (v *view) backups(egress topology.NodeID, blocks []held, bypasses map[dataplane.Tunnel]held, path []string) []result.Backup {
 	global, local := []result.Backup{}, []result.Backup{}
+	var ranked []held
 	for _, b := range blocks {
 		starts := !b.Previous.IsValid()
 		if starts && (b.Role == rsvp.RoleStandby || b.Role == rsvp.RoleRestoration || b.Role == rsvp.RoleWorking && !v.carries(b, egress)) {
-			out := v.backup(string(b.Role), b.at, b.Hop, egress, b.Route, b.Active)
-			if !b.Usable {
-				out.State, out.Path = result.BackupDown, v.route(b.at, b.Route)
-			}
-			global = append(global, out)
+			global = append(global, v.globalBackup(string(b.Role), b, egress))
+		}
+		if b.Rank > 0 {
+			ranked = append(ranked, b)
 		}
 		if b.Backup != nil && b.Role != rsvp.RoleRetired {
 			local = append(local, v.localBackup(b, egress, bypasses))
 		}
 	}
+	slices.SortStableFunc(ranked, func(a, b held) int { return cmp.Compare(a.Rank, b.Rank) })
+	for _, b := range ranked {
+		global = append(global, v.globalBackup(fmt.Sprintf("detour %d by %s", b.Rank, v.hop(b.Session.Egress).Router), b, egress))
+	}
 	place := func(b result.Backup) uint { return uint(slices.Index(path, b.At)) } // those off the path come last
 	slices.SortStableFunc(local, func(a, b result.Backup) int { return cmp.Compare(place(a), place(b)) })
 	return append(global, local...)
+}
+
+func (v *view) globalBackup(kind string, b held, egress topology.NodeID) result.Backup {
+	out := v.backup(kind, b.at, b.Hop, egress, b.Route, b.Active)
+	if !b.Usable {
+		out.State, out.Path = result.BackupDown, v.route(b.at, b.Route)
+	}
+	return out
 }
 
 // carries is false for the broken half of a 1+1 pair, though the ingress still sends into it.

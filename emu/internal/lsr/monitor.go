@@ -2,10 +2,12 @@ package lsr
 
 import (
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"mplslab/dataplane"
 	"mplslab/emu/internal/lspbfd"
+	"mplslab/rsvp"
 	"mplslab/rsvp/wire"
 )
 
@@ -40,11 +42,12 @@ func (r *router) newMonitor(table *dataplane.Table, random *rand.Rand) *lspbfd.M
 	})
 }
 
-// track gives each LSP of the tunnels a session.
+// track gives a session to each LSP of the tunnels that is to have one.
 func (r *router) track(tunnels []dataplane.Tunnel) {
 	for _, id := range tunnels {
 		if r.monitor != nil && !r.isBypass(uint16(id)) && !r.crosses(id) {
-			r.monitor.Track(dataplane.Now(), id, r.speaker.LSPs(id))
+			lsps := slices.DeleteFunc(r.speaker.LSPs(id), func(l rsvp.LSP) bool { return !l.Watched && !r.cfg.Detection.LSPBFD })
+			r.monitor.Track(dataplane.Now(), id, lsps)
 		}
 	}
 }
@@ -53,6 +56,12 @@ func (r *router) track(tunnels []dataplane.Tunnel) {
 func (r *router) receiveEndToEnd(receive func(*lspbfd.Monitor, time.Time, dataplane.Datagram) error, at time.Time, d dataplane.Datagram) {
 	if r.monitor == nil {
 		r.drop(dropUnchosen, 1)
+		return
+	}
+	// A walk may cross a router twice, so no one address can be routed back along it. Each leg has its own.
+	if addr, port, turns := r.speaker.WayBack(d.Dst); turns {
+		d.Dst = addr
+		r.plane.Send(at, port, d)
 		return
 	}
 	r.discard(receive(r.monitor, at, d))

@@ -50,6 +50,8 @@ type Config struct {
 	Detection     Detection
 	HelloInterval time.Duration
 	LSPBFD        bfd.Timers
+	// Detours says that a tunnel may have connectivity detours. Those have BFD over LSPs whatever Detection says.
+	Detours bool
 }
 
 // Detection chooses a router's ways of learning of a fault.

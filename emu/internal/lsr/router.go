@@ -96,7 +96,7 @@ func firstLabel(cfg Config) dataplane.Label {
 }
 
 func newRouter(cfg Config, ctl *control) (*router, error) {
-	if d := cfg.Detection; d.Hello && cfg.HelloInterval <= 0 || d.LSPBFD && (cfg.LSPBFD.Interval <= 0 || cfg.Routers <= 0) {
+	if d := cfg.Detection; d.Hello && cfg.HelloInterval <= 0 || (d.LSPBFD || cfg.Detours) && (cfg.LSPBFD.Interval <= 0 || cfg.Routers <= 0) {
 		return nil, errors.New("the configuration chooses a detector and lacks its settings")
 	}
 	r := &router{cfg: cfg, control: ctl, garbage: newCollector(), bulk: cfg.Bulk, pace: pace{aim: cfg.Punctuality}, journal: newJournal(cfg.Node)}
@@ -133,7 +133,7 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 	table := dataplane.NewTable(len(plane.Links))
 	r.plane, r.speaker = dataplane.New(plane, table), rsvp.NewSpeaker(speaker, table)
 	r.inspector = r.newInspector(table)
-	if cfg.Detection.LSPBFD {
+	if cfg.Detection.LSPBFD || cfg.Detours {
 		r.monitor = r.newMonitor(table, random)
 	}
 

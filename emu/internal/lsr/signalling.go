@@ -1,6 +1,7 @@
 package lsr
 
 import (
+	"fmt"
 	"time"
 
 	"mplslab/controlplane/bandwidth"
@@ -132,7 +133,9 @@ func (r *router) eventOf(happened rsvp.Event) event.Event {
 	case !r.isBypass(happened.Session.TunnelID):
 		e.LSP = r.lspOf(happened.Session)
 	}
-	switch e.Local = happened.Local; {
+	switch e.Local, e.Rank = happened.Local, happened.Rank; {
+	case e.Rank > 0:
+		e.Detail = fmt.Sprintf("detour %d", e.Rank)
 	case evictions[happened.Kind] != "":
 		e.Kind, e.Detail, e.Backup = event.Evicted, string(evictions[happened.Kind]), !happened.Working
 		if e.Route = (topology.Path{r.links[happened.Port].Arc}); !r.isBypass(happened.By.TunnelID) {

@@ -109,7 +109,11 @@ func (t *Trial) strike(f *Flow, soFar Fault, route topology.Path) hit {
 		return h
 	}
 	if done := t.last(Span{cut, first.At}, f.did(event.Switched).by(before...)); done != nil {
-		h.cycle = t.trace(f, h, recoverySteps, cut, done)
+		if len(f.Detours) > 0 {
+			h.cycle = t.traceDetours(f, cut, done)
+		} else {
+			h.cycle = t.trace(f, h, recoverySteps, cut, done)
+		}
 	}
 	if h.cycle != nil {
 		h.cycle.arrived = first.At
@@ -185,7 +189,7 @@ func (t *Trial) quietUntil(s story, after event.Instant) event.Instant {
 	return t.Repair.From
 }
 
-// identityApplies reports whether the LSP lost its traffic once, at one place, and was moved once.
+// identityApplies reports whether the LSP lost its traffic once, at one place, and one move brought it back.
 func (t *Trial) identityApplies(s story) bool {
 	h := s.hits[0]
 	// An external node reports neither what it detects nor how late it runs.
@@ -204,7 +208,7 @@ func (t *Trial) identityApplies(s story) bool {
 		}
 	}
 	return len(s.hits) == 1 && h.stopped && places == 1 && s.Twin == nil && !t.Fault.Flaps() && h.failure.Cuts[0].From >= s.life.From &&
-		len(t.all(Span{h.failure.Cuts[0].From, h.moved.At}, s.did(event.Switched))) <= 1
+		(len(t.all(Span{h.failure.Cuts[0].From, h.moved.At}, s.did(event.Switched))) <= 1 || t.triedInVain(s))
 }
 
 // hopNoise is what one router may add to a probe's journey without noting itself as late.

@@ -86,6 +86,9 @@ func (t *Trial) leastTransit(lsp int) time.Duration {
 		if f.Standby != nil {
 			f.quickest = min(f.quickest, t.Graph.Delay(f.Standby))
 		}
+		for _, d := range f.Detours {
+			f.quickest = min(f.quickest, t.Graph.Delay(d.Walk))
+		}
 		for _, a := range f.Arrivals {
 			f.quickest = min(f.quickest, t.Graph.Delay(a.Route))
 		}

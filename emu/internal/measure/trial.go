@@ -28,6 +28,7 @@ func (s Span) overlaps(e *event.Event) bool { return e.At <= s.To && e.End() >= 
 type Trial struct {
 	Graph    *topology.Graph
 	Fault    Fault
+	Standing Fault // what had failed before it, and has not been repaired
 	Changes  []Change
 	Queueing lab.Queueing
 	// Whole runs from the first probe sent to the last one's arrival. Repair is
@@ -69,6 +70,8 @@ type Flow struct {
 	Added                   []string // by hop of Working, the scheme that stage C added; may be nil
 	Working                 topology.Path
 	Standby                 topology.Path
+	Detours                 []Detour      // of connectivity-detour, by rank
+	RegularHops             int           // of the working path that they were chosen for
 	Twin                    topology.Path // that carries a copy of every probe, if one does
 	Protected               bool          // every hop of its last working path is to have a backup
 	Removed                 bool          // it was evicted, and given no other place
@@ -154,6 +157,7 @@ func (t *Trial) measure(s story, recovery Span, lastSwitchover event.Instant) re
 	}
 	t.addRecoveries(&m, s)
 	t.addCriteria(&m, s)
+	m.Detour = t.detourUsed(s)
 	if m.Recovered && t.identityApplies(s) && !t.touched(&m, s) {
 		t.checkIdentity(&m, s)
 	}

@@ -75,6 +75,9 @@ func (t *Trial) involved() map[topology.NodeID]bool {
 	add(t.Fault.Ends(t.Graph))
 	for _, f := range t.Flows {
 		add(f.Working)
+		for _, d := range f.Detours { // their BFD decides how long a try lasts
+			add(d.Walk)
+		}
 		var last topology.Path
 		for _, a := range f.Arrivals {
 			if !slices.Equal(a.Route, last) {
@@ -88,7 +91,7 @@ func (t *Trial) involved() map[topology.NodeID]bool {
 
 // disturbances looks at the evidence of noise, and never at the figures.
 func (t *Trial) disturbances(windows []Span) []result.Disturbance {
-	found := append(t.lateness(windows), t.falseAlarms()...)
+	found := slices.Concat(t.lateness(windows), t.falseAlarms(), t.detourAlarms())
 	for _, node := range slices.Sorted(maps.Keys(t.Overflows)) {
 		if count := t.Overflows[node]; count > 0 && !t.Fault.Kills(node) {
 			name := t.Graph.Nodes[node].Name
