@@ -15,7 +15,7 @@ func HTML(w io.Writer, r *result.Result) error {
 	v := runView{
 		frame: frame{Lab: brief(r.Lab), Subtitle: runSubtitle(r), Provenance: runProvenance(r), Notes: r.Notes},
 		Index: indexTrials(r), Network: r.Network, LSPs: lspViews(r), Phases: phaseRows(r), Outages: outageGroups(r),
-		Evidence: evidence(r),
+		Evidence: evidence(r), Loads: viewLoads(r),
 		Findings: slices.Concat(stageLegend(r), findings(r), marginFinding(r), changeFindings(r), warnings(r), hostDrops(r), commandFindings(r)),
 	}
 	v.Answer, v.Tone = runAnswer(r)
@@ -108,6 +108,7 @@ type runView struct {
 	LSPs     []lspView       `json:"lsps,omitempty"`
 	Phases   []phaseRow      `json:"phases,omitempty"`
 	Outages  []outageGroup   `json:"outages,omitempty"`
+	Loads    *loadsView      `json:"loads,omitempty"`
 	Findings []string        `json:"findings,omitempty"`
 	Evidence []string        `json:"evidence,omitempty"`
 }

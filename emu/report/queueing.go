@@ -89,10 +89,7 @@ func linkDropTable(r *result.Result) string {
 			if t.Status != result.Valid {
 				continue
 			}
-			k := key{path(d.Link[:]), "control"}
-			if d.Name != "" {
-				k.link += " (" + brief(d.Name) + ")"
-			}
+			k := key{arcLabel(d.Link, d.Name), "control"}
 			if d.TrafficClass != nil {
 				k.tc = strconv.Itoa(*d.TrafficClass)
 			}

@@ -35,7 +35,7 @@ func (s Screen) Run(r *result.Result) string {
 			}
 			p.WriteString(reroutingTable(r) + costTable(r))
 		}
-		p.WriteString(deliveryTable(r) + linkDropTable(r) + startTable(r) + evictionTable(r))
+		p.WriteString(deliveryTable(r) + linkDropTable(r) + loadSection(r) + startTable(r) + evictionTable(r))
 		p.paragraph(slices.Concat(stageLegend(r), findings(r), marginFinding(r), changeFindings(r)))
 	}
 	p.WriteString(reservationTable(r))

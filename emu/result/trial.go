@@ -37,8 +37,8 @@ type Trial struct {
 	Devolutions int        `json:"devolutions"`
 	// Reservations are those after LSPs have started and ended, in a trial where nothing fails.
 	Reservations []Reservation `json:"reservations,omitempty"`
-	// Loads are measured on each link and direction, in a lab with load.
-	Loads []LinkLoad `json:"loads,omitempty"`
+	// Loads is nil in a lab with no load.
+	Loads *Loads `json:"loads,omitempty"`
 	// LinkDrops counts from the end of the trial before to the end of this one.
 	LinkDrops []LinkDrops `json:"link_drops,omitempty"`
 	// Notes say where the routers did not do as the controller foresaw.

@@ -42,8 +42,7 @@ func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *p
 		p.flows, p.slowest = append(p.flows, f), max(p.slowest, c.transit(f.Working), c.transit(f.Twin))
 		byIngress[request.From] = append(byIngress[request.From], dataplane.Flow{
 			ID: c.nextFlow, Tunnel: lsr.TunnelOf(i), Egress: lsr.RouterID(request.To), DSCP: request.Class.DSCP, TrafficClass: request.Class.TrafficClass,
-			// A detour may lead back through routers that the probe has crossed.
-			Interval: interval, Count: count, MaxLinks: min(2*len(placement.likelyPath())+2*len(c.routers), 255),
+			Interval: interval, Count: count, MaxLinks: c.probeRoom(i),
 		})
 		running[c.nextFlow] = i
 		c.nextFlow++
@@ -66,6 +65,11 @@ func (c *campaign) startProbes(lsps []int, interval time.Duration, count int) *p
 		c.send(c.routers[node], lsr.Command{Probe: byIngress[node]})
 	}
 	return p
+}
+
+// probeRoom is how many links an LSP's probes can record. A detour may lead back through routers that one has crossed.
+func (p *Plan) probeRoom(lsp int) int {
+	return min(2*len(p.placements[lsp].likelyPath())+2*len(p.lab.Graph.Nodes), 255)
 }
 
 // inform gives a flow its LSP's scheme and paths.

@@ -53,7 +53,13 @@ func (n *network) startLoads() {
 }
 
 // sendLoads is also for a router that has restarted.
-func (n *network) sendLoads(r *router) {
+func (n *network) sendLoads(r *router) { n.sendLoadsBut(r, nil) }
+
+// noTunnel is no LSP's, so load into it goes nowhere. An empty list of loads would not reach the router as one.
+const noTunnel dataplane.Tunnel = 0
+
+// sendLoadsBut holds back the load for the routers that have failed.
+func (n *network) sendLoadsBut(r *router, failed measure.Fault) {
 	var loads []dataplane.Load
 	for _, i := range slices.Sorted(maps.Keys(n.lab.Queueing.Loads)) {
 		if request, b := &n.lab.LSPs[i], n.lab.Queueing.Loads[i]; n.loading && request.From == r.node {
@@ -61,11 +67,35 @@ func (n *network) sendLoads(r *router) {
 				Tunnel: lsr.TunnelOf(i), Egress: lsr.RouterID(request.To), DSCP: request.Class.DSCP, TrafficClass: request.Class.TrafficClass,
 				Rate: int64(b.Rate), Size: b.Size, Poisson: b.Poisson, Seed: n.lab.Seed,
 			})
+			if failed.Kills(request.To) {
+				loads[len(loads)-1].Tunnel = noTunnel
+			}
 		}
 	}
 	if loads != nil {
 		n.send(r, lsr.Command{Load: loads})
 	}
+}
+
+// holdLoads ends the demand for a failed router. Its ingress would go on sending
+// it up to the cut, on whichever path it had last heard well of.
+func (t *trial) holdLoads() error {
+	t.holding = true
+	return t.reload(t.Fault)
+}
+
+func (t *trial) resumeLoads() error { return t.reload(nil) }
+
+// reload tells the ingresses that have load for a router of the fault.
+func (t *trial) reload(but measure.Fault) error {
+	told := map[topology.NodeID]bool{}
+	for i := range t.lab.Queueing.Loads {
+		if lsp := &t.lab.LSPs[i]; t.Fault.Kills(lsp.To) && !t.Fault.Kills(lsp.From) && !told[lsp.From] {
+			told[lsp.From] = true
+			t.sendLoadsBut(t.routers[lsp.From], but)
+		}
+	}
+	return nil
 }
 
 // probePatience is how long to wait for probes on the working paths. Where
@@ -80,11 +110,11 @@ func (t *trial) probePatience() time.Duration {
 }
 
 // linger lets the queues show what they do with the traffic as it now runs.
-func (t *trial) linger() error {
-	if t.lab.Queueing.Dwell == 0 || t.Fault.Flaps() {
-		return nil
+func (t *trial) linger() (err error) {
+	if !t.Fault.Flaps() {
+		t.after, err = t.dwellOn(slices.Concat(t.standing, t.Fault))
 	}
-	return t.pause(t.lab.Queueing.Dwell)
+	return err
 }
 
 // addQueueing is the part of addLog that rated and lossy links, and load, make.

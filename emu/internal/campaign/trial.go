@@ -27,6 +27,9 @@ type trial struct {
 	reserved   []result.Reservation
 	relax      func() // when the probes stop
 
+	before, after *measure.Window // in a lab with load
+	holding       bool            // no load was sent to a failed router after the switchover
+
 	// Only a fault or a repair that is made by hand has these.
 	standing measure.Fault         // the other faults
 	found    map[int]topology.Path // the routes that traffic was on, if the lab was not in its first state
@@ -56,7 +59,8 @@ func (c *campaign) runTrial(e entry, concerned map[int]bool) (*trial, error) {
 		return nil, err
 	}
 	defer t.relax() // a step may fail before the probes stop
-	return t, steps(t.awaitHome, t.strike, t.awaitRecovery, t.awaitVictims, t.awaitRerouting, t.linger, t.mend, t.awaitReversion, t.end)
+	return t, steps(t.awaitHome, t.strike, t.awaitRecovery, t.awaitVictims, t.awaitRerouting,
+		t.holdLoads, t.linger, t.mend, t.awaitReversion, t.end, t.resumeLoads)
 }
 
 // forgetFalseAlarms keeps the messages of an alarm between trials out of the next trial's count.
@@ -110,14 +114,17 @@ func (t *trial) awaitHome() error {
 	return err
 }
 
-func (t *trial) strike() error {
+func (t *trial) strike() (err error) {
 	t.pulse(max(t.Tolerance/4, minPulse))
 	// The fault comes at a random phase of all timers. With its jitter, BFD's mean period is 7/8 of its interval.
 	phase := t.random.Int64N(int64(2*t.lab.BFD.Interval*7/8)) + t.random.Int64N(int64(t.interval))
 	if t.detects(lab.DetectHello) {
 		phase += t.random.Int64N(int64(t.lab.RSVP.HelloInterval))
 	}
-	return t.act(event.Now().Add(t.lab.Queueing.Dwell + 2*t.interval + time.Duration(phase)))
+	if t.before, err = t.dwellOn(t.standing); err != nil {
+		return err
+	}
+	return t.act(event.Now().Add(2*t.interval + time.Duration(phase)))
 }
 
 // act makes the failures, starts and ends happen, each at its time after the first.

@@ -33,7 +33,7 @@ func (t *trial) result() result.Trial {
 			})
 		}
 	}
-	out.LinkDrops = t.linkDrops(t.probes.discards)
+	out.LinkDrops, out.Loads = t.linkDrops(t.probes.discards), t.loads()
 	t.addStarts(&out)
 	t.addEvictions(&out)
 	out.Reservations, out.Notes = t.reserved, slices.Concat(t.outcome.notes, surprises(out.LSPs))

@@ -75,7 +75,10 @@ function closingSections(page, findings = []) {
 
 /** @param {RunView} run */
 function runSections(run) {
-  return [answerSection(run, worstFault(run.index)), trialSection(run), summarySection(run), disturbedSection(run), ...closingSections(run, run.findings)];
+  return [
+    answerSection(run, worstFault(run.index)), trialSection(run), summarySection(run), run.loads && loadsSection(run.loads),
+    disturbedSection(run), ...closingSections(run, run.findings),
+  ];
 }
 
 /** @param {StudyView} page */

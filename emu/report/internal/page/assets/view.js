@@ -31,6 +31,7 @@
  * @property {LSPView[]} [lsps]
  * @property {PhaseRow[]} [phases]
  * @property {OutageGroup[]} [outages]
+ * @property {LoadsView} [loads]
  * @property {string[]} [findings]
  * @property {string[]} [evidence]
  */
