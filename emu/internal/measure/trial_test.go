@@ -265,7 +265,7 @@ func TestValidity(t *testing.T) {
 	}
 }
 
-// LSPs wait from the end of hold-off, at 50 ms, to the switch at 53.5.
+// LSPs wait from the end of hold-off, at 50 ms, to the switch at 53.5, and to revert from 500 to 502.5.
 func TestBacklogCountsWhileLSPsWait(t *testing.T) {
 	for _, c := range []struct {
 		from, length time.Duration
@@ -275,6 +275,7 @@ func TestBacklogCountsWhileLSPsWait(t *testing.T) {
 		{40 * ms, 100 * ms, 3.5},
 		{51 * ms, 2 * ms, 0}, // within the tolerance
 		{54 * ms, 100 * ms, 0},
+		{490 * ms, 100 * ms, 2.5},
 	} {
 		trial := plainScene().play()
 		e := event.New(at(c.from), event.Backlog, nodeB)
