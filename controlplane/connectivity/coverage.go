@@ -67,8 +67,9 @@ type census struct {
 	k      int
 	bridge []bool // by link
 	toward []weighed
-	// The routers that can be detours, in classes of equal merit, best first.
-	exact, heuristic, anyRouter [][]int32
+	own    []int32 // the routers that can be detours
+	// The same, in classes of equal merit, best first.
+	exact, heuristic [][]int32
 	// symmetric says that the way back is as good as the way there, and that any router can be a detour.
 	symmetric bool
 }
@@ -86,14 +87,13 @@ func newCensus(c *Criteria, k int) *census {
 	for _, l := range bridges {
 		all.bridge[l] = true
 	}
-	var own []int32
 	for v, n := range g.Nodes {
 		if !n.External {
-			own = append(own, int32(v))
+			all.own = append(all.own, int32(v))
 		}
 	}
-	all.exact, all.heuristic, all.anyRouter = c.classes(own), c.Estimated().classes(own), [][]int32{own}
-	all.symmetric = len(own) == len(g.Nodes) && !slices.ContainsFunc(g.Links, func(l topology.Link) bool { return l.OneWay })
+	all.exact, all.heuristic = c.classes(all.own), c.Estimated().classes(all.own)
+	all.symmetric = len(all.own) == len(g.Nodes) && !slices.ContainsFunc(g.Links, func(l topology.Link) bool { return l.OneWay })
 	return all
 }
 

@@ -17,7 +17,7 @@ import (
 	"mplslab/controlplane/topology"
 )
 
-func cover(t testing.TB, g *topology.Graph, k int) *Coverage {
+func cover(t *testing.T, g *topology.Graph, k int) *Coverage {
 	t.Helper()
 	c, err := New(g).Coverage(t.Context(), k, nil)
 	if err != nil {

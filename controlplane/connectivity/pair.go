@@ -16,9 +16,16 @@ type pair struct {
 	from, to weighed
 	route    []int32 // its routers
 	place    []int32 // by router: how many cases come before it on the route, or -1 off it
+	links    []link  // by case
 	covering []int32 // by case: how many routers' detours cover it
 	// leaves and joins are, by router, the places where its detour does so.
 	leaves, joins []int32
+}
+
+// link is one of the route that is no bridge.
+type link struct {
+	start  int32
+	beyond int32 // how many routers' routes from a use it
 }
 
 // count returns the tally of the routes from one router.
@@ -29,7 +36,8 @@ func (c *census) count(a int32) tally {
 		p.leaves, p.joins = make([]int32, size), make([]int32, size)
 	}
 	p.unreachable = int64(size - len(p.from.order))
-	var offPath, unfiltered podium
+	p.route, p.place[a] = []int32{a}, 0
+	var offPath, unfiltered, nearest podium
 	for _, p.b = range p.from.order[1:] {
 		p.to = c.toward[p.b]
 		if p.mark(); len(p.covering) > 0 {
@@ -39,12 +47,9 @@ func (c *census) count(a int32) tally {
 			p.rank(c.heuristic, &offPath, &unfiltered)
 			p.score(heuristic, &offPath)
 			p.score(heuristicUnfiltered, &unfiltered)
-			p.rank(c.anyRouter, &offPath, &unfiltered)
-			p.score(shortest, &offPath)
+			p.rankByLength(&nearest)
+			p.score(shortest, &nearest)
 			p.scoreRandom()
-		}
-		for _, v := range p.route {
-			p.place[v] = -1
 		}
 	}
 	return p.tally
@@ -53,17 +58,22 @@ func (c *census) count(a int32) tally {
 // mark finds the route and its cases, and how many detours cover each in a symmetric network.
 // There no detour uses a link on both of its routes, so it is all but two subtrees.
 func (p *pair) mark() {
-	p.route, p.covering = append(p.route[:0], p.a), p.covering[:0]
-	p.place[p.a] = 0
-	for v := p.a; v != p.b; {
-		next := p.to.parent[v]
-		if p.bridge[topology.Arc(p.to.arc[v]).Link()] {
-			p.bridged++
-		} else {
-			p.covering = append(p.covering, p.to.size[p.b]-p.from.size[next]-p.to.size[v])
-		}
-		v, p.route, p.place[next] = next, append(p.route, next), int32(len(p.covering))
+	// Routes come in depth-first order, so each is one hop longer than a part of the last.
+	hops, parent := int(p.from.hops[p.b]), p.from.parent[p.b]
+	for _, v := range p.route[hops:] {
+		p.place[v] = -1
 	}
+	p.route, p.place[p.b] = append(p.route[:hops], p.b), p.place[parent]
+	if p.links = p.links[:p.place[parent]]; !p.bridge[topology.Arc(p.from.arc[p.b]).Link()] {
+		p.links = append(p.links, link{parent, p.from.size[p.b]})
+		p.place[p.b]++
+	}
+	covering, routers, before := p.covering[:0], int32(len(p.to.order)), p.to.size
+	for _, l := range p.links {
+		covering = append(covering, routers-l.beyond-before[l.start])
+	}
+	p.covering = covering
+	p.bridged += int64(hops - len(covering))
 	p.cases += int64(len(p.covering))
 }
 
@@ -80,7 +90,7 @@ func (p *pair) recount() (candidates int) {
 	spread(&p.to.tree, p.joins)
 	steps := append(p.covering, 0) //nolint:gocritic // covering is cut from it below
 	clear(steps)
-	for _, v := range p.anyRouter[0] {
+	for _, v := range p.own {
 		if p.place[v] < 0 && p.from.hops[v]+p.to.hops[v] < unreached {
 			if candidates++; p.leaves[v] < p.joins[v] {
 				steps[p.leaves[v]]++

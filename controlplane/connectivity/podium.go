@@ -62,3 +62,38 @@ func (p *pair) rank(classes [][]int32, offPath, unfiltered *podium) {
 		}
 	}
 }
+
+// rankByLength replaces the last route's shortest detours by this one's. The two routes
+// are much alike, so the old ones set a bar that few others pass.
+func (p *pair) rankByLength(best *podium) {
+	there, onward, bar := p.from.hops, p.to.hops, int32(0)
+	for _, k := range best.keys[:p.k] {
+		if v := k.router(); best.filled < p.k || p.place[v] >= 0 {
+			bar = unreached
+		} else {
+			bar = min(max(bar, there[v]+onward[v]+1), unreached)
+		}
+	}
+	best.filled = 0
+	for v := nextUnder(bar, there, onward, 0); v < len(there); v = nextUnder(bar, there, onward, v+1) {
+		if p.place[v] >= 0 || p.graph.Nodes[v].External {
+			continue
+		}
+		if best.offer(newKey(0, 0, there[v]+onward[v], int32(v)), p.k); best.filled == p.k {
+			bar = best.keys[p.k-1].length()
+		}
+	}
+}
+
+// nextUnder returns the first index from v on at which the sum is under the bar, or else the length.
+func nextUnder(bar int32, x, y []int32, v int) int {
+	for y = y[:len(x)]; v+4 <= len(x); v += 4 {
+		if a, b := x[v:v+4], y[v:v+4]; min(a[0]+b[0], a[1]+b[1], a[2]+b[2], a[3]+b[3]) < bar {
+			break
+		}
+	}
+	for v < len(x) && x[v]+y[v] >= bar {
+		v++
+	}
+	return v
+}
