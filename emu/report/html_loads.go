@@ -44,7 +44,7 @@ func viewLoads(r *result.Result) *loadsView {
 		state := loadStateView{Label: s.label, Loss: s.lossRow(s.label+": "+count(len(s.losing), "LSP"), s.loss()), Lossy: []pairedRow{}}
 		for _, l := range s.links[:min(len(s.links), most)] {
 			state.Links = append(state.Links, s.loadRow(l, v.Shares))
-			if max(l.loss.measured, l.loss.predicted) > 1e-6 {
+			if max(l.loss.measured, l.loss.predicted) > negligible {
 				state.Lossy = append(state.Lossy, s.lossRow("link "+l.label, l.loss))
 			}
 		}

@@ -55,7 +55,11 @@ func (s *loadState) loss() pair {
 	return all.shares()
 }
 
-const noFault = "no fault"
+const (
+	noFault = "no fault"
+	// negligible is a share that only rounding makes.
+	negligible = 1e-6
+)
 
 // eachLoadWindow visits those of the valid trials, with the name of the state that each is of.
 func eachLoadWindow(r *result.Result, visit func(state string, t *result.Trial, w *result.LoadWindow)) {
@@ -153,8 +157,7 @@ func lossSums(windows []*result.LoadWindow) (sums []lossSum) {
 			}
 		}
 	}
-	const rounding = 1e-6
-	sums = slices.DeleteFunc(sums, func(s lossSum) bool { return s.worst() < rounding })
+	sums = slices.DeleteFunc(sums, func(s lossSum) bool { return s.worst() < negligible })
 	slices.SortStableFunc(sums, func(a, b lossSum) int { return cmp.Compare(b.worst(), a.worst()) })
 	return sums
 }

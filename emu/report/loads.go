@@ -82,7 +82,7 @@ type furthest struct {
 }
 
 func (f *furthest) offer(by float64, text func() string) {
-	if by = math.Abs(by); by > f.by+1e-6 {
+	if by = math.Abs(by); by > f.by+negligible {
 		f.by, f.text = by, text()
 	}
 }
@@ -92,6 +92,9 @@ func disagreements(r *result.Result) (lines []string) {
 	var uneven bool
 	eachLoadWindow(r, func(state string, t *result.Trial, w *result.LoadWindow) {
 		say := func(what, measured, predicted string) string {
+			if measured == predicted {
+				return ""
+			}
 			return fmt.Sprintf("  %s: %s against %s (%s, trial %d)", what, measured, predicted, state, t.Number)
 		}
 		for _, l := range w.Links {
@@ -114,7 +117,7 @@ func disagreements(r *result.Result) (lines []string) {
 				continue
 			}
 			loss := float64(l.Lost) / float64(l.Sent)
-			uneven = uneven || *l.PredictedLoss > 0 && *l.PredictedLoss < 1 && math.Abs(loss-*l.PredictedLoss) > 0.05
+			uneven = uneven || *l.PredictedLoss > negligible && *l.PredictedLoss < 1 && math.Abs(loss-*l.PredictedLoss) > 0.05
 			lspLoss.offer(loss-*l.PredictedLoss, func() string {
 				return say("loss of LSP "+brief(l.Name), fmt.Sprintf("%s of %s", percent(loss), count(l.Sent, "packet")), percent(*l.PredictedLoss))
 			})
@@ -126,7 +129,7 @@ func disagreements(r *result.Result) (lines []string) {
 		}
 	}
 	if uneven {
-		lines = append(lines, "The prediction shares a full queue's loss evenly. Evenly spaced flows and probes need not: the one that comes just after another loses more.")
+		lines = append(lines, "The prediction spreads loss evenly. A full queue takes more from small packets, and from a flow that keeps just behind another.")
 	}
 	return lines
 }

@@ -87,7 +87,7 @@ func (t *trial) loadWindow(w *measure.Window, fault measure.Fault, changes []mea
 	down := slices.Concat(t.standing, fault)
 	for a := range topology.Arc(len(w.First)) {
 		bits, loss, ok := w.Carried(a)
-		if !ok || slices.ContainsFunc(down, func(f measure.Failure) bool { return f.Stops(a) }) {
+		if !ok || stops(down, a) {
 			continue
 		}
 		link := result.LinkLoad{

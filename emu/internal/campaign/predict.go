@@ -65,7 +65,7 @@ func (p *Plan) predict(s scene) prediction {
 				streams = append(streams, p.stream(i, route, s.fault, 1/s.interval.Seconds(), probeHeaders+2*p.probeRoom(i)))
 			}
 			if p.loaded(i) {
-				if !s.fault.Meets(route) {
+				if len(upTo(s.fault, route)) == len(route) {
 					arriving[i] = append(arriving[i], len(streams))
 				}
 				streams = append(streams, p.stream(i, route, s.fault, float64(load.Rate)/float64(8*load.Size), load.Size))
@@ -110,9 +110,13 @@ func (p placement) routesAfter(fault measure.Fault) []topology.Path {
 	return []topology.Path{p.Working}
 }
 
-// upTo returns the part of a route before the fault.
+func stops(fault measure.Fault, a topology.Arc) bool {
+	return slices.ContainsFunc(fault, func(f measure.Failure) bool { return f.Stops(a) })
+}
+
+// upTo returns the part of a route that its packets cross. A fault in the other direction does not stop them.
 func upTo(fault measure.Fault, route topology.Path) topology.Path {
-	if cut := slices.IndexFunc(route, func(a topology.Arc) bool { return fault.Meets(topology.Path{a}) }); cut >= 0 {
+	if cut := slices.IndexFunc(route, func(a topology.Arc) bool { return stops(fault, a) }); cut >= 0 {
 		return route[:cut]
 	}
 	return route
@@ -126,7 +130,7 @@ func (p *Plan) stream(lsp int, route topology.Path, fault measure.Fault, rate fl
 		s.Frame += labelEntry // the sequence word
 	}
 	s.LastFrame = s.Frame
-	if !fault.Meets(route) && p.lab.RSVP.PenultimateHopPopping && !duplicates {
+	if len(s.Route) == len(route) && p.lab.RSVP.PenultimateHopPopping && !duplicates {
 		s.LastFrame -= labelEntry
 	}
 	return s
