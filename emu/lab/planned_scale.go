@@ -15,7 +15,7 @@ const (
 	// In packets a second, each counted once for every link. With BFD they fit the budget of one core.
 	plannedLoad, plannedProbes = 16_000, 6_000
 
-	plannedBFD, plannedMisses = 20 * time.Millisecond, 3
+	briskestBFD, plannedMisses = 20 * time.Millisecond, 3
 	// bfdAllowance is a packet of 66 bytes in 7/8 of that interval, and a little for RSVP.
 	bfdAllowance = 32 * bandwidth.Kbps
 	// slowestPlanned sends a packet of load in a third of the time that BFD can spare.
@@ -31,7 +31,8 @@ const (
 type scale struct {
 	factor, margin       float64
 	probes, queue, dwell time.Duration
-	overbooked           bool // with no failure
+	bfd                  time.Duration // twice the tolerance
+	overbooked           bool          // with no failure
 }
 
 func (s scale) load(planned bandwidth.Rate) bandwidth.Rate {
@@ -141,6 +142,8 @@ func (l *Lab) scaleFor(lsps []PlannedLSP) scale {
 		}
 	}
 	s.queue = min(s.queue, time.Second)
+	// A long trial meets more of the host's pauses, and a long queue takes up the bursts that they make.
+	s.bfd = min(max(briskestBFD, s.queue), 5*briskestBFD)
 	// The second half of the dwell is measured. By then an overload of 5% has filled its queue.
 	s.dwell = min(max(time.Second, 40*s.queue, 8*s.probes), maxDwell)
 	return s

@@ -19,7 +19,7 @@ func HTML(w io.Writer, r *result.Result) error {
 		Findings: slices.Concat(stageLegend(r), findings(r), marginFinding(r), changeFindings(r), warnings(r), hostDrops(r), commandFindings(r)),
 	}
 	v.Answer, v.Tone = runAnswer(r)
-	v.Alerts, v.Tables = runAlerts(r, v.Index), runTables(r)
+	v.Alerts, v.Tables = append(runAlerts(r, v.Index), v.Loads.alerts()...), runTables(r)
 	return document.Write(w, v.Lab+" - mplslab", v, r.Trials)
 }
 

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -60,6 +61,20 @@ func viewLoads(r *result.Result) *loadsView {
 		v.States = append(v.States, state)
 	}
 	return v
+}
+
+// alerts keeps a short outage from passing for the whole story.
+func (v *loadsView) alerts() []alert {
+	if v == nil {
+		return nil
+	}
+	losing := slices.DeleteFunc(slices.Clone(v.States), func(s loadStateView) bool { return s.Loss.Measured == 0 })
+	if len(losing) == 0 {
+		return nil
+	}
+	worst := slices.MaxFunc(losing, func(a, b loadStateView) int { return cmp.Compare(a.Loss.Measured, b.Loss.Measured) })
+	return []alert{{Tone: doubtful, Text: fmt.Sprintf("LSPs go on losing load in %d of %s of the network, and up to %.1f%% of it (%s). See \"Loads and lasting loss\".",
+		len(losing), count(len(v.States), "state"), worst.Loss.Measured, worst.Label)}}
 }
 
 func (s *loadState) loadRow(l linkMean, shares bool) pairedRow {

@@ -28,6 +28,9 @@ func TestLoadsAreDrawnBesideTheirPredictions(t *testing.T) {
 	if text := eval[string](b, `document.getElementById("load-state").textContent`); !strings.Contains(text, n.lsps[0]) || !strings.Contains(text, n.routers[3]) {
 		t.Errorf("the names are not in %s", text)
 	}
+	if text := eval[string](b, `document.getElementById("answer").textContent`); !strings.Contains(text, "1 of 2 states of the network, and up to 12.0%") {
+		t.Errorf("the answer passes over the loss: %s", text)
+	}
 
 	press(b, "#load-fault", kb.ArrowDown)
 	b.until(`document.querySelectorAll("#load-state svg").length === 1`)
