@@ -128,7 +128,11 @@ func (s *Speaker) selectDetour(ss *session, t *tunnel) {
 		best = find(t.ranked, (*pathState).usable)
 	}
 	if best == t.active {
-		t.change = change{}
+		if best.evicted() { // it asks for a new placement, and the detector may yet move the traffic sooner
+			s.begin(ss, &t.change, RecoveryStarted, s.now)
+		} else {
+			t.change = change{}
+		}
 		return
 	}
 	s.begin(ss, &t.change, started, s.now)

@@ -176,3 +176,18 @@ func TestTrafficThatStaysOnADetourIsPutBackWithoutLoss(t *testing.T) {
 	r.wantRoute(r.cfg, "AB")
 	r.wantCensus(baseline)
 }
+
+func TestAVictimAsksForAPlaceAndLeavesItsDetoursToTheDetector(t *testing.T) {
+	r := newDetouredRing(t, nil)
+	stronger, evicted := r.tunnel(2, "AB"), r.now.Add(2*linkDelay)
+	stronger.Bandwidth, stronger.Setup, stronger.Hold = capacity, 0, 0
+	r.router('A').Signal(stronger)
+	r.run(30 * ms)
+	equal(t, "query", r.queries[0].Kind, QueryEvicted)
+	equal(t, "moves", r.moves(Switched), 0)
+	r.bfd(false, 0)
+	r.wantRoute(r.cfg, "ABCB")
+	started := r.eventsOf(RecoveryStarted)
+	equal(t, "recoveries", len(started), 1)
+	equal(t, "start of the recovery", started[0].At, evicted)
+}

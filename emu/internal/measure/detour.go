@@ -63,7 +63,8 @@ func (t *Trial) triedInVain(s story) bool {
 func (t *Trial) detourUsed(s story) *result.DetourUsed {
 	h := s.hits[0]
 	i := slices.IndexFunc(s.Detours, func(d Detour) bool { return slices.Equal(d.Walk, h.moved.Route) })
-	if i < 0 {
+	// A victim's new working path may be the walk of a detour that it never took.
+	if i < 0 || h.failure.eviction != nil && (h.cycle == nil || len(t.tries(s.Flow, h.cycle)) == 0) {
 		return nil
 	}
 	name := func(rank int) string { return t.Graph.Nodes[s.Detours[rank-1].Via].Name }
@@ -93,7 +94,10 @@ func (t *Trial) detourAlarms() []result.Disturbance {
 			continue
 		}
 		f := t.flowOf(e.LSP)
-		if f == nil || e.Rank > len(f.Detours) || e.At >= t.Injection().From && t.Fault.Meets(f.Detours[e.Rank-1].Walk) {
+		if f == nil || e.Rank > len(f.Detours) || t.evictedBy(f, e.At) { // a victim is given other detours
+			continue
+		}
+		if e.At >= t.Injection().From && t.Fault.Meets(f.Detours[e.Rank-1].Walk) {
 			continue
 		}
 		router := t.Graph.Nodes[e.Router].Name

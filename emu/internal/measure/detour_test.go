@@ -62,3 +62,12 @@ func TestTheIdentityIsNotForATryThatCarriedProbes(t *testing.T) {
 		t.Errorf("%+v", m)
 	}
 }
+
+func TestAVictimThatIsPlacedAgainHasTakenNoDetour(t *testing.T) {
+	trial := eviction()
+	trial.Flows[0].Detours = []Detour{{nodeD, around}}
+	trial.add(eventOf(38*ms, event.FaultDetected, nodeA, 0))
+	if got := Measure(trial); got.Status != result.Valid || !got.LSPs[0].Recovered || got.LSPs[0].Detour != nil {
+		t.Errorf("%+v", got)
+	}
+}

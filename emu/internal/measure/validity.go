@@ -163,7 +163,7 @@ func (t *Trial) explains(e event.Event, nth int) bool {
 	})
 }
 
-// explainsOnLSP is for BFD over an LSP. The fault must meet one of its routes,
+// explainsOnLSP is for BFD over an LSP. The fault or an eviction must meet one of its routes,
 // and once it has been repaired, the LSP must not have been found down before.
 func (t *Trial) explainsOnLSP(e event.Event) bool {
 	f := t.flowOf(e.LSP)
@@ -171,8 +171,12 @@ func (t *Trial) explainsOnLSP(e event.Event) bool {
 		return true // it is in none of the trial's figures
 	}
 	again := e.At > t.Repair.To && t.first(Span{t.Injection().From, e.At - 1}, f.did(event.FaultDetected)) != nil
-	return !again && (t.Fault.Meets(f.Working) || t.Fault.Meets(f.Standby) ||
+	return !again && (t.Fault.Meets(f.Working) || t.Fault.Meets(f.Standby) || t.evictedBy(f, e.At) ||
 		slices.ContainsFunc(f.Arrivals, func(a Arrival) bool { return t.Fault.Meets(a.Route) }))
+}
+
+func (t *Trial) evictedBy(f *Flow, at event.Instant) bool {
+	return t.first(Span{t.Whole.From, at}, f.did(event.Evicted)) != nil
 }
 
 func (t *Trial) since(at event.Instant) *result.Millis {
