@@ -1,6 +1,7 @@
 package emu_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -30,9 +31,9 @@ func TestDetoursByHand(t *testing.T) {
 	_, hops := w.trace("near", emu.TraceOptions{})
 	var backups []string
 	for _, b := range near.Backups {
-		backups = append(backups, b.Kind+" "+string(b.State))
+		backups = append(backups, fmt.Sprintf("%s %d %s: %s", b.Kind, b.Rank, b.Via, b.State))
 	}
-	want := []string{"working down", "detour 1 by C down", "detour 2 by E down", "detour 3 by D " + string(result.BackupInUse)}
+	want := []string{"working 0 : down", "detour 1 C: down", "detour 2 E: down", "detour 3 D: in use"}
 	if strings.Join(near.Path, "") != "AEDCB" || !slices.Equal(hops, near.Path) || !slices.Equal(backups, want) {
 		t.Errorf("shown on %v with %q, traced on %v", near.Path, backups, hops)
 	}

@@ -147,6 +147,9 @@ func backupRows(lsps []result.LiveLSP) [][]string {
 	rows := [][]string{{"LSP", "backup", "at", "state", "path"}}
 	for _, l := range lsps {
 		for _, b := range l.Backups {
+			if b.Rank > 0 {
+				b.Kind = fmt.Sprintf("%s %d by %s", b.Kind, b.Rank, brief(b.Via))
+			}
 			rows = append(rows, []string{brief(l.Name), b.Kind, brief(b.At), string(b.State), path(b.Path)})
 		}
 	}

@@ -91,6 +91,9 @@ type Backup struct {
 	At    string      `json:"at"` // the router that switches to it
 	State BackupState `json:"state"`
 	Path  []string    `json:"path"`
+	// A connectivity detour has its rank, from 1, and the router that it goes by.
+	Rank int    `json:"rank,omitempty"`
+	Via  string `json:"via,omitempty"`
 }
 
 // Tunnel names what a label or a state block is for.

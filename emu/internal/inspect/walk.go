@@ -187,7 +187,9 @@ func (v *view) backups(egress topology.NodeID, blocks []held, bypasses map[datap
 	}
 	slices.SortStableFunc(ranked, func(a, b held) int { return cmp.Compare(a.Rank, b.Rank) })
 	for _, b := range ranked {
-		global = append(global, v.globalBackup(fmt.Sprintf("detour %d by %s", b.Rank, v.hop(b.Session.Egress).Router), b, egress))
+		out := v.globalBackup("detour", b, egress)
+		out.Rank, out.Via = b.Rank, v.hop(b.Session.Egress).Router
+		global = append(global, out)
 	}
 	place := func(b result.Backup) uint { return uint(slices.Index(path, b.At)) } // those off the path come last
 	slices.SortStableFunc(local, func(a, b result.Backup) int { return cmp.Compare(place(a), place(b)) })
