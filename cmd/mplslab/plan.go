@@ -34,6 +34,7 @@ It needs no privileges. Ctrl-C ends the search, and keeps the best plan so far.`
 	cmd.Flags().StringVarP(&files.lab, "write", "w", "", "write the plan as a lab to `FILE`, or with - to standard output")
 	cmd.Flags().StringVar(&files.dir, "out", "", "write result.json and the plan as lab.yaml to `DIR`")
 	cmd.Flags().BoolVar(&files.force, "force", false, "replace FILE, or the files in DIR")
+	drop := cmd.Flags().Bool("drop", false, "leave out LSPs, the largest on the worst link first, until none is overloaded with no failure")
 	quiet := cmd.Flags().BoolP("quiet", "q", false, "show no progress")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -48,7 +49,8 @@ It needs no privileges. Ctrl-C ends the search, and keeps the best plan so far.`
 			return err
 		}
 		opts, progress := plan.Options(l, planner.Method(*method)), newProgress(a.log)
-		if progress.lastLine = time.Now(); !*quiet {
+		opts.Drop, progress.lastLine = *drop, time.Now()
+		if !*quiet {
 			opts.Progress = progress.showPlan
 		}
 		r, err := planner.Solve(cmd.Context(), &l.Graph, plan.Demands(l), opts)

@@ -7,11 +7,13 @@ import (
 
 const (
 	// annealingWork is the steps, a few seconds' worth, that are shared among the rounds.
-	annealingWork              = 1_500_000_000
-	fewestRounds, mostRounds   = 2, 24
-	fewestSweeps, mostSweeps   = 12, 150 // of a round
-	hottest, coldest           = 0.3, 0.002
-	nearEnough                 = 1e-4 // of the bound
+	annealingWork            = 1_200_000_000
+	fewestRounds, mostRounds = 2, 64
+	fewestSweeps, mostSweeps = 12, 150 // of a round
+	// hottest and coldest are temperatures, in barriers.
+	hottest, coldest = 1.0, 0.03
+	// nearEnough is the gap to the bound at which more work is not worth its time.
+	nearEnough                 = 1e-4
 	tollGrowth, tollForgetting = 1.5, 0.97
 )
 
@@ -31,6 +33,7 @@ func (s *search) improve() Stop {
 		}
 		w.startFrom(s.best)
 		unit, tolled := w.smoothCost()/float64(len(s.demands)), round%2 == 0
+		barrier := w.barrier()
 		if w.chargeTrueCost(s.score.kind); tolled {
 			clear(w.surcharge)
 		}
@@ -41,9 +44,7 @@ func (s *search) improve() Stop {
 			if tolled {
 				w.adjustTolls(unit)
 			}
-			// Later rounds start cooler, and so keep more of the plan.
-			start := hottest / float64(1+round/2%3*4)
-			w.sweep(unit * start * math.Pow(coldest/start, float64(i)/float64(sweeps-1)))
+			w.sweep(barrier * hottest * math.Pow(coldest/hottest, float64(i)/float64(sweeps-1)))
 			s.offer(w.plan)
 		}
 		w.settle(sweeps)
@@ -88,4 +89,17 @@ func (w *walker) adjustTolls(unit float64) {
 			}
 		}
 	}
+}
+
+// barrier is about what it costs to move one demand of a balanced plan: the
+// mean, over the demands, of the second-order term of the cost along their working paths.
+func (w *walker) barrier() (sum float64) {
+	for k, d := range w.demands {
+		for _, r := range d.candidates[w.plan[k]].working.rows {
+			capacity := float64(w.capacity[r])
+			share := float64(d.Bandwidth) / capacity
+			sum += 3 * float64(row(w.model, w.loads, r)[0]) / capacity * share * share
+		}
+	}
+	return sum * (1 + w.alpha + w.beta) / float64(len(w.demands))
 }

@@ -47,16 +47,22 @@ type list struct {
 	reason   string        // why there are no pairs, or none that protect against routers
 }
 
+// mostCandidates keeps them within about two gigabytes.
+const mostCandidates = 5_000_000
+
 // allCandidates lists those of each demand. Once the context has ended, it lists only the first few.
-func (n *network) allCandidates(ctx context.Context, demands []Demand, progress func(Progress)) []list {
+func (n *network) allCandidates(ctx context.Context, demands []Demand, progress func(Progress)) ([]list, error) {
 	lists := make([]list, len(demands))
-	var next atomic.Int64
+	var next, total atomic.Int64
 	done := make(chan struct{}, len(demands))
 	for range min(runtime.GOMAXPROCS(0), len(demands)) {
 		go func() {
-			l := lister{finder: n.newFinder(), ctx: ctx, pairs: route.NewFinder(n.byDelay)}
+			l := n.newLister(ctx)
 			for k := next.Add(1) - 1; k < int64(len(demands)); k = next.Add(1) - 1 {
-				lists[k] = l.candidates(demands[k])
+				if total.Load() <= mostCandidates {
+					lists[k] = l.candidates(demands[k])
+					total.Add(int64(len(lists[k].pairs)))
+				}
 				done <- struct{}{}
 			}
 		}()
@@ -65,7 +71,10 @@ func (n *network) allCandidates(ctx context.Context, demands []Demand, progress 
 		<-done
 		progress(Progress{Stage: "candidates", Done: k + 1, Total: len(demands)})
 	}
-	return lists
+	if total.Load() > mostCandidates {
+		return nil, fmt.Errorf("the demands have more than %d candidates; plan fewer LSPs, or narrow their choice with max_delay", mostCandidates)
+	}
+	return lists, nil
 }
 
 // lister generates candidates (Estante, section 6.4).
@@ -74,6 +83,10 @@ type lister struct {
 	ctx    context.Context
 	pairs  *route.Finder
 	demand Demand
+}
+
+func (n *network) newLister(ctx context.Context) *lister {
+	return &lister{finder: n.newFinder(), ctx: ctx, pairs: route.NewFinder(n.byDelay)}
 }
 
 func (l *lister) candidates(d Demand) list {
@@ -215,11 +228,18 @@ func (l *lister) diverse(mode Protection) []topology.Path {
 	return slices.CompactFunc(found, slices.Equal)
 }
 
-func (l *lister) elements(p topology.Path, mode Protection) []element {
-	if mode == NodeProtected && len(p) > 1 {
-		return transitOf(l.Graph, p)
+// elements returns what to delete of a path. Along a chain of routers with two links each, one element stands for all.
+func (l *lister) elements(p topology.Path, mode Protection) (elements []element) {
+	inChain := func(hop int) bool { return hop > 0 && len(l.out[l.From(p[hop])]) == 2 }
+	for hop, a := range p {
+		switch byRouter := mode == NodeProtected && len(p) > 1; {
+		case byRouter && hop > 0 && (!inChain(hop) || !inChain(hop-1)):
+			elements = append(elements, routerElement(l.Graph, l.From(a)))
+		case !byRouter && !inChain(hop):
+			elements = append(elements, element(a.Link()))
+		}
 	}
-	return linksOf(p)
+	return elements
 }
 
 // widestBundle is how many parallel links the candidates spread over.

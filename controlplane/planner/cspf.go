@@ -80,9 +80,11 @@ func Dimension(g *topology.Graph, demands []Demand) (bandwidth.Rate, error) {
 	hurry, cancel := context.WithCancel(context.Background())
 	cancel() // one candidate shows that a demand can be carried
 	n := newNetwork(ample)
-	lists := n.allCandidates(hurry, demands, func(Progress) {})
-	baseline, _ := n.oneAtATime(demands, lists)
-	m, err := newModel(ample, demands, lists, baseline, Options{})
+	lists, err := n.allCandidates(hurry, demands, func(Progress) {})
+	if err != nil {
+		return 0, err
+	}
+	m, err := n.newModel(demands, lists, Options{})
 	if err != nil {
 		return 0, err
 	}

@@ -26,6 +26,7 @@ type model struct {
 	lists            []list   // of all the demands
 	demands          []demand // those that can be carried
 	baseline         genes    // CSPF's plan
+	blocked          []int    // the demands for which CSPF finds no room
 
 	arcs     []topology.Arc
 	capacity []bandwidth.Rate // by row
@@ -60,9 +61,10 @@ type track struct {
 	hit  []int32 // the states that break it; the last two are the failures of its ends
 }
 
-func newModel(g *topology.Graph, demands []Demand, lists []list, baseline []pair, opts Options) (*model, error) {
+func (n *network) newModel(demands []Demand, lists []list, opts Options) (*model, error) {
+	baseline, blocked := n.oneAtATime(demands, lists)
 	m := &model{
-		graph: g, alpha: opts.Alpha, beta: opts.Beta, chi: opts.Chi, lists: lists,
+		graph: n.Graph, alpha: opts.Alpha, beta: opts.Beta, chi: opts.Chi, lists: lists, blocked: blocked,
 		failed: []element{-1}, rowOf: map[topology.Arc]int32{}, stateOf: map[element]int32{},
 	}
 	room := mostTraffic

@@ -43,7 +43,9 @@ type Options struct {
 	Alpha, Beta, Chi float64
 	Evolution        Evolution
 	Seed             uint64
-	Progress         func(Progress) // may be nil
+	// Drop leaves out demands, the largest on the most overloaded arc first, until the plan is not of type III.
+	Drop     bool
+	Progress func(Progress) // may be nil
 }
 
 // Progress is how far a search has come.
@@ -100,14 +102,19 @@ func Solve(ctx context.Context, g *topology.Graph, demands []Demand, opts Option
 	if opts.Method == Genetic && opts.Evolution.Population < smallestPopulation {
 		return nil, fmt.Errorf("a population of %d has no room for two parents and their children; use %d or more", opts.Evolution.Population, smallestPopulation)
 	}
+	if opts.Method == Genetic && opts.Evolution.Population*len(demands) > mostCells {
+		return nil, fmt.Errorf("a population of %d is too large for %d demands; use at most %d", opts.Evolution.Population, len(demands), mostCells/len(demands))
+	}
 	if opts.Progress == nil {
 		opts.Progress = func(Progress) {}
 	}
 	net := newNetwork(g)
-	lists := net.allCandidates(ctx, demands, opts.Progress)
+	lists, err := net.allCandidates(ctx, demands, opts.Progress)
+	if err != nil {
+		return nil, err
+	}
 	complete := ctx.Err() == nil
-	baseline, blocked := net.oneAtATime(demands, lists)
-	m, err := newModel(g, demands, lists, baseline, opts)
+	m, err := net.newModel(demands, lists, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -115,8 +122,18 @@ func Solve(ctx context.Context, g *topology.Graph, demands []Demand, opts Option
 		return nil, fmt.Errorf("the candidates make more than %d plans, too many to try them all; use the method auto", mostChoices)
 	}
 	s := newSearch(ctx, m, opts)
-	r := &Result{CSPF: m.describe(m.baseline), Blocked: blocked, PeakBound: m.cutBound(ctx)}
-	r.Stop = s.run()
+	stop := s.run()
+	if opts.Drop && s.score.kind == TypeIII && ctx.Err() == nil {
+		rest := s.shed()
+		if m, err = net.newModel(demands, lists, opts); err != nil {
+			return nil, err
+		}
+		s = newSearch(ctx, m, opts)
+		s.stage = "dropping demands"
+		s.offer(rest)
+		stop = s.run()
+	}
+	r := &Result{CSPF: m.describe(m.baseline), Blocked: m.blocked, PeakBound: m.cutBound(ctx), Stop: stop}
 	if ctx.Err() != nil {
 		r.Stop = Interrupted
 	}

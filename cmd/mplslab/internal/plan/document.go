@@ -34,7 +34,7 @@ type figures struct {
 	Terms      terms          `json:"terms"`
 	Gap        *float64       `json:"gap"` // to the bound on the cost, as a share of that
 	Protection map[string]int `json:"protection"`
-	Congested  []congestion   `json:"congested"`
+	Congested  []congestion   `json:"congested"` // null for type III
 }
 
 type terms struct {
@@ -166,7 +166,10 @@ func (g namer) spell(p topology.Path) (routers []string, links []int) {
 func (g namer) figures(p planner.Plan, bound float64) figures {
 	f := figures{
 		Cost: p.Cost, Type: p.Type, Peak: p.Peak, Terms: terms{p.Balance, p.LinkFailures, p.NodeFailures, p.Stretch},
-		Protection: map[string]int{"node": 0, "link": 0, "none": 0}, Congested: []congestion{},
+		Protection: map[string]int{"node": 0, "link": 0, "none": 0},
+	}
+	if p.Type != planner.TypeIII {
+		f.Congested = []congestion{}
 	}
 	if bound > 0 {
 		f.Gap = new(p.Cost/bound - 1)

@@ -158,10 +158,13 @@ func (d *Document) conclusions(carried int) []string {
 		}
 	}
 	s, weak := d.Search, carried-d.Protection["node"]
-	say(carried < len(d.LSPs), "That leaves out the %s that cannot be planned.", count(len(d.LSPs)-carried, "LSP"))
+	say(carried < len(d.LSPs), "That leaves out %s, listed above as not planned.", count(len(d.LSPs)-carried, "LSP"))
+	say(d.Type == planner.TypeIII, "With --drop, LSPs are left out until the rest fit.")
 	say(weak > 0, "The type speaks only of overload: some failure between the ends cuts off %s.", count(weak, "LSP"))
 	say(d.LowerBound.Peak > 1, "No routing of these LSPs is of type I: some cut must carry %s of its capacity.", utilisation(d.LowerBound.Peak))
 	say(len(d.CSPF.Blocked) > 0, "CSPF finds no room for %s. Its figures put them on their shortest paths all the same.", count(len(d.CSPF.Blocked), "LSP"))
+	say(d.Type == planner.TypeII && d.LowerBound.Peak <= 1 && s.Stop == planner.Optimal,
+		"No choice of these candidates is of type I.")
 	say(s.Cheapest < d.Cost*(1-1e-9), "A plan of a worse type costs less: %s.", cost(s.Cheapest))
 	stop := stops[s.Stop]
 	if s.Method == planner.Genetic {
