@@ -37,7 +37,7 @@ func Failure(t result.Trial) string {
 	}
 	t.Status = result.Valid // the reader has been warned, and these tables show nothing else
 	whole := &result.Result{Trials: []result.Trial{t}}
-	p.WriteString(deliveryTable(whole) + linkDropTable(whole) + evictionTable(whole))
+	p.WriteString(deliveryTable(whole) + linkDropTable(whole) + loadSection(whole) + evictionTable(whole))
 	p.paragraph(slices.Concat(lines, marginFinding(whole), shorten(t.Notes)))
 	return p.String()
 }

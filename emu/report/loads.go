@@ -58,7 +58,10 @@ func loadSection(r *result.Result) string {
 
 // loadFindings says what was counted, where it is furthest from the prediction, and what has none.
 func loadFindings(r *result.Result, states []loadState) []string {
-	lines := []string{fmt.Sprintf("Routers counted for %s ms of steady traffic. Link loads include headers, probes and control packets.", plain(r.Settings.Dwell/2))}
+	shortest := math.Inf(1)
+	eachLoadWindow(r, func(_ string, _ *result.Trial, w *result.LoadWindow) { shortest = min(shortest, float64(w.Length)) })
+	lines := []string{fmt.Sprintf(
+		"Routers counted over the second half of each dwell, for %.0f ms or more. Link loads include headers, probes and control packets.", shortest)}
 	if worst := disagreements(r); worst != nil {
 		lines = append(append(lines, "Furthest from the prediction, in any valid trial:"), worst...)
 	}

@@ -2,6 +2,7 @@ package forecast
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"mplslab/controlplane/bandwidth"
@@ -56,7 +57,7 @@ func TestSteadyStates(t *testing.T) {
 	} {
 		f := Steady(&c.q, 4, c.streams)
 		arc := f.Arcs[topology.LinkID(1).Forward()]
-		got := append(f.Delivered, arc.Offered/1e6, arc.Carried/1e6, arc.Loss)
+		got := slices.Concat(f.Delivered, []float64{arc.Offered / 1e6, arc.Carried / 1e6, arc.Loss})
 		for i, want := range append(c.delivered, c.second.Offered, c.second.Carried, c.second.Loss) {
 			if !(math.Abs(got[i]-want) < 1e-6) {
 				t.Errorf("%s: figure %d of %v should be %v", name, i, got, want)
