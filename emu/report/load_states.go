@@ -56,7 +56,7 @@ func (s *loadState) loss() pair {
 }
 
 const (
-	noFault = "no fault"
+	beforeFault = "before the fault"
 	// negligible is a share that only rounding makes.
 	negligible = 1e-6
 )
@@ -73,7 +73,7 @@ func eachLoadWindow(r *result.Result, visit func(state string, t *result.Trial, 
 			lead = comparedScheme(t) + ": "
 		}
 		if t.Loads.Before != nil {
-			visit(lead+noFault, t, t.Loads.Before)
+			visit(lead+beforeFault, t, t.Loads.Before)
 		}
 		if t.Loads.After != nil {
 			visit(lead+Fault(t.Fault), t, t.Loads.After)

@@ -56,8 +56,8 @@ function loadsSection({ findings, shares, states }) {
   const chosen = html("div", { id: "load-state" });
   const choose = (/** @type {LoadState} */ state) => chosen.replaceChildren(holder((width) => [
     state.note && html("p", { class: "aside" }, state.note),
-    state.losses.length > 0 && figure(`Loss with ${state.label}`, "Of a link's frames, and of an LSP's load.", pairedBars(state.losses, loss, width)),
-    figure(`Links with ${state.label}`, inWords, pairedBars(state.links, load, width)),
+    state.losses.length > 0 && figure(`Loss: ${state.label}`, "Of a link's frames, and of an LSP's load.", pairedBars(state.losses, loss, width)),
+    figure(`Links: ${state.label}`, inWords, pairedBars(state.links, load, width)),
   ]));
   const list = html("select", { id: "load-fault" }, states.map((state) => html("option", null, state.label)));
   list.addEventListener("change", () => {
@@ -73,6 +73,6 @@ function loadsSection({ findings, shares, states }) {
     losing.length === 0 ? html("p", null, "No LSP that was measured lost any load in steady traffic.") : holder((width) => figure("Lasting loss after each fault",
       `Of the LSPs that lost load or were predicted to, together. It shows ${Math.min(losing.length, most)} of the ${losing.length} states that have such LSPs.`,
       pairedBars(losing.slice(0, most), loss, width))),
-    html("label", { class: "pick" }, "Every link and LSP with ", list),
+    html("label", { class: "pick" }, "Every link and LSP: ", list),
     chosen);
 }
