@@ -49,7 +49,7 @@ function loadsSection({ findings, shares, states }) {
   const load = { title: shares ? "Load (% of the link's rate)" : "Load (Mbit/s)", colour: "var(--series-0)", full: shares ? 100 : undefined };
   const loss = { title: "Lasting loss (%)", colour: "var(--series-1)" };
   const inWords = "The figures are Mbit/s, measured against predicted.";
-  const part = states.length > most ? ` These are the worst ${most} of ${states.length}.` : "";
+  const part = (/** @type {number} */ all) => (all > most ? ` These are the ${most} of ${all} with the busiest links.` : "");
   const busiest = states.slice(0, most).map((state) => ({ ...state.links[0], label: `${state.label}: ${state.links[0].label}` }));
   const losing = states.map((state) => state.loss).filter((row) => row.measured || row.predicted);
 
@@ -69,9 +69,9 @@ function loadsSection({ findings, shares, states }) {
   return html("section", { id: "loads" },
     html("h2", null, "Loads and lasting loss"),
     textLines(findings),
-    holder((width) => figure("The busiest link after each fault", inWords + part, pairedBars(busiest, load, width))),
+    holder((width) => figure("The busiest link after each fault", inWords + part(states.length), pairedBars(busiest, load, width))),
     losing.length === 0 ? html("p", null, "No LSP that was measured lost any load in steady traffic.") : holder((width) => figure("Lasting loss after each fault",
-      `Of the LSPs that lost load or were predicted to, together. It shows ${Math.min(losing.length, most)} of the ${losing.length} states that have such LSPs.`,
+      `Of the LSPs that lost load or were predicted to, together.${part(losing.length)}`,
       pairedBars(losing.slice(0, most), loss, width))),
     html("label", { class: "pick" }, "Every link and LSP: ", list),
     chosen);
