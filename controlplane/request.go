@@ -33,7 +33,7 @@ type Request struct {
 	Bandwidth bandwidth.Rate
 	Priority  Priorities
 	Path      topology.Path // if empty, CSPF chooses
-	// Standby, with Path, pins the standby of `path`, `path-unreserved` and `one-plus-one`. Other schemes ignore it.
+	// Standby, with Path, pins the disjoint path of a scheme that has one. The others ignore it.
 	Standby topology.Path
 	Scheme  Scheme // if empty, the rules choose
 	// RequireProtection blocks a protected LSP unless every hop has its backup.

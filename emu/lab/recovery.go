@@ -76,7 +76,7 @@ func (r *reader) noteDetection() {
 		for _, f := range fault.Failures {
 			times := l.detectionTimes(f.Kind)
 			if len(times) == 0 {
-				r.noteOnce("Carrier is the only detector and a " + string(f.Kind) + " fault leaves it up, so no router detects that fault.")
+				r.noteOnce("Carrier is the only detector and a " + string(f.Kind) + " fault leaves it up, so no router detects that fault on its links.")
 				continue
 			}
 			if _, endToEnd := times[DetectLSPBFD]; endToEnd && len(times) == 1 {

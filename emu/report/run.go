@@ -158,7 +158,7 @@ func findings(r *result.Result) []string {
 		lines = append(lines, fmt.Sprintf("Not recovered: %s, where a bridge was cut and no path is left.", count(severed, "outage")))
 	}
 	slices.Sort(down)
-	return slices.Concat(lines, shorten(violated), shorten(slices.Compact(down)), shorten(other))
+	return slices.Concat(lines, detourFinding(r), shorten(violated), shorten(slices.Compact(down)), shorten(other))
 }
 
 func disagreement(m result.Measurement) string {
