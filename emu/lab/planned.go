@@ -118,7 +118,8 @@ func (p *plannedLab) topology() *value {
 		defaults.putText("capacity", shortRate(capacity))
 		defaults.putText("rate", shortRate(p.rate(capacity)))
 	}
-	defaults.putText("queue", p.queue.String())
+	queue := p.queueOf(capacity)
+	defaults.putText("queue", queue)
 	for _, n := range g.Nodes {
 		nodes.items = append(nodes.items, nodeValue(n, g.Drawing))
 	}
@@ -127,6 +128,9 @@ func (p *plannedLab) topology() *value {
 		v := linkValue(g, l, capacity, false)
 		if capacity == 0 {
 			v.putText("rate", shortRate(p.rate(l.Capacity)))
+		}
+		if own := p.queueOf(l.Capacity); own != queue {
+			v.putText("queue", own)
 		}
 		links.items = append(links.items, v)
 	}

@@ -45,6 +45,14 @@ func (s scale) rate(capacity bandwidth.Rate) bandwidth.Rate {
 	return max(bandwidth.Rate(kbps)*bandwidth.Kbps+bfdAllowance, slowestPlanned)
 }
 
+// queueOf is in bytes for a link so fast that the time comes to more than a queue may hold.
+func (s scale) queueOf(capacity bandwidth.Rate) string {
+	if s.queue.Seconds()*float64(s.rate(capacity))/8 > maxQueue {
+		return strconv.Itoa(maxQueue/1_000_000) + "MB"
+	}
+	return s.queue.String()
+}
+
 // burden is what a plan puts on an arc.
 type burden struct {
 	planned bandwidth.Rate

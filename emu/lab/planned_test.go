@@ -3,6 +3,7 @@ package lab
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"mplslab/controlplane"
 	"mplslab/controlplane/bandwidth"
@@ -63,6 +64,16 @@ lsps: [{name: a, from: A, to: B, bandwidth: 600M, path: [A, B]}, {name: b, from:
 	if l.LSPs[0].Bandwidth != 0 || l.Queueing.Loads[0].Rate == 0 || !strings.Contains(text, "Admission would block") || !strings.Contains(text, "BFD needs a rate") {
 		t.Error(text)
 	}
+}
+
+func TestANearlyIdleLinkGetsTheLongestQueueAllowed(t *testing.T) {
+	const lsps = "\nlsps: [{name: a, from: A, to: B, bandwidth: 10M, path: [A, B]}]"
+	_, alike, _ := planOf(t, "topology: {links: [{a: A, b: B}]}"+lsps)
+	_, unlike, _ := planOf(t, "topology: {links: [{a: A, b: B}, {a: B, b: C, capacity: 10M}]}"+lsps)
+	same(t, "the only queue", alike.Queueing.Wires[0].Queue, maxQueue)
+	same(t, "the fast link's queue", unlike.Queueing.Wires[0].Queue, maxQueue)
+	slow := unlike.Queueing.Wires[1]
+	same(t, "the slow link's queue", slow.SendingTime(slow.Queue).Round(time.Millisecond), defaultQueue)
 }
 
 func TestAPlanForAnotherLabIsRefused(t *testing.T) {
