@@ -44,7 +44,7 @@ It needs no privileges. Ctrl-C ends the search, and keeps the best plan so far.`
 		if err := files.check(a.json); err != nil {
 			return err
 		}
-		l, err := plan.Load(args[0], source.allOverrides())
+		l, err := plan.Load(cmd.Context(), args[0], source.allOverrides())
 		if err != nil {
 			return err
 		}

@@ -12,8 +12,8 @@ const (
 	fewestSweeps, mostSweeps = 12, 150 // of a round
 	// hottest and coldest are temperatures, in barriers.
 	hottest, coldest = 1.0, 0.03
-	// nearEnough is the gap to the bound at which more work is not worth its time.
-	nearEnough                 = 1e-4
+	// The gap to the bound at which more work is not worth its time: at first, and once a quarter is spent.
+	nearAtFirst, nearLater     = 1e-4, 2e-3
 	tollGrowth, tollForgetting = 1.5, 0.97
 )
 
@@ -28,7 +28,11 @@ func (s *search) improve() Stop {
 	rounds := min(max(affordable/sweeps, fewestRounds), mostRounds)
 	w := s.newWalker()
 	for round := range rounds {
-		if s.score.kind == TypeI && s.score.cost <= s.bound*(1+nearEnough) {
+		near := nearAtFirst
+		if round*sweeps > affordable/4 {
+			near = nearLater
+		}
+		if s.score.kind == TypeI && s.score.cost <= s.bound*(1+near) {
 			return NearBound
 		}
 		w.startFrom(s.best)

@@ -30,11 +30,13 @@ func (p pair) equal(q pair) bool {
 }
 
 func (p pair) class(g *topology.Graph) Protection {
-	shared := func(e element) bool { return crosses(g, p.recovery, e) }
+	meet := func(a, b []element) bool {
+		return slices.ContainsFunc(a, func(e element) bool { return slices.Contains(b, e) })
+	}
 	switch {
-	case len(p.recovery) == 0 || slices.ContainsFunc(linksOf(p.working), shared):
+	case len(p.recovery) == 0 || meet(linksOf(p.working), linksOf(p.recovery)):
 		return Unprotected
-	case slices.ContainsFunc(transitOf(g, p.working), shared):
+	case meet(transitOf(g, p.working), transitOf(g, p.recovery)):
 		return LinkProtected
 	}
 	return NodeProtected

@@ -7,48 +7,6 @@ import (
 	"mplslab/controlplane/bandwidth"
 )
 
-// prices says what it costs to put one demand on each cell.
-type prices struct {
-	*model
-	cell  []float64
-	whole []float64 // by row: the sum of its cells
-}
-
-func (m *model) newPrices() prices {
-	return prices{m, make([]float64, m.cells()), make([]float64, len(m.arcs))}
-}
-
-// quote appends the price of each candidate that a demand may take, leaving out its stretch.
-func (p *prices) quote(d *demand, quotes []float64) []float64 {
-	var last *track
-	var working float64
-	for i := range d.choices {
-		c := &d.candidates[i]
-		if c.working != last { // the candidates are sorted by it
-			last, working = c.working, p.along(c.working)-p.within(c.working, c.working.hit)
-		}
-		quotes = append(quotes, working+p.within(c.recovery, c.saved))
-	}
-	return quotes
-}
-
-func (p *prices) along(t *track) (sum float64) {
-	for _, r := range t.rows {
-		sum += p.whole[r]
-	}
-	return sum
-}
-
-func (p *prices) within(t *track, states []int32) (sum float64) {
-	for _, r := range t.rows {
-		cells := row(p.model, p.cell, r)
-		for _, s := range states {
-			sum += cells[s]
-		}
-	}
-	return sum
-}
-
 // walker changes a plan one demand at a time, and keeps its loads up to date.
 type walker struct {
 	*search

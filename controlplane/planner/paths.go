@@ -215,7 +215,8 @@ func linksOf(p topology.Path) []element {
 	return elements
 }
 
-func transitOf(g *topology.Graph, p topology.Path) (elements []element) {
+func transitOf(g *topology.Graph, p topology.Path) []element {
+	elements := make([]element, 0, len(p))
 	for i := 1; i < len(p); i++ {
 		elements = append(elements, routerElement(g, g.From(p[i])))
 	}

@@ -113,16 +113,22 @@ func Solve(ctx context.Context, g *topology.Graph, demands []Demand, opts Option
 	if err != nil {
 		return nil, err
 	}
-	complete := ctx.Err() == nil
+	partial := ctx.Err() != nil
 	m, err := net.newModel(demands, lists, opts)
 	if err != nil {
 		return nil, err
 	}
-	if opts.Method == Exhaustive && complete && m.choices() > mostChoices {
+	if opts.Method == Exhaustive && !partial && m.choices() > mostChoices {
 		return nil, fmt.Errorf("the candidates make more than %d plans, too many to try them all; use the method auto", mostChoices)
 	}
 	s := newSearch(ctx, m, opts)
-	stop := s.run()
+	stop := Interrupted
+	if partial { // a bound among some of the candidates would mislead
+		s.offer(make(genes, len(m.demands)))
+		s.takeBaseline()
+	} else {
+		stop = s.run()
+	}
 	if opts.Drop && s.score.kind == TypeIII && ctx.Err() == nil {
 		rest := s.shed()
 		if m, err = net.newModel(demands, lists, opts); err != nil {
@@ -138,8 +144,8 @@ func Solve(ctx context.Context, g *topology.Graph, demands []Demand, opts Option
 		r.Stop = Interrupted
 	}
 	r.Plan, r.FoundBy, r.Cheapest, r.Generations = m.describe(s.best), s.foundBy, s.cheapest, s.generations
-	if complete {
-		r.CostBound = min(s.bound, s.cheapest) // rounding may put a tight bound a hair above
+	if r.CostBound = s.bound; s.bound > s.cheapest && s.bound < s.cheapest*(1+1000*noise) { // a tight bound, rounded up
+		r.CostBound = s.cheapest
 	}
 	for _, d := range m.demands {
 		r.Candidates += d.choices

@@ -144,9 +144,13 @@ func TestDemandsAreDroppedOnlyOnRequest(t *testing.T) {
 
 func TestDimensionIsWhatShortestPathsNeed(t *testing.T) {
 	g := graph("1-2 2-3 3-1", 1)
-	needed, err := Dimension(g, slices.Concat(between(g, 1, 2, 30), between(g, 1, 3, 12)))
+	needed, err := Dimension(t.Context(), g, slices.Concat(between(g, 1, 2, 30), between(g, 1, 3, 12)))
 	if err != nil || needed != 42*bandwidth.Mbps {
 		t.Errorf("got %v and %v, want 42 Mbit/s", needed, err)
+	}
+	g = backbone() // where some shortest paths leave no partner; their peak is 110 %
+	if needed, err = Dimension(t.Context(), g, mesh(g, 0, 100)); err != nil || needed != 11*bandwidth.Gbps {
+		t.Errorf("got %v and %v, want 11 Gbit/s", needed, err)
 	}
 }
 

@@ -2,6 +2,7 @@
 package plan
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,7 +15,7 @@ import (
 
 // Load reads a lab to plan. A topology with demands, and no LSPs of the user's, gets one for each
 // demand. If it is a bare file that states no capacity either, its links are sized to the demands.
-func Load(source string, overrides []string) (*lab.Lab, error) {
+func Load(ctx context.Context, source string, overrides []string) (*lab.Lab, error) {
 	n, err := lab.Survey(source, overrides...)
 	if err != nil {
 		return nil, err
@@ -34,7 +35,7 @@ func Load(source string, overrides []string) (*lab.Lab, error) {
 	case len(l.LSPs) == 0:
 		return nil, fmt.Errorf("%s has no LSPs to plan; list them under lsps, or add --set 'lsps=[{each: pair, bandwidth: 100M}]'", source)
 	case bare && traffic && lacksCapacities(source, overrides):
-		return sized(l, source, overrides)
+		return sized(ctx, l, source, overrides)
 	}
 	return l, nil
 }
@@ -50,8 +51,8 @@ func withCapacity(capacity bandwidth.Rate, overrides []string) []string {
 	return append([]string{"topology.defaults.capacity=" + capacity.String()}, overrides...)
 }
 
-func sized(l *lab.Lab, source string, overrides []string) (*lab.Lab, error) {
-	needed, err := planner.Dimension(&l.Graph, Demands(l))
+func sized(ctx context.Context, l *lab.Lab, source string, overrides []string) (*lab.Lab, error) {
+	needed, err := planner.Dimension(ctx, &l.Graph, Demands(l))
 	if err != nil || needed == 0 {
 		return l, err
 	}

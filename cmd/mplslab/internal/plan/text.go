@@ -21,7 +21,7 @@ var (
 	}
 	stops = map[planner.Stop]string{
 		planner.Optimal:         "every choice of candidates was tried",
-		planner.NearBound:       "it is as good as the bound allows",
+		planner.NearBound:       "the bound leaves too little to gain",
 		planner.EffortSpent:     "the search took all its steps",
 		planner.LocalMinimum:    "no move of one LSP improves it",
 		planner.Stalled:         "the best cost had stopped falling",
