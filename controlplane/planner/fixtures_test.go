@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"testing"
 	"time"
 
 	"mplslab/controlplane/bandwidth"
@@ -74,6 +75,14 @@ func smallOptions(method Method) Options {
 
 func backboneOptions(method Method) Options {
 	return Options{Method: method, Alpha: 0.25, Beta: 0.75, Chi: 0.001, Evolution: Evolution{50, 0.2, 0.005, 50, 600}, Progress: func(Progress) {}}
+}
+
+// long keeps a search that runs on one goroutine from the race detector, which slows it greatly.
+func long(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("a long search")
+	}
 }
 
 // failer is what testing.T and rapid.T have in common.

@@ -273,6 +273,7 @@ func TestFiguresMatchAPlainRecomputation(t *testing.T) {
 }
 
 func TestNoPlanIsUnderTheBoundsOrBetterThanTheDefault(t *testing.T) {
+	long(t)
 	rapid.Check(t, func(t *rapid.T) {
 		g, demands, opts := drawProblem(t, 3)
 		m := build(t, g, demands, opts)

@@ -61,6 +61,7 @@ func TestPinnedPathsAreKept(t *testing.T) {
 }
 
 func TestTheDefaultTakesUpCSPFsPathsIfTheyAreBetter(t *testing.T) {
+	long(t)
 	// The candidates reach four of the five branches, and only the slowest has room for the last demand.
 	g := graph("1-2:1 2-9 1-3:2 3-9 1-4:3 4-9 1-5:4 5-9 1-6:5 6-9 1-7:6 7-9 1-8:7 8-9", 1000)
 	demands := between(g, 1, 9, 900, 900, 900, 900, 900, 900, 900)
@@ -72,6 +73,7 @@ func TestTheDefaultTakesUpCSPFsPathsIfTheyAreBetter(t *testing.T) {
 }
 
 func TestAnnealingFindsTheSafePlanOfTheSmallNetwork(t *testing.T) {
+	long(t)
 	g, demands := small()
 	for seed := range uint64(2) {
 		opts := smallOptions(Auto)
@@ -85,7 +87,10 @@ func TestAnnealingFindsTheSafePlanOfTheSmallNetwork(t *testing.T) {
 func TestASeedGivesOnePlanOnAnyNumberOfCores(t *testing.T) {
 	g := hexagon()
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	for _, method := range []Method{Auto, Genetic} {
+	for _, method := range []Method{Local, Genetic, Auto} {
+		if method == Auto && testing.Short() {
+			continue
+		}
 		plan := func(cores int, seed uint64) *Result {
 			runtime.GOMAXPROCS(cores)
 			opts := backboneOptions(method)

@@ -117,6 +117,7 @@ func census(m *model, see func(genes, score)) {
 }
 
 func TestEveryPlanOfTheSmallNetwork(t *testing.T) {
+	long(t)
 	g, demands := small()
 	var types [4]int
 	ties, next := 0, math.Inf(1)
@@ -156,6 +157,7 @@ func TestTheChromosomeOfFigure6_2(t *testing.T) {
 }
 
 func TestTheGeneticAlgorithmSolvesTheSmallNetwork(t *testing.T) { // section 7.2: type I in 54 generations
+	long(t)
 	g, demands := small()
 	var safe, optimal int
 	var generations []int
@@ -188,6 +190,7 @@ func TestCongestingFailuresAreListed(t *testing.T) {
 }
 
 func TestOneMegabitLessLeavesNoSafePlan(t *testing.T) {
+	long(t)
 	g, demands := small()
 	g.Links[0].Capacity, g.Links[1].Capacity = 999*bandwidth.Mbps, 999*bandwidth.Mbps
 	p := solve(t, g, demands, smallOptions(Auto)).Plan
@@ -204,6 +207,7 @@ func TestLinksThatAreTooSmallAreLeftOut(t *testing.T) {
 }
 
 func TestWithNoWeightsASafePlanIsStillPreferred(t *testing.T) {
+	long(t)
 	g, demands := small()
 	opts := smallOptions(Auto)
 	opts.Alpha, opts.Beta, opts.Chi = 0, 0, 0
@@ -241,6 +245,7 @@ func TestTheDelayBoundBindsBothPaths(t *testing.T) {
 }
 
 func TestAMeshWhoseOptimumIsKnown(t *testing.T) {
+	long(t)
 	const optimum = 0.808966 // of a mixed-integer program
 	g := hexagon()
 	demands, opts := mesh(g, 1, 100), backboneOptions(Genetic)
@@ -264,6 +269,7 @@ func TestAMeshWhoseOptimumIsKnown(t *testing.T) {
 }
 
 func TestTheBackboneIsSafeAt100Megabits(t *testing.T) {
+	long(t)
 	g := backbone()
 	demands := mesh(g, 0, 100)
 	m := build(t, g, demands, backboneOptions(Local))
@@ -278,9 +284,6 @@ func TestTheBackboneIsSafeAt100Megabits(t *testing.T) {
 	if r.CostBound < 5.4315 || r.Plan.Cost <= r.CostBound || r.Plan.Cost > 1.003*r.CostBound {
 		t.Errorf("local search gives %v over a bound of %v, want 5.4466 and at least 5.4315", r.Plan.Cost, r.CostBound)
 	}
-	if testing.Short() {
-		return
-	}
 	s := newSearch(t.Context(), m, backboneOptions(Genetic))
 	if s.evolve(); s.score.kind != TypeI || s.score.cost < 6.4 || s.score.cost > 7.1 {
 		t.Errorf("the genetic algorithm gives %+v, want type I at about 6.7", s.score)
@@ -288,6 +291,7 @@ func TestTheBackboneIsSafeAt100Megabits(t *testing.T) {
 }
 
 func TestTheBackboneIsNeverSafeAt110Megabits(t *testing.T) {
+	long(t)
 	g := backbone()
 	demands := mesh(g, 0, 110)
 	r := solve(t, g, demands, backboneOptions(Local))
