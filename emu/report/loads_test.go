@@ -35,3 +35,11 @@ func TestADisagreementIsShownAndADisturbedTrialIsNot(t *testing.T) {
 		}
 	}
 }
+
+func TestATinyShareIsNeitherZeroNorAnExponent(t *testing.T) {
+	for share, want := range map[float64]string{0: "0.0%", 4.9e-7: "<0.0001%", 1.2e-6: "0.00012%", 0.162: "16.2%"} {
+		if got := percent(share); got != want {
+			t.Errorf("%g is %q, want %q", share, got, want)
+		}
+	}
+}

@@ -11,6 +11,9 @@ import (
 
 func percent(share float64) string {
 	if share > 0 && share < 0.001 {
+		if share < negligible { // %g would turn to an exponent
+			return "<0.0001%"
+		}
 		return fmt.Sprintf("%.2g%%", 100*share)
 	}
 	return fmt.Sprintf("%.1f%%", 100*share)
