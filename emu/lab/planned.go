@@ -39,6 +39,9 @@ func (l *Lab) Planned(lsps []PlannedLSP) (string, error) {
 	w.WriteString("\n")
 	w.comment("This lab measures load, so detection is slow and probes are few, to spare the host.")
 	fmt.Fprintf(&w, "bfd: {interval: %v, multiplier: %d, idle_interval: %[1]v}\n", p.bfd, plannedMisses)
+	if p.retransmit != defaultRetransmit {
+		fmt.Fprintf(&w, "rsvp: {retransmit: %v}\n", p.retransmit)
+	}
 	fmt.Fprintf(&w, "probes: {interval: %v}\ntimers: {give_up: %v}\n", p.probes, defaultGiveUp+2*p.probes.Truncate(100*time.Millisecond))
 	fmt.Fprintf(&w, "tolerance: %v\ndwell: %v\nrepeat: 1\n\n", p.bfd/2, p.dwell)
 	w.entry("", "lsps", p.pinned())

@@ -32,7 +32,8 @@ type scale struct {
 	factor, margin       float64
 	probes, queue, dwell time.Duration
 	bfd                  time.Duration // twice the tolerance
-	overbooked           bool          // with no failure
+	retransmit           time.Duration
+	overbooked           bool // with no failure
 }
 
 func (s scale) load(planned bandwidth.Rate) bandwidth.Rate {
@@ -154,7 +155,26 @@ func (l *Lab) scaleFor(lsps []PlannedLSP) scale {
 	s.bfd = min(max(briskestBFD, s.queue), 5*briskestBFD)
 	// The second half of the dwell is measured. By then an overload of 5% has filled its queue.
 	s.dwell = min(max(time.Second, 40*s.queue, 8*s.probes), maxDwell)
+	s.retransmit = l.retransmitFor(lsps, s)
 	return s
+}
+
+// retransmitFor outlasts the signalling of all the paths of a link at once, as at its repair. Messages
+// that are sent again while they still wait on a slow link would hold BFD up until it times out.
+func (l *Lab) retransmitFor(lsps []PlannedLSP, s scale) time.Duration {
+	const message, step = 400, 10 * time.Millisecond // the bytes of a Path or a Resv, with acknowledgements
+	paths := make([]int, len(l.Graph.Links))
+	for _, p := range lsps {
+		for _, a := range slices.Concat(p.Working, p.Recovery) {
+			paths[a.Link()]++
+		}
+	}
+	wait := defaultRetransmit
+	for id, link := range l.Graph.Links {
+		oneWay := link.Delay + Wire{Rate: s.rate(link.Capacity)}.SendingTime(paths[id]*message)
+		wait = max(wait, (2*oneWay).Truncate(step)+step)
+	}
+	return wait
 }
 
 // oneDigit rounds down to one significant digit.

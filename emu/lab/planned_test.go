@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -74,6 +75,22 @@ func TestANearlyIdleLinkGetsTheLongestQueueAllowed(t *testing.T) {
 	same(t, "the fast link's queue", unlike.Queueing.Wires[0].Queue, maxQueue)
 	slow := unlike.Queueing.Wires[1]
 	same(t, "the slow link's queue", slow.SendingTime(slow.Queue).Round(time.Millisecond), defaultQueue)
+}
+
+func TestRSVPWaitsOutALongLinkOrACrowdedOne(t *testing.T) {
+	retransmit := func(link string, lsps int) time.Duration {
+		text := "topology: {links: [{a: A, b: B, " + link + "}]}\nlsps:\n"
+		for i := range lsps {
+			text += fmt.Sprintf("  - {name: l%d, from: A, to: B, bandwidth: 1M, path: [A, B]}\n", i)
+		}
+		_, l, _ := planOf(t, text)
+		return l.RSVP.Retransmit
+	}
+	same(t, "on a short link", retransmit("delay: 1ms", 1), defaultRetransmit)
+	same(t, "on a long one", retransmit("delay: 30ms", 1), 70*time.Millisecond)
+	if wait := retransmit("capacity: 10M", 200); wait < 100*time.Millisecond {
+		t.Errorf("200 LSPs on a slow link wait only %v", wait)
+	}
 }
 
 func TestAPlanForAnotherLabIsRefused(t *testing.T) {
