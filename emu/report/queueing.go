@@ -144,5 +144,5 @@ func marginFinding(r *result.Result) (lines []string) {
 		lines = append(lines, fmt.Sprintf(
 			"Routers were behind with signalling for up to %s ms. That is this host's speed, and is part of the times of the LSPs that waited.", plain(backlog)))
 	}
-	return lines
+	return append(lines, resolutionFinding(r)...)
 }
