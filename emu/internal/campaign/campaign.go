@@ -164,7 +164,7 @@ type campaign struct {
 	held     []result.Held // by router, at first
 	nextFlow dataplane.FlowID
 	trials   int
-	valid    int // of those that this controller has run
+	anyValid bool // of them, or of those before a resumption
 	drops    map[string]uint64
 	tracing  tracing
 	thrift   thrift
@@ -206,19 +206,13 @@ func run(ctx context.Context, job Job, update func(Update), server remote.Server
 // hopelessFaults end a run in which no trial has been valid. The rest would take long, and fare no better.
 const hopelessFaults = 5
 
-func (c *campaign) hadValidTrials() bool {
-	for i := range c.faults {
-		if c.job.Earlier.valid(i) > 0 {
-			return true
-		}
-	}
-	return false
-}
-
 func (c *campaign) runFaults() error {
+	for i := range c.faults {
+		c.anyValid = c.anyValid || c.job.Earlier.valid(i) > 0
+	}
 	err := c.setUp()
 	for i, tried := 0, 0; i < len(c.faults) && err == nil; i++ {
-		if tried == hopelessFaults && c.valid == 0 && !c.hadValidTrials() {
+		if tried == hopelessFaults && !c.anyValid {
 			c.update(Update{Stage: fmt.Sprintf("giving up, since %d faults have had no valid trial", tried)})
 			break
 		}
@@ -340,7 +334,7 @@ func (c *campaign) runFault(fault int) error {
 		}
 		c.thrift.learn(recorded.interval > c.lab.Probes.Interval, trial.Status == result.Valid)
 		if trial.Status == result.Valid {
-			valid, c.valid = valid+1, c.valid+1
+			valid, c.anyValid = valid+1, true
 		} else {
 			disturbed++
 		}
