@@ -6,9 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -16,6 +14,7 @@ import (
 	"mplslab/emu/internal/origin"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
+	"mplslab/internal/parallel"
 )
 
 // Options change how a study is run, and which of it.
@@ -89,7 +88,6 @@ type job struct {
 	point  int
 
 	done *Replication
-	err  error
 }
 
 // Run runs every replication of every point. A failed expectation is not an
@@ -104,16 +102,15 @@ func (s *Study) Run(ctx context.Context) (*Result, error) {
 			jobs = append(jobs, job{set: s.spec.RuleSets[point/len(s.spec.Loads)], load: p.Load, number: number, point: point})
 		}
 	}
-	s.work(ctx, jobs)
+	if err := s.work(ctx, jobs); err != nil && !errors.Is(err, ctx.Err()) {
+		return nil, err
+	}
 
 	var err error
 	for _, j := range jobs {
-		switch {
-		case j.err != nil:
-			return nil, inSet(j.set, j.err)
-		case j.done != nil:
+		if j.done != nil {
 			r.Points[j.point].Replications = append(r.Points[j.point].Replications, *j.done)
-		default:
+		} else {
 			r.Status, err = result.Interrupted, ctx.Err()
 		}
 	}
@@ -137,36 +134,28 @@ type control struct {
 	requests atomic.Int64
 }
 
-func (s *Study) work(ctx context.Context, jobs []job) {
+func (s *Study) work(ctx context.Context, jobs []job) error {
 	var c control
 	c.stop.Store(ctx.Err() != nil)
 	defer context.AfterFunc(ctx, func() { c.stop.Store(true) })()
 
-	workers := s.opts.Workers
-	if workers <= 0 {
-		workers = runtime.GOMAXPROCS(0)
-	}
-	var next atomic.Int64
-	var group sync.WaitGroup
-	for range min(workers, len(jobs)) {
-		group.Go(func() {
-			for i := next.Add(1) - 1; i < int64(len(jobs)) && !c.stop.Load(); i = next.Add(1) - 1 {
-				j := &jobs[i]
-				if j.done, j.err = s.replicate(j, &c); j.err != nil {
-					c.stop.Store(true)
-				}
+	finished := make(chan error)
+	go func() {
+		finished <- parallel.Workers(s.opts.Workers).Each(ctx, len(jobs), func(i int) (err error) {
+			if jobs[i].done, err = s.replicate(&jobs[i], &c); err != nil {
+				c.stop.Store(true)
+				return inSet(jobs[i].set, err)
 			}
-		})
-	}
-	finished := make(chan struct{})
-	go func() { group.Wait(); close(finished) }()
+			return nil
+		}, nil)
+	}()
 
 	tick := time.NewTicker(200 * time.Millisecond)
 	defer tick.Stop()
 	for {
 		select {
-		case <-finished:
-			return
+		case err := <-finished:
+			return err
 		case <-tick.C:
 			if s.opts.Progress != nil {
 				s.opts.Progress(Progress{c.requests.Load(), int64(len(jobs)) * int64(s.spec.Requests)})

@@ -2,27 +2,43 @@
 package parallel
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"sync"
 	"sync/atomic"
 )
 
-// Each does the jobs 0 to n-1, and starts no more once the context has ended. If
-// progress is not nil, it is told how many are done, one call at a time.
+// Each is [Workers.Each] on every core, for jobs that cannot fail.
 func Each(ctx context.Context, n int, job func(i int), progress func(done int)) error {
+	return Workers(0).Each(ctx, n, func(i int) error { job(i); return nil }, progress)
+}
+
+// Workers is how many jobs run at once. Zero or less means one on each core.
+type Workers int
+
+// Each does the jobs 0 to n-1, and starts no more once one has failed or the context has ended.
+// It returns the error of the lowest job that failed, or else the context's. If progress
+// is not nil, it is told how many are done, one call at a time.
+func (w Workers) Each(ctx context.Context, n int, job func(i int) error, progress func(done int)) error {
 	var (
 		workers sync.WaitGroup
 		taken   atomic.Int64
 		telling sync.Mutex
 		done    int
+		lowest  = n
+		failure error
 	)
-	for range min(n, runtime.GOMAXPROCS(0)) {
+	for range min(n, cmp.Or(max(int(w), 0), runtime.GOMAXPROCS(0))) {
 		workers.Go(func() {
 			for i := int(taken.Add(1)) - 1; i < n && ctx.Err() == nil; i = int(taken.Add(1)) - 1 {
-				job(i)
+				err := job(i)
 				telling.Lock()
-				if done++; progress != nil {
+				if err != nil && i < lowest {
+					lowest, failure = i, err
+					taken.Store(int64(n))
+				} else if err == nil && progress != nil {
+					done++
 					progress(done)
 				}
 				telling.Unlock()
@@ -30,5 +46,5 @@ func Each(ctx context.Context, n int, job func(i int), progress func(done int)) 
 		})
 	}
 	workers.Wait()
-	return ctx.Err()
+	return cmp.Or(failure, ctx.Err())
 }
