@@ -23,6 +23,7 @@ type NetworkNode struct {
 	X        *float64 `json:"x,omitempty"`
 	Y        *float64 `json:"y,omitempty"`
 	External bool     `json:"external,omitempty"`
+	AS       uint32   `json:"as,omitempty"`
 }
 
 // NetworkLink is a link between the routers named A and B.
@@ -33,6 +34,8 @@ type NetworkLink struct {
 	Delay    Millis   `json:"delay_ms"`
 	Capacity float64  `json:"capacity"` // Mbit/s
 	SRLGs    []string `json:"srlg,omitempty"`
+	// Relationship is what A is to B in an inter-domain lab: "provider", "customer", "peer", "backup" or "sibling".
+	Relationship string `json:"relationship,omitempty"`
 }
 
 // Source is the lab that a result is of, whole.

@@ -66,6 +66,8 @@ type Result struct {
 	Expectations []Verdict     `json:"expectations"`
 	Trials       []Trial       `json:"trials"`
 	Holdings     []Holding     `json:"holdings"` // empty if the run ended early
+	// Interdomain is set in a lab of autonomous systems. Its flows are then the LSPs, once for each algorithm, which is their scheme.
+	Interdomain *Interdomain `json:"interdomain,omitempty"`
 	// Drops counts, by reason, what the routers discarded in the whole run.
 	Drops map[string]uint64 `json:"drops"`
 	// Captures lists the files of frames that the run wrote.
@@ -168,6 +170,7 @@ const (
 	Multiple = "multiple" // it has several parts
 	Starting = "start"
 	Ending   = "end"
+	NoFault  = "none" // an inter-domain trial in which only the traffic runs
 )
 
 // Fault is what a trial does to the lab. It has one of Link, Node, SRLG, LSP and Together.
@@ -183,12 +186,12 @@ type Fault struct {
 	Flap     *Flap    `json:"flap,omitempty"`
 }
 
-// Target returns "link", "node", "srlg", "flap", "start", "end" or "multiple".
+// Target returns "link", "node", "srlg", "flap", "start", "end", "none" or "multiple".
 func (f Fault) Target() string {
 	switch {
 	case f.Together != nil:
 		return Multiple
-	case f.Kind == Starting, f.Kind == Ending:
+	case f.Kind == Starting, f.Kind == Ending, f.Kind == NoFault:
 		return f.Kind
 	case f.Flap != nil:
 		return "flap"
@@ -210,7 +213,8 @@ type Flap struct {
 // Tally counts the trials of one fault.
 type Tally struct {
 	Fault     Fault  `json:"fault"`
-	Scheme    string `json:"scheme,omitempty"` // in a comparison of schemes
+	Scheme    string `json:"scheme,omitempty"`   // in a comparison of schemes
+	Scenario  int    `json:"scenario,omitempty"` // in an inter-domain lab, from 1
 	Valid     int    `json:"valid"`
 	Disturbed int    `json:"disturbed"`
 }

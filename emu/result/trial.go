@@ -39,6 +39,8 @@ type Trial struct {
 	Reservations []Reservation `json:"reservations,omitempty"`
 	// Loads is nil in a lab with no load.
 	Loads *Loads `json:"loads,omitempty"`
+	// Balance is set in an inter-domain lab.
+	Balance *Balance `json:"balance,omitempty"`
 	// LinkDrops counts from the end of the trial before to the end of this one.
 	LinkDrops []LinkDrops `json:"link_drops,omitempty"`
 	// Notes say where the routers did not do as the controller foresaw.
