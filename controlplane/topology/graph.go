@@ -25,6 +25,8 @@ type Graph struct {
 // Node is a router.
 type Node struct {
 	Name string
+	// AS is the number of an autonomous system, in a graph whose links have relationships.
+	AS ASN `json:",omitempty"`
 	// External marks someone else's router. A controller of routers takes an LSP
 	// there only if it ends there or is pinned through it.
 	External bool
@@ -46,6 +48,8 @@ type Link struct {
 	FailureProbability float64
 	OneWay             bool // LSPs may use it only from A to B
 	MTU                int  // for users' packets with their labels; 0 for the largest
+	// Relationship is what A is to B. All of a graph's links have one, or none has.
+	Relationship Relationship `json:",omitempty"`
 }
 
 // Arc is one direction of a link. The arcs of a graph are numbered from zero.

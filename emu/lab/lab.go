@@ -36,6 +36,8 @@ type Lab struct {
 	Repeat      int // valid trials for each fault
 	Expect      []Expectation
 	Study       *Study // nil if the lab has none
+	// Interdomain is nil unless the nodes are autonomous systems. Such a lab has flows, and no LSPs.
+	Interdomain *Interdomain `json:",omitempty"`
 	// WithoutBFD lists the external nodes of Graph on whose links only carrier is watched.
 	WithoutBFD []topology.NodeID
 	// Tolerance is how late a process may run before its trial counts as disturbed.
@@ -180,6 +182,8 @@ const (
 	Traffic      Metric = "traffic"
 	// LossAfter is the share of an LSP's packets that it loses from the switchover to the repair.
 	LossAfter Metric = "loss_after"
+	// Relief is the time until no link of an inter-domain lab is overloaded.
+	Relief Metric = "relief"
 )
 
 // Statistic sums up a metric over the affected LSPs of the valid trials.
@@ -196,7 +200,7 @@ const (
 // Expectation is one upper bound. With neither Class nor LSP it covers all LSPs.
 type Expectation struct {
 	Class     string
-	LSP       string
+	LSP       string // or the name of a flow
 	Metric    Metric
 	Statistic Statistic
 	Time      time.Duration // the bound, for every metric but Lost and LossAfter
