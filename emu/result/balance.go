@@ -73,7 +73,7 @@ type PathShare struct {
 type LinkBalance struct {
 	Link [2]string `json:"link"`
 	Rate float64   `json:"rate"`
-	// Mean is the load over the whole trial, and Peak that of its busiest window.
+	// Mean is the load over the trial's windows, and Peak that of the busiest. Here and below, those before a fault are left out.
 	Mean float64 `json:"mean_load"`
 	Peak float64 `json:"peak_load"`
 	// Carried and Offered are the rates in the steady end.
@@ -117,4 +117,6 @@ type WeightChange struct {
 	Toward  string   `json:"toward"`
 	Hops    []string `json:"hops"`
 	Weights []int    `json:"weights"`
+	// Rerouted marks new next hops after a failure or a repair. Any other change is an algorithm's.
+	Rerouted bool `json:"rerouted,omitempty"`
 }

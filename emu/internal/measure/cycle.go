@@ -49,6 +49,16 @@ func (c *cycle) phases() (p [6]result.Millis) {
 	return p
 }
 
+func (c *cycle) recovery() *result.Recovery {
+	p := c.phases()
+	return &result.Recovery{Detection: p[0], HoldOff: p[1], Notification: p[2], Operation: p[3], Traffic: p[4], Total: p[5]}
+}
+
+// RecoveryBetween returns the phases that six instants bound.
+func RecoveryBetween(cause, noticed, waited, started, done, arrived event.Instant) *result.Recovery {
+	return (&cycle{cause: cause, noticed: noticed, waited: waited, started: started, done: done, arrived: arrived}).recovery()
+}
+
 // steps names the events of recovery or of reversion.
 type steps struct{ noticed, waited, started, done event.Kind }
 
@@ -211,8 +221,8 @@ func (t *Trial) identityApplies(s story) bool {
 		(len(t.all(Span{h.failure.Cuts[0].From, h.moved.At}, s.did(event.Switched))) <= 1 || t.triedInVain(s))
 }
 
-// hopNoise is what one router may add to a probe's journey without noting itself as late.
-const hopNoise = 200 * time.Microsecond
+// HopNoise is what one router may add to a probe's journey without noting itself as late.
+const HopNoise = 200 * time.Microsecond
 
 // outageByEvents is the events' side of the identity: traffic is lost from the
 // cut until the switch, and so is whatever was between the repair point and the
@@ -233,9 +243,9 @@ func (t *Trial) outageByEvents(s story) (outage, allowance time.Duration) {
 	lead := t.Graph.Delay(upstream) + s.Interval
 	atCut, atSwitch := Span{cut.From.Add(-lead), cut.To}, Span{h.cycle.done.Add(-lead), h.cycle.done}
 	for _, a := range upstream {
-		worst := hopNoise
+		worst := HopNoise
 		for _, e := range t.index.pauses[t.Graph.From(a)] {
-			if (atCut.overlaps(e) || atSwitch.overlaps(e)) && !t.Fault.Kills(e.Router) {
+			if (atCut.Overlaps(e) || atSwitch.Overlaps(e)) && !t.Fault.Kills(e.Router) {
 				worst = max(worst, e.Length)
 			}
 		}

@@ -25,11 +25,7 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 	if e.Metric == lab.LossAfter {
 		values, size = lossesAfter(trials, covers)
 	}
-	v := result.Verdict{
-		Class: e.Class, LSP: e.LSP, Metric: string(e.Metric), Statistic: string(e.Statistic),
-		Outcome: result.NotMet, Samples: len(values), Trials: size, TooFewTrials: size > 0 && tooFew(size, e.Statistic),
-	}
-	exceeded := compare(&v, e, values)
+	v, exceeded := bound(e, values, size)
 
 	blocked := slices.IndexFunc(lsps, func(l result.LSP) bool {
 		return (l.State == result.Blocked || l.State == result.Preempted) && covers(l.Name, l.Class)
@@ -67,6 +63,20 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 		v.Outcome = result.Met
 	}
 	return v
+}
+
+// Bound sets one value from each trial against an expectation. The verdict is a failure until the caller says otherwise.
+func Bound(e lab.Expectation, values []float64) (v result.Verdict, exceeded bool) {
+	return bound(e, slices.Sorted(slices.Values(values)), len(values))
+}
+
+func bound(e lab.Expectation, values sample, trials int) (v result.Verdict, exceeded bool) {
+	v = result.Verdict{
+		Class: e.Class, LSP: e.LSP, Metric: string(e.Metric), Statistic: string(e.Statistic),
+		Outcome: result.NotMet, Samples: len(values), Trials: trials, TooFewTrials: trials > 0 && tooFew(trials, e.Statistic),
+	}
+	exceeded = compare(&v, e, values)
+	return v, exceeded
 }
 
 // compare writes the bound and the measured value into a verdict.

@@ -22,7 +22,8 @@ func (s Span) Length() time.Duration { return s.To.Sub(s.From) }
 
 func (s Span) holds(at event.Instant) bool { return s.From <= at && at <= s.To }
 
-func (s Span) overlaps(e *event.Event) bool { return e.At <= s.To && e.End() >= s.From }
+// Overlaps reports whether some of an event lies in the span.
+func (s Span) Overlaps(e *event.Event) bool { return e.At <= s.To && e.End() >= s.From }
 
 // Trial is the record of one fault and its repair.
 type Trial struct {
@@ -45,7 +46,11 @@ type Trial struct {
 }
 
 // Injection returns the first thing that the trial did: a cut, or a start or an end.
+// One that does neither has the start of its traffic.
 func (t *Trial) Injection() Span {
+	if len(t.Fault)+len(t.Changes) == 0 {
+		return Span{t.Whole.From, t.Whole.From}
+	}
 	if len(t.Changes) > 0 && (len(t.Fault) == 0 || t.Changes[0].At < t.Fault[0].Cuts[0].From) {
 		return Span{t.Changes[0].At, t.Changes[0].At}
 	}
@@ -186,9 +191,7 @@ func (t *Trial) addRecoveries(m *result.Measurement, s story) {
 		}
 		r := result.LaterRecovery{Path: t.Graph.Names(h.moved.Route)}
 		if h.cycle != nil {
-			p := h.cycle.phases()
-			r.RepairPoint = t.Graph.Nodes[h.cycle.by].Name
-			r.Recovery = &result.Recovery{Detection: p[0], HoldOff: p[1], Notification: p[2], Operation: p[3], Traffic: p[4], Total: p[5]}
+			r.RepairPoint, r.Recovery = t.Graph.Nodes[h.cycle.by].Name, h.cycle.recovery()
 		}
 		if i == 0 {
 			m.RecoveryPath, m.RepairPoint, m.Recovery = r.Path, r.RepairPoint, r.Recovery

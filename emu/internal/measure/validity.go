@@ -91,7 +91,16 @@ func (t *Trial) involved() map[topology.NodeID]bool {
 
 // disturbances looks at the evidence of noise, and never at the figures.
 func (t *Trial) disturbances(windows []Span) []result.Disturbance {
-	found := slices.Concat(t.lateness(windows), t.falseAlarms(), t.detourAlarms())
+	involved := t.involved()
+	return t.Evidence(func(e *event.Event) bool {
+		gross := e.Length > GrossFactor*t.Tolerance && t.Whole.Overlaps(e)
+		return gross || involved[e.Router] && slices.ContainsFunc(windows, func(w Span) bool { return w.Overlaps(e) })
+	})
+}
+
+// Evidence returns the false alarms, the overflows, and those pauses over the tolerance that matter.
+func (t *Trial) Evidence(matters func(pause *event.Event) bool) []result.Disturbance {
+	found := slices.Concat(t.lateness(matters), t.falseAlarms(), t.detourAlarms())
 	for _, node := range slices.Sorted(maps.Keys(t.Overflows)) {
 		if count := t.Overflows[node]; count > 0 && !t.Fault.Kills(node) {
 			name := t.Graph.Nodes[node].Name
@@ -104,15 +113,13 @@ func (t *Trial) disturbances(windows []Span) []result.Disturbance {
 }
 
 // lateness gives the worst pause of each process.
-func (t *Trial) lateness(windows []Span) (found []result.Disturbance) {
-	involved := t.involved()
+func (t *Trial) lateness(matters func(*event.Event) bool) (found []result.Disturbance) {
 	worst := map[topology.NodeID]event.Event{}
 	for _, e := range t.Events {
 		if e.Kind != event.Late || t.Fault.Kills(e.Router) || e.Length <= t.Tolerance || e.Length <= worst[e.Router].Length {
 			continue
 		}
-		gross := e.Length > GrossFactor*t.Tolerance && t.Whole.overlaps(&e)
-		if gross || involved[e.Router] && slices.ContainsFunc(windows, func(w Span) bool { return w.overlaps(&e) }) {
+		if matters(&e) {
 			worst[e.Router] = e
 		}
 	}

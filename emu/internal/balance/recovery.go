@@ -1,0 +1,317 @@
+package balance
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/dtia"
+	"mplslab/emu/internal/event"
+	"mplslab/emu/internal/measure"
+	"mplslab/emu/result"
+)
+
+// hit is the first failure that met a flow.
+type hit struct {
+	failure *measure.Failure
+	routes  []int // that the flow was using
+	stopped bool  // the failure drops the frames of one of them
+	// outage adds up, for each cut, the time from the first packet that it took to the last, and an
+	// interval. A flow with several paths loses only a share of those, so their number would say too little.
+	outage    time.Duration
+	recovered bool
+	cycle     *cycle
+	moved     *arrival // the first packet to come by another way
+	resumed   *arrival // the same, or if later the first after the last that was lost
+}
+
+// cycle is how the ASes took a flow off a route.
+type cycle struct {
+	by       topology.NodeID
+	upstream topology.Path // from there to the end of the link that failed
+
+	cause, noticed, waited, started, done event.Instant
+}
+
+// follow finds what the fault did to a flow, and blames it for the losses that no AS saw.
+func (t *trial) follow(f *flow) {
+	if len(t.Fault) == 0 || t.endsFail(f) {
+		return
+	}
+	h := t.strike(f)
+	if h == nil {
+		return
+	}
+	// A packet that was sent longer before a cut than any took to arrive had got past it.
+	exposed := func(cut event.Instant) int { return f.seqAt(cut.Add(-f.slowest - f.Interval())) }
+	cut := h.failure.Cuts[0].From
+	for seq := exposed(cut); seq < len(f.fates); seq++ {
+		if f.fates[seq] == unexplained && (h.stopped || len(t.Fault) > 1) {
+			f.fates[seq] = cutOff
+		}
+	}
+	bounds := []int{len(f.fates)}
+	for _, failure := range t.Fault {
+		for _, c := range failure.Cuts {
+			if c.From >= cut {
+				bounds = append(bounds, exposed(c.From))
+			}
+		}
+	}
+	slices.Sort(bounds)
+	lastLost := -1
+	for i := 1; i < len(bounds); i++ {
+		if first, last := f.lostBetween(bounds[i-1], bounds[i]); first >= 0 {
+			h.outage, h.stopped, lastLost = h.outage+time.Duration(last-first+1)*f.Interval(), true, last
+		}
+	}
+	if h.routes == nil && lastLost < 0 {
+		return
+	}
+	f.hit, h.recovered = h, lastLost < f.seqAt(t.windowStart(t.steady))
+	h.cycle = t.slowestCycle(f, h)
+	h.moved = t.cameRound(f, h)
+	h.resumed = f.firstArrival(func(a arrival) bool { return a.seq > lastLost && a.at > cut && (h.moved == nil || a.at >= h.moved.at) })
+}
+
+// strike returns the first failure that meets a route which the flow had used. Every next hop gets a
+// packet in each round, so all of those are still in use. A flow with no route yet may have met any.
+func (t *trial) strike(f *flow) *hit {
+	for i := range t.Fault {
+		h := &hit{failure: &t.Fault[i]}
+		for _, a := range f.arrivals {
+			if a.at <= h.failure.Cuts[0].From && !slices.Contains(h.routes, a.route) {
+				h.routes = append(h.routes, a.route)
+			}
+		}
+		if h.routes == nil {
+			// One that had no route before the fault has lost nothing to it.
+			if slices.Contains(f.fates[:f.seqAt(t.zero)], noRoute) {
+				return nil
+			}
+			h.stopped = true
+			return h
+		}
+		met := false
+		for _, route := range h.routes {
+			met = met || h.failure.Meets(f.routes[route])
+			h.stopped = h.stopped || slices.ContainsFunc(f.routes[route], h.failure.Stops)
+		}
+		if met {
+			return h
+		}
+	}
+	return nil
+}
+
+// lostBetween returns the first and the last packet that a fault took in a range, or -1.
+func (f *flow) lostBetween(from, to int) (first, last int) {
+	first, last = -1, -1
+	for seq := from; seq < to; seq++ {
+		if f.fates[seq].toFault() {
+			if last = seq; first < 0 {
+				first = seq
+			}
+		}
+	}
+	return first, last
+}
+
+func (f *flow) firstArrival(match func(arrival) bool) *arrival {
+	if i := slices.IndexFunc(f.arrivals, match); i >= 0 {
+		return &f.arrivals[i]
+	}
+	return nil
+}
+
+// slowestCycle is that of the route which went on feeding the failure longest. It is nil if the events leave a route out.
+func (t *trial) slowestCycle(f *flow, h *hit) (slowest *cycle) {
+	for _, route := range h.routes {
+		if !h.failure.Meets(f.routes[route]) {
+			continue
+		}
+		c := t.trace(f.routes[route], f.To, h.failure)
+		if c == nil {
+			return nil
+		}
+		if slowest == nil || c.done > slowest.done {
+			slowest = c
+		}
+	}
+	return slowest
+}
+
+// trace works back from a failure to the nearest AS that left the route and had another.
+func (t *trial) trace(route topology.Path, to topology.NodeID, failure *measure.Failure) *cycle {
+	failed, cut := slices.IndexFunc(route, failure.Has), failure.Cuts[0].From
+	for hop := failed; hop >= 0; hop-- {
+		as := t.graph.From(route[hop])
+		left := t.firstEvent(measure.Span{From: cut, To: t.Traffic.To}, dtia.RoutesChanged, func(e asEvent) bool {
+			return e.as == as && e.Destination == to && !slices.ContainsFunc(e.Hops, func(h dtia.Hop) bool { return h.Arc == route[hop] })
+		})
+		if left != nil && len(left.Hops) > 0 {
+			return t.traceNews(&cycle{by: as, upstream: route[hop : failed+1], cause: cut, done: left.At}, failure)
+		}
+	}
+	return nil
+}
+
+// traceNews fills in how the AS that moved the traffic came to know. The end that
+// sends the flow onto the link counts as the detector, unless the other's notice was sooner.
+func (t *trial) traceNews(c *cycle, failure *measure.Failure) *cycle {
+	failed, span := c.upstream[len(c.upstream)-1], measure.Span{From: c.cause, To: c.done}
+	waited := cmp.Or(
+		t.lastEvent(span, dtia.HoldOffExpired, func(e asEvent) bool { return e.Arc == failed }),
+		t.firstEvent(span, dtia.HoldOffExpired, func(e asEvent) bool { return failure.Has(e.Arc) }))
+	if waited == nil {
+		return nil
+	}
+	noticed := t.lastEvent(measure.Span{From: c.cause, To: waited.At}, dtia.FaultDetected, func(e asEvent) bool { return e.Arc == waited.Arc })
+	started := waited
+	if waited.as != c.by {
+		started = t.lastEvent(measure.Span{From: waited.At, To: c.done}, dtia.NoticeReceived, func(e asEvent) bool { return e.as == c.by && e.Down })
+	}
+	if noticed == nil || started == nil {
+		return nil
+	}
+	c.noticed, c.waited, c.started = noticed.At, waited.At, started.At
+	for _, cut := range failure.Cuts {
+		if cut.From <= c.noticed {
+			c.cause = cut.From
+		}
+	}
+	return c
+}
+
+func (e asEvent) is(s measure.Span, kind dtia.EventKind) bool {
+	return e.Kind == kind && s.From <= e.At && e.At <= s.To
+}
+
+func (t *trial) firstEvent(s measure.Span, kind dtia.EventKind, match func(asEvent) bool) *asEvent {
+	if i := slices.IndexFunc(t.events, func(e asEvent) bool { return e.is(s, kind) && match(e) }); i >= 0 {
+		return &t.events[i]
+	}
+	return nil
+}
+
+func (t *trial) lastEvent(s measure.Span, kind dtia.EventKind, match func(asEvent) bool) *asEvent {
+	for i, e := range slices.Backward(t.events) {
+		if e.is(s, kind) && match(e) {
+			return &t.events[i]
+		}
+	}
+	return nil
+}
+
+// cameRound returns the first packet that the move brought. One that took an old route which
+// survived counts only if it had time to leave the repair point after the move.
+func (t *trial) cameRound(f *flow, h *hit) *arrival {
+	c := h.cycle
+	if c == nil {
+		return nil
+	}
+	return f.firstArrival(func(a arrival) bool {
+		route := f.routes[a.route]
+		if a.at < c.done || h.failure.Meets(route) {
+			return false
+		}
+		from := slices.IndexFunc(route, func(a topology.Arc) bool { return t.graph.From(a) == c.by })
+		return !slices.Contains(h.routes, a.route) || f.sent[a.seq] >= c.done ||
+			from > 0 && f.sent[a.seq].Add(t.transit(f, route[:from])) >= c.done
+	})
+}
+
+// transit is the least that a packet of a flow takes over a path.
+func (t *trial) transit(f *flow, p topology.Path) time.Duration {
+	least := t.graph.Delay(p)
+	for _, a := range p {
+		if wire := t.Lab.Queueing.Wires[a.Link()]; wire.Rate > 0 {
+			least += wire.SendingTime(f.Size)
+		}
+	}
+	return least
+}
+
+func (t *trial) addRecovery(m *result.Measurement, f *flow) {
+	h := f.hit
+	m.Affected, m.Cut, m.Recovered = true, h.stopped, h.recovered
+	if !h.recovered {
+		m.Reason = t.whyDown(f)
+		return
+	}
+	silence := measure.Span{From: h.failure.Cuts[0].From, To: t.Traffic.To}
+	if h.resumed != nil {
+		silence.To = h.resumed.at
+	}
+	m.Packets.Outage, m.Packets.Gap = new(result.MillisOf(h.outage)), new(result.MillisOf(f.gap(silence)))
+	if c := h.cycle; c != nil && h.moved != nil {
+		m.Switches, m.RepairPoint, m.RecoveryPath = 1, t.name(c.by), t.graph.Names(f.routes[h.moved.route])
+		m.Recovery = measure.RecoveryBetween(c.cause, c.noticed, c.waited, c.started, c.done, h.moved.at)
+	}
+	t.checkIdentity(m, f)
+}
+
+func (t *trial) whyDown(f *flow) string {
+	switch end := f.count(f.seqAt(t.windowStart(t.steady)), len(f.sent)); {
+	case end.NoRoute > 0:
+		return "no valid path is left between its ends"
+	case end.Loop > 0:
+		return "its packets were still looping at the end of the trial"
+	case !slices.ContainsFunc(t.events, func(e asEvent) bool { return e.is(t.Traffic, dtia.FaultDetected) }):
+		return "no AS detected the fault"
+	}
+	return "the fault was still taking its packets in the last fifth of interdomain.duration"
+}
+
+// checkIdentity sets the packets against the events, for a flow that had one path, lost it once, and did not queue on it.
+func (t *trial) checkIdentity(m *result.Measurement, f *flow) {
+	h := f.hit
+	if len(h.routes) != 1 || !h.stopped || len(t.Fault) > 1 || t.Fault.Flaps() || h.resumed == nil {
+		return
+	}
+	cut, route := h.failure.Cuts[0], f.routes[h.routes[0]]
+	from := f.seqAt(cut.From.Add(-2*t.transit(f, route) - f.Interval()))
+	var waited time.Duration
+	for _, a := range f.arrivals {
+		if a.route == h.routes[0] && (a.seq >= from || a.at > cut.From.Add(-t.window)) {
+			waited = max(waited, f.latency(a)-t.transit(f, route))
+		}
+	}
+	if around := f.count(min(from, h.resumed.seq), h.resumed.seq); around.Queue+around.Random+around.Loop > 0 || waited > f.Interval()+t.Lab.Tolerance {
+		return
+	}
+	m.Identity = result.Violated // unless events account for what the packets did
+	if m.Recovery == nil {
+		return
+	}
+	expected := h.cycle.done.Sub(h.cycle.cause) + t.transit(f, h.cycle.upstream)
+	allowance := f.Interval() + cut.Length() + waited + time.Duration(len(h.cycle.upstream))*measure.HopNoise
+	for _, e := range t.Events {
+		if e.Kind == event.Late && e.At <= h.cycle.done && e.End() >= cut.From.Add(-t.transit(f, route)) && onRoute(t.graph, route, e.Router) {
+			allowance += e.Length
+		}
+	}
+	m.Comparison = &result.Comparison{Outage: result.MillisOf(expected), Allowance: result.MillisOf(allowance)}
+	if (h.outage - expected).Abs() <= allowance {
+		m.Identity = result.Holds
+	}
+}
+
+func onRoute(g *topology.Graph, route topology.Path, as topology.NodeID) bool {
+	return slices.ContainsFunc(route, func(a topology.Arc) bool { return g.From(a) == as || g.To(a) == as })
+}
+
+func (t *trial) switchover(flows []*flow) *result.Millis {
+	var last *result.Millis
+	for _, f := range flows {
+		switch h := f.hit; {
+		case h == nil || !h.stopped:
+		case !h.recovered || h.resumed == nil:
+			return nil
+		case last == nil || t.since(h.resumed.at) > *last:
+			last = new(t.since(h.resumed.at))
+		}
+	}
+	return last
+}

@@ -1,0 +1,93 @@
+package balance
+
+import (
+	"cmp"
+	"slices"
+
+	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/dtia"
+	"mplslab/emu/result"
+)
+
+// mostEvents bounds a trial's marks, and its changes of weights. An algorithm that flaps makes them without end.
+const mostEvents = 300
+
+// timeline has all but the loads.
+func (t *trial) timeline() *result.Timeline {
+	line := &result.Timeline{Loads: []result.LoadSeries{}, Weights: []result.WeightChange{}, Marks: []result.Mark{}}
+	for _, e := range t.events {
+		switch {
+		case e.At < t.Traffic.From || e.At > t.Traffic.To, e.Kind == dtia.HoldOffExpired, e.Kind == dtia.WaitToRestoreExpired:
+		case e.Kind != dtia.WeightsChanged && e.Kind != dtia.RoutesChanged:
+			mark := result.Mark{At: t.since(e.At), Event: string(e.Kind), Router: t.name(e.as)}
+			if e.Arc >= 0 {
+				mark.Link = t.graph.Names(topology.Path{e.Arc})
+			}
+			line.Marks = append(line.Marks, mark)
+		default:
+			line.Weights = append(line.Weights, t.weights(e))
+		}
+	}
+	line.Omitted = max(0, len(line.Marks)-mostEvents) + max(0, len(line.Weights)-mostEvents)
+	line.Marks, line.Weights = slices.Clone(line.Marks[:min(len(line.Marks), mostEvents)]), slices.Clone(line.Weights[:min(len(line.Weights), mostEvents)])
+	return line
+}
+
+func (t *trial) weights(e asEvent) result.WeightChange {
+	change := result.WeightChange{
+		At: t.since(e.At), AS: t.name(e.as), Toward: t.name(e.Destination), Hops: []string{}, Weights: []int{}, Rerouted: e.Kind == dtia.RoutesChanged,
+	}
+	for _, h := range e.Hops {
+		change.Hops, change.Weights = append(change.Hops, t.name(t.graph.To(h.Arc))), append(change.Weights, h.Weight)
+	}
+	return change
+}
+
+// timelineBudget is about the bytes of indented JSON that a result's timelines may take.
+const timelineBudget = 3 << 20
+
+func timelineSize(line *result.Timeline) (bytes int) {
+	for _, series := range line.Loads {
+		bytes += 170 + 22*len(series.Loads)
+	}
+	for _, change := range line.Weights {
+		bytes += 220 + 40*len(change.Hops)
+	}
+	return bytes + 220*len(line.Marks)
+}
+
+// trim drops the timelines that are over the budget. Those of one round of a case stay or go together, so that an
+// algorithm keeps its baseline. Every case's first round goes before any's second, and disturbed trials go last.
+func trim(trials []result.Trial) {
+	type round struct {
+		Case
+		nth int
+	}
+	var order []round
+	members, seen := map[round][]int{}, map[series]int{}
+	for i := range trials {
+		t := &trials[i]
+		if t.Balance == nil || t.Balance.Timeline == nil {
+			continue
+		}
+		r := round{CaseOf(t), len(trials) + i}
+		if s := (series{r.Case, t.Balance.Engineering}); t.Status == result.Valid {
+			r.nth = seen[s]
+			seen[s]++
+		}
+		if members[r] = append(members[r], i); len(members[r]) == 1 {
+			order = append(order, r)
+		}
+	}
+	slices.SortStableFunc(order, func(a, b round) int { return cmp.Compare(a.nth, b.nth) })
+	spent := 0
+	for _, r := range order {
+		full := spent > timelineBudget
+		for _, i := range members[r] {
+			if spent += timelineSize(trials[i].Balance.Timeline); full {
+				bare := *trials[i].Balance // the caller's listeners may hold the old one
+				bare.Timeline, trials[i].Balance = nil, &bare
+			}
+		}
+	}
+}
