@@ -32,7 +32,7 @@ func version() string {
 func Network(g *topology.Graph) *result.Network {
 	n := &result.Network{Degrees: !g.Drawing && slices.ContainsFunc(g.Nodes, func(n topology.Node) bool { return n.Located })}
 	for _, node := range g.Nodes {
-		out := result.NetworkNode{Name: node.Name, External: node.External}
+		out := result.NetworkNode{Name: node.Name, External: node.External, AS: uint32(node.AS)}
 		if node.Located {
 			out.X, out.Y = &node.X, &node.Y
 		}
@@ -41,7 +41,7 @@ func Network(g *topology.Graph) *result.Network {
 	for _, l := range g.Links {
 		n.Links = append(n.Links, result.NetworkLink{
 			A: g.Nodes[l.A].Name, B: g.Nodes[l.B].Name, Name: l.Name,
-			Delay: result.MillisOf(l.Delay), Capacity: l.Capacity.Megabits(), SRLGs: l.SRLGs,
+			Delay: result.MillisOf(l.Delay), Capacity: l.Capacity.Megabits(), SRLGs: l.SRLGs, Relationship: string(l.Relationship),
 		})
 	}
 	return n
