@@ -7,10 +7,8 @@ package interdomain
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"mplslab/controlplane/topology"
 )
@@ -35,12 +33,12 @@ type step struct {
 
 // New makes the map of a graph, which must not change afterwards.
 func New(g *topology.Graph) (*Map, error) {
+	if _, err := g.CheckRelationships(func(l topology.LinkID) string { return fmt.Sprintf("link %d", l+1) }); err != nil {
+		return nil, err
+	}
 	m := &Map{graph: g, out: make([][]step, len(g.Nodes)), kinds: make([]kind, 2*len(g.Links))}
 	for a := range topology.Arc(len(m.kinds)) {
 		k := slices.Index(relationships[:], g.Relationship(a))
-		if k < 0 {
-			return nil, fmt.Errorf("the link %s has no relationship; give one to every link", m.name(topology.Path{a}))
-		}
 		m.kinds[a], m.transit = kind(k), m.transit || kind(k) == bkp || kind(k) == ptt
 		m.out[g.From(a)] = append(m.out[g.From(a)], step{a, g.To(a), kind(k)})
 	}
@@ -48,19 +46,9 @@ func New(g *topology.Graph) (*Map, error) {
 		slices.SortFunc(steps, func(a, b step) int {
 			return cmp.Or(cmp.Compare(g.Nodes[a.to].AS, g.Nodes[b.to].AS), cmp.Compare(a.to, b.to))
 		})
-		for i := 1; i < len(steps); i++ {
-			if steps[i].to == steps[i-1].to {
-				return nil, fmt.Errorf("the link %s is there twice; join two ASes by one link at most", m.name(topology.Path{steps[i].arc}))
-			}
-		}
-	}
-	if cycle := g.ProviderCycle(); cycle != nil {
-		return nil, errors.New("each of " + m.name(cycle) + " is the provider of the next; make two of them peers or siblings")
 	}
 	return m, nil
 }
-
-func (m *Map) name(p topology.Path) string { return strings.Join(m.graph.Names(p), "-") }
 
 // Without returns the map with some more links down.
 func (m *Map) Without(links ...topology.LinkID) *Map {

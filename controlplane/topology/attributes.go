@@ -36,13 +36,15 @@ var (
 		{[]string{"metric"}, (*attributeReader).metric},
 		{[]string{"failure_probability"}, (*attributeReader).failureProbability},
 		{srlgKeys, (*attributeReader).srlgs},
+		{[]string{"as_relationship"}, (*attributeReader).relationship},
+		{[]string{"as_provider"}, (*attributeReader).provider},
 	}
 
 	readKeys = map[string]bool{}
 )
 
 func init() {
-	keys := slices.Concat(nameKeys, longitudeKeys, latitudeKeys, weightKeys, speedKeys, []string{"id", "source", "target", "pos", "x", "y"})
+	keys := slices.Concat(nameKeys, longitudeKeys, latitudeKeys, weightKeys, speedKeys, []string{"id", "source", "target", "pos", "x", "y", "as_number"})
 	for _, a := range linkAttributes {
 		keys = append(keys, a.keys...)
 	}
@@ -89,6 +91,9 @@ func (r *attributeReader) addNode(id string, v *datum, group bool) (err error) {
 		if n.name, err = idText(name); err != nil {
 			return err
 		}
+	}
+	if as := v.member("as_number"); as != nil {
+		n.as, _ = parseASN(strings.TrimSpace(as.text)) // a network of routers may use the key in its own way
 	}
 	x, y := v.member(longitudeKeys...), v.member(latitudeKeys...)
 	if x != nil && y != nil {

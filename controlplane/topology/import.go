@@ -53,7 +53,7 @@ func errorAt(line int, cure, cause string, args ...any) error {
 	return &Error{Line: line, Cause: fmt.Sprintf(cause, args...), Cure: cure}
 }
 
-const formatsRead = "the topology formats that are read are SNDlib native and XML, GraphML, GML, node-link JSON, Repetita, containerlab and link lists"
+const formatsRead = "the topology formats that are read are SNDlib native and XML, GraphML, GML, node-link JSON, Repetita, containerlab, CAIDA AS relationships and link lists"
 
 // ErrUnknownFormat means that a text does not look like a topology file at all.
 var ErrUnknownFormat = errors.New("this is not a topology file; " + formatsRead)
@@ -90,6 +90,7 @@ var formats = []format{
 	{"Graphviz DOT", opening(preamble + `(?:strict\s+)?(?:di)?graph\b[^:\n]*\{`), nil},
 	{"Repetita", isRepetita, readRepetita},
 	{"containerlab", isContainerlab, readContainerlab},
+	{"AS relationships", isASRel, readASRel},
 	{"NetworkX edge list", isEdgeList, readEdgeList},
 	{linkListFormat, isLinkList, readLinkList},
 }

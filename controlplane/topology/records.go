@@ -18,6 +18,8 @@ type records struct {
 	demands []demandRecord
 	notes   []string
 
+	ases *asMap // in place of nodes and links
+
 	directed      bool // a record is one direction, unless it says bothWays
 	parallelMeant bool // an undirected record and its reverse are two links
 	outward       int  // links to something outside the network, which have no record
@@ -36,6 +38,7 @@ type nodeRecord struct {
 	line     int
 	id, name string
 	at       optional[point]
+	as       ASN
 }
 
 // ends are the ids of a link's or a demand's nodes.
@@ -46,6 +49,7 @@ type linkRecord struct {
 	name string
 	ends
 	properties
+	statedRelationship
 	srlgs    []string
 	bothWays bool
 }
@@ -70,6 +74,9 @@ func (r *records) note(format string, args ...any) {
 }
 
 func (r *records) build(defaults Defaults) (*Imported, error) {
+	if r.ases != nil {
+		return r.ases.build(defaults, r.notes)
+	}
 	ids, err := r.indexNodes()
 	if err != nil {
 		return nil, err
@@ -106,6 +113,9 @@ func (r *records) build(defaults Defaults) (*Imported, error) {
 			return nil, err
 		}
 		out.Demands = append(out.Demands, Demand{from, to, d.rate})
+	}
+	if err := r.relate(&out.Graph); err != nil {
+		return nil, err
 	}
 	r.nameLinks(&out.Graph)
 	r.fillCapacities(out.Graph.Links, defaults.Capacity)

@@ -1,9 +1,17 @@
 package topology
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+)
 
 // ASN is the number of an autonomous system (AS). No AS has 0.
 type ASN uint32
+
+// ASDelay is that of a link between ASes which is given none.
+const ASDelay = 10 * time.Millisecond
 
 // Relationship is what one AS is to its neighbour.
 type Relationship string
@@ -16,6 +24,8 @@ const (
 	Backup   Relationship = "backup"  // peers that give transit when there is no other path
 	Sibling  Relationship = "sibling" // peers that always give transit
 )
+
+var relationships = []Relationship{Provider, Customer, Peer, Backup, Sibling}
 
 // Reverse returns what the neighbour is in return.
 func (r Relationship) Reverse() Relationship {
@@ -41,9 +51,55 @@ func (g *Graph) Relationship(a Arc) Relationship {
 // Interdomain reports whether the nodes are ASes, and the links their relationships.
 func (g *Graph) Interdomain() bool { return len(g.Links) > 0 && g.Links[0].Relationship != "" }
 
-// ProviderCycle returns arcs that lead from provider to customer and back to
+// CheckRelationships returns what makes a graph no map of ASes, if anything, and the
+// link at fault. where says where a link was given, as in "line 3".
+func (g *Graph) CheckRelationships(where func(LinkID) string) (LinkID, *Error) {
+	name := func(n NodeID) string { return g.Nodes[n].Name }
+	first := make(map[[2]NodeID]LinkID, len(g.Links))
+	for i, l := range g.Links {
+		id, pair := LinkID(i), [2]NodeID{min(l.A, l.B), max(l.A, l.B)}
+		earlier, twice := first[pair]
+		switch {
+		case !slices.Contains(relationships, l.Relationship):
+			return id, &Error{Cause: fmt.Sprintf("the link between %q and %q has no relationship", name(l.A), name(l.B)), Cure: "give one to every link, or to none"}
+		case l.A == l.B:
+			return id, &Error{Cause: fmt.Sprintf("a link joins AS %q to itself", name(l.A)), Cure: "remove it, or correct one of its ends"}
+		case !twice:
+			first[pair] = id
+			continue
+		}
+		before := earlier.Forward()
+		if g.From(before) != l.A {
+			before = before.Reverse()
+		}
+		if was := g.Relationship(before); was != l.Relationship {
+			return id, &Error{Cure: "keep one of them", Cause: fmt.Sprintf("two relationships conflict: %q is the %s of %q here, and its %s at %s",
+				name(l.A), l.Relationship, name(l.B), was, where(earlier))}
+		}
+		return id, &Error{Cause: fmt.Sprintf("%q and %q are linked twice (first at %s)", name(l.A), name(l.B), where(earlier)), Cure: "keep one link, with the rate of both"}
+	}
+	if cycle := g.providerCycle(); cycle != nil {
+		return cycle[len(cycle)-1].Link(), &Error{Cause: "a provider cycle: " + g.describeCycle(cycle, where), Cure: "reverse one of these links, or make it a link between peers or siblings"}
+	}
+	return 0, nil
+}
+
+func (g *Graph) describeCycle(cycle Path, where func(LinkID) string) string {
+	const most = 12
+	var parts []string
+	for i, a := range cycle {
+		if i < most || i == len(cycle)-1 {
+			parts = append(parts, fmt.Sprintf("%q (%s)", g.Nodes[g.To(a)].Name, where(a.Link())))
+		} else if i == most {
+			parts = append(parts, fmt.Sprintf("%d more", len(cycle)-most-1))
+		}
+	}
+	return fmt.Sprintf("%q is the provider of %s", g.Nodes[g.From(cycle[0])].Name, strings.Join(parts, ", and that of "))
+}
+
+// providerCycle returns arcs that lead from provider to customer and back to
 // the first, or nil if there are none. It ends with the last of its links.
-func (g *Graph) ProviderCycle() Path {
+func (g *Graph) providerCycle() Path {
 	customers, providers := make([][]Arc, len(g.Nodes)), make([]int, len(g.Nodes))
 	for a := range Arc(2 * len(g.Links)) {
 		if g.Relationship(a) == Provider {

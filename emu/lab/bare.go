@@ -30,11 +30,11 @@ topology: {}
 
 // bareTopology writes a lab and reads it like any other, so that overrides
 // reach all of it. The LSPs depend on the graph and the seed, so overrides of
-// those two come first.
+// those come first, with the ASes to keep.
 func (r *reader) bareTopology(file, text string, overrides []override) error {
 	var early, late []override
 	for _, o := range overrides {
-		if o.under("topology") || o.under("seed") {
+		if o.under("topology") || o.under("seed") || o.under("interdomain") {
 			early = append(early, o)
 		} else {
 			late = append(late, o)
@@ -48,10 +48,13 @@ func (r *reader) bareTopology(file, text string, overrides []override) error {
 	if root, err = applyAll(root, early); err != nil {
 		return err
 	}
-	r.lab.Seed = r.seed(field{"seed", root.get("seed")})
+	r.lab.Seed, r.root = r.seed(field{"seed", root.get("seed")}), root
 	r.network(field{"topology", root.get("topology")}, &topologyFile{file, text})
 	if !r.graphRead {
 		return nil
+	}
+	if r.ases.wanted {
+		return r.bareMap(root, late)
 	}
 	pairs, how := r.choosePairs(r.seed(field{"seed", root.get("seed")}))
 	rate := smallRate(&r.lab.Graph)

@@ -2,6 +2,7 @@ package lab
 
 import (
 	"bytes"
+	"compress/bzip2"
 	"compress/gzip"
 )
 
@@ -24,8 +25,8 @@ var binaryKinds = []struct {
 	{0, "PK\x03\x04", "", "a zip archive", unpackCure},
 	{0, "\xd0\xcf\x11\xe0", "", "an old Excel workbook (xls) or other Office document", spreadsheetCure},
 	{0, `{\rtf`, "", "rich text (RTF)", "save it as plain text"},
-	{0, "\x1f\x8b", "", "compressed with gzip twice", unpackCure},
-	{4, "1AY&SY", "", "compressed with bzip2", unpackCure},
+	{0, "\x1f\x8b", "", "compressed twice", unpackCure},
+	{4, "1AY&SY", "", "compressed twice", unpackCure},
 	{0, "\xfd7zXZ", "", "compressed with xz", unpackCure},
 	{0, "\x28\xb5\x2f\xfd", "", "compressed with zstd", unpackCure},
 	{0, "7z\xbc\xaf", "", "a 7-Zip archive", unpackCure},
@@ -43,7 +44,7 @@ var binaryKinds = []struct {
 	{0, "SQLite format 3\x00", "", "an SQLite database", "export its links as CSV"},
 }
 
-// unpack opens a gzip file, and refuses other binary files by their kind.
+// unpack opens a gzip or bzip2 file, and refuses other binary files by their kind.
 func unpack(file string, data []byte) ([]byte, error) {
 	at := place{file: file}
 	if bytes.HasPrefix(data, []byte("\x1f\x8b")) {
@@ -53,6 +54,11 @@ func unpack(file string, data []byte) ([]byte, error) {
 		}
 		if err != nil {
 			return nil, at.error("check it with gzip -t, or name a smaller file", "cannot unpack this gzip file: %v", err)
+		}
+	} else if bytes.HasPrefix(data, []byte("BZh")) && bytes.HasPrefix(data[min(4, len(data)):], []byte("1AY&SY")) {
+		var err error
+		if data, err = readBounded(bzip2.NewReader(bytes.NewReader(data))); err != nil {
+			return nil, at.error("check it with bzip2 -t, or name a smaller file", "cannot unpack this bzip2 file: %v", err)
 		}
 	}
 	for _, k := range binaryKinds {

@@ -6,15 +6,15 @@ import (
 )
 
 var (
-	expectShape = shape{what: "an expectation", keys: []string{"class", "lsp", "metric", "p50", "p95", "p99", "max"}}
+	expectShape = shape{what: "an expectation", keys: []string{"class", "lsp", "flow", "metric", "p50", "p95", "p99", "max"}}
 
-	metrics    = []Metric{Outage, Gap, Lost, Total, Detection, HoldOff, Notification, Operation, Traffic, LossAfter}
+	metrics    = []Metric{Outage, Gap, Lost, Total, Detection, HoldOff, Notification, Operation, Traffic, LossAfter, Relief}
 	statistics = []Statistic{P50, P95, P99, Max}
 )
 
 func (r *reader) readExpectations(f field) {
 	for _, v := range r.list(f) {
-		if expectsOfStudy(v) {
+		if expectsOfStudy(v) && !r.ases.wanted {
 			r.noteOnce("A live run leaves the expectations of blocking and disconnection to mplslab study.")
 			continue
 		}
@@ -28,15 +28,13 @@ func (r *reader) expectation(o object) {
 	if len(r.errors) > before {
 		return // the metric says how to read the bounds
 	}
-	class, lsp := o.field("class"), o.field("lsp")
-	if class.given() && lsp.given() {
-		r.report(blame(lsp, class).error("keep one of them", `an expectation has both "class" and "lsp"`))
+	if r.ases.wanted {
+		r.expectOfFlows(o, &base)
+	} else {
+		r.expectOfLSPs(o, &base)
 	}
-	if c, ok := r.class(class); ok {
-		base.Class = c.Name
-	}
-	if _, ok := r.lookUp(&r.lsps, "LSP", "lsps", lsp); ok {
-		base.LSP = lsp.text
+	if slices.Contains(studyMetrics, base.Metric) && len(r.errors) > before {
+		return
 	}
 	bounded := false
 	for _, statistic := range statistics {
@@ -63,9 +61,30 @@ func (r *reader) expectation(o object) {
 	}
 }
 
+func (r *reader) expectOfLSPs(o object, e *Expectation) {
+	r.refuse(o, "name an LSP with lsp", "in a lab whose links have no relationships", "flow")
+	if e.Metric == Relief {
+		r.report(o.field("metric").error("bound outage or loss_after", "relief is measured only where links have relationships"))
+	}
+	class, lsp := o.field("class"), o.field("lsp")
+	if class.given() && lsp.given() {
+		r.report(blame(lsp, class).error("keep one of them", `an expectation has both "class" and "lsp"`))
+	}
+	if c, ok := r.class(class); ok {
+		e.Class = c.Name
+	}
+	if _, ok := r.lookUp(&r.lsps, "LSP", "lsps", lsp); ok {
+		e.LSP = lsp.text
+	}
+}
+
 // noteIdleCampaign points out labs that are valid but cannot measure what they ask.
 func (r *reader) noteIdleCampaign() {
 	l := &r.lab
+	if l.Interdomain != nil {
+		r.noteIdleFlows()
+		return
+	}
 	if len(l.Faults) > 0 && len(l.LSPs) == 0 {
 		r.note("The lab has faults but no LSPs, so there is nothing to measure.")
 	}

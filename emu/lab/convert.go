@@ -49,9 +49,13 @@ func (n *Network) LabFile() (string, error) {
 	if r.lab.Description != "" {
 		w.entry("", "description", &value{text: r.lab.Description})
 	}
+	comments, example := sectionComments, "{metric: outage, max: 50ms}"
+	if r.ases.wanted {
+		comments, example = interdomainComments, "{metric: loss_after, max: 1%}"
+	}
 	section := func(key string, v *value) {
 		w.WriteString("\n")
-		if comment, ok := sectionComments[strings.ToLower(key)]; ok {
+		if comment, ok := comments[strings.ToLower(key)]; ok {
 			w.comment(comment)
 		}
 		w.entry("", key, v)
@@ -62,12 +66,14 @@ func (n *Network) LabFile() (string, error) {
 		case "version", "name", "description", "topology":
 		case "lsps":
 			section(e.key, r.speltOut(e.value, eachDemand)) // demands stay behind in their file
+		case "interdomain":
+			section(e.key, r.interdomainValue(e.value, false))
 		default:
 			section(e.key, e.value)
 		}
 	}
 	if r.root.get("expect") == nil {
-		w.WriteString("\n# With an expectation, the exit status says whether it is met.\n# expect:\n#   - {metric: outage, max: 50ms}\n")
+		w.WriteString("\n# With an expectation, the exit status says whether it is met.\n# expect:\n#   - " + example + "\n")
 	}
 	return w.String(), nil
 }
@@ -130,7 +136,7 @@ func (r *reader) inlineTopology() *value {
 	for _, key := range slices.Sorted(maps.Keys(r.stated.defaults)) {
 		defaults.put(key, r.stated.defaults[key])
 	}
-	if defaults.get("capacity") == nil && len(r.stated.links) == 0 &&
+	if defaults.get("capacity") == nil && len(r.stated.links) == 0 && !r.ases.wanted &&
 		!slices.ContainsFunc(imported, func(l topology.Link) bool { return l.Capacity != imported[0].Capacity }) {
 		capacity = imported[0].Capacity
 		defaults.putText("capacity", shortRate(capacity))
@@ -141,7 +147,11 @@ func (r *reader) inlineTopology() *value {
 		nodes.items = append(nodes.items, nodeValue(n, g.Drawing))
 	}
 	for _, l := range imported {
-		links.items = append(links.items, linkValue(g, l, capacity, defaults.get("delay") != nil))
+		v := linkValue(g, l, capacity, defaults.get("delay") != nil)
+		if r.ases.wanted && l.LengthKm == 0 && l.Delay == r.ases.delay {
+			v.entries = slices.DeleteFunc(v.entries, func(e entry) bool { return e.key == "delay" })
+		}
+		links.items = append(links.items, v)
 	}
 	links.items = append(links.items, r.stated.links...)
 
@@ -155,7 +165,8 @@ func (r *reader) inlineTopology() *value {
 }
 
 func nodeValue(n topology.Node, drawing bool) *value {
-	if !n.Located {
+	numbered := n.AS != numberIn(n.Name) && n.AS != 0
+	if !n.Located && !numbered {
 		return &value{text: n.Name}
 	}
 	v, x, y := &value{kind: mapping}, "longitude", "latitude"
@@ -163,8 +174,13 @@ func nodeValue(n topology.Node, drawing bool) *value {
 		x, y = "x", "y"
 	}
 	v.putText("name", n.Name)
-	v.putNumber(x, n.X)
-	v.putNumber(y, n.Y)
+	if numbered {
+		v.putNumber("as", float64(n.AS))
+	}
+	if n.Located {
+		v.putNumber(x, n.X)
+		v.putNumber(y, n.Y)
+	}
 	return v
 }
 
@@ -173,6 +189,9 @@ func linkValue(g *topology.Graph, l topology.Link, capacity bandwidth.Rate, defa
 	v := &value{kind: mapping}
 	v.putText("a", g.Nodes[l.A].Name)
 	v.putText("b", g.Nodes[l.B].Name)
+	if l.Relationship != "" {
+		v.putText("relationship", string(l.Relationship))
+	}
 	if l.Name != "" {
 		v.putText("name", l.Name)
 	}

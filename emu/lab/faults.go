@@ -72,6 +72,7 @@ func (r *reader) subject(o object) (field, bool) {
 	}
 	switch {
 	case o.faulty:
+	case r.ases.wanted && r.refuse(o, "give a flow its start under interdomain.flows", inInterdomain, "start", "end"):
 	case len(given) == 0:
 		r.report(o.error("add link: [A, B], node: NAME, srlg: NAME, each: link, start: LSP or end: LSP", "a fault does not say what fails"))
 	case len(given) > 1:

@@ -23,7 +23,6 @@ type Interdomain struct {
 	Duration, Lead time.Duration
 	// Scenarios has one item if the lab lists its flows, and none only if it has no traffic.
 	Scenarios []Scenario
-	Drawn     bool // whether the scenarios come from the seed
 }
 
 // Algorithm is a way to rebalance traffic between autonomous systems.

@@ -43,6 +43,8 @@ var listLimits = map[string]struct {
 	"expect":    {65536, "expectations"},
 	"external":  {1024, "external nodes"},
 	"prefixes":  {65536, "carried prefixes"},
+	"flows":     {maxFlows, "flows"},
+	"scenarios": {maxScenarios, "scenarios"},
 	"streams":   {65536, "streams"},
 	"rule_sets": {64, "rule sets"},
 	"load":      {1024, "loads of a study"},

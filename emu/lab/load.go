@@ -112,7 +112,7 @@ func (r *reader) parse(file string, data []byte, args []string) (*Lab, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.lab.Name, r.dir = stem(strings.TrimSuffix(file, ".gz")), filepath.Dir(file)
+	r.lab.Name, r.dir = stem(strings.TrimSuffix(strings.TrimSuffix(file, ".gz"), ".bz2")), filepath.Dir(file)
 	text, err := r.decode(file, data)
 	if err != nil {
 		return nil, err
@@ -152,7 +152,7 @@ var labShape = shape{
 	keys: []string{
 		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "recovery", "router", "bandwidth", "sharing",
 		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance", "dwell", "study", "external",
-		"hosts", "commands", "plan",
+		"hosts", "commands", "plan", "interdomain",
 	},
 }
 
@@ -200,6 +200,13 @@ func (r *reader) open(root *value) (object, bool) {
 
 // sections reads all but the topology, each after those that it refers to.
 func (r *reader) sections(top object) {
+	if r.ases.wanted {
+		r.interdomainSections(top)
+		return
+	}
+	if f := top.field("interdomain"); f.given() && r.graphRead {
+		r.report(f.error("give each link a relationship, or name an AS-relationship file as topology.file", "the lab has %q, but its links have no relationships", f.key))
+	}
 	r.readExternal(top.field("external"))
 	r.readHosts(top.field("hosts"))
 	r.readCommands(top.field("commands"))

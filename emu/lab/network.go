@@ -24,7 +24,7 @@ var (
 	topologyShape = shape{what: "topology", keys: []string{"file", "demands", "lab", "generate", "defaults", "nodes", "links"}}
 	defaultsShape = shape{what: "topology.defaults", keys: append([]string{"capacity", "delay", "mtu"}, wireKeys...)}
 	linkShape     = shape{what: "a link", keys: append([]string{
-		"a", "b", "name", "delay", "length", "capacity", "metric", "srlg", "failure_probability", "one_way", "mtu",
+		"a", "b", "name", "delay", "length", "capacity", "metric", "srlg", "failure_probability", "one_way", "mtu", "relationship",
 	}, wireKeys...)}
 
 	// The limit catches 2m for 2ms.
@@ -60,11 +60,12 @@ func (r *reader) network(f field, file *topologyFile) {
 		imported = r.generate(generate, defaults)
 		r.adopt(imported, generate.place)
 	} else if file != nil && (o.field("file").given() || !r.generated) {
-		imported = r.importFile(file, defaults)
+		imported = r.keepASes(r.importFile(file, defaults))
 		r.adopt(imported, place{file: file.name})
 	}
+	r.startASes(f, slices.Concat(borrowed, r.list(o.field("links"))), d, &defaults)
 	r.readDefaultMTU(d.field("mtu"))
-	for id, l := range r.lab.Graph.Links {
+	for id, l := range r.lab.Graph.Links[:min(len(r.lab.Graph.Links), maxLinks)] { // a larger network cannot run
 		r.setWire(topology.LinkID(id), object{}, d, l.Capacity)
 	}
 	for _, v := range borrowed {
@@ -81,6 +82,9 @@ func (r *reader) network(f field, file *topologyFile) {
 		return
 	}
 	r.stated = statedTopology{slices.Concat(borrowed, inline), d.fields, defaults.Capacity}
+	if !r.finishASes() {
+		return
+	}
 	if importedNodes == 0 {
 		r.noteUnlisted(listedNodes)
 	}
@@ -91,6 +95,8 @@ func (r *reader) network(f field, file *topologyFile) {
 	switch {
 	case len(g.Links) == 0:
 		r.report(f.error("give it links, like {a: A, b: B}, or a file that has some", "the topology has no links"))
+	case len(g.Links) > maxLinks && r.ases.wanted:
+		r.report(f.error(fmt.Sprintf("list the ASes to keep as interdomain.ases, with at most %d links among them", maxLinks), "the map has %d links", len(g.Links)))
 	case len(g.Links) > maxLinks:
 		r.report(f.error(fmt.Sprintf("use at most %d", maxLinks), "the topology has %d links", len(g.Links)))
 	case !r.routersFit(g.Nodes, f.place):
@@ -210,6 +216,7 @@ func (r *reader) inlineLink(o, stated object, defaults topology.Defaults) {
 		FailureProbability: r.amount(o.field("failure_probability"), 1, ""),
 		MTU:                r.mtu(o.field("mtu"), r.linkMTU),
 		OneWay:             r.boolean(o.field("one_way"), false),
+		Relationship:       r.relationship(o),
 	}
 	if name := o.field("name"); name.given() {
 		l.Name = r.define(&r.links, "link", name, len(r.lab.Graph.Links))
@@ -292,8 +299,12 @@ func (r *reader) noteAdditions(importedNodes, importedLinks int, builtIn bool) {
 }
 
 func (r *reader) noteIslands() {
+	traffic := "LSP"
+	if r.ases.wanted {
+		traffic = "flow"
+	}
 	if parts := r.lab.Graph.Components(); len(parts) > 1 {
-		r.note("The network is in %d unconnected parts, and no LSP can cross between them: %q cannot reach %q, for one.",
-			len(parts), r.nodeName(parts[0][0]), r.nodeName(parts[1][0]))
+		r.note("The network is in %d unconnected parts, and no %s can cross between them: %q cannot reach %q, for one.",
+			len(parts), traffic, r.nodeName(parts[0][0]), r.nodeName(parts[1][0]))
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"mplslab/internal/hint"
 )
 
-var nodeShape = shape{what: "a node", keys: []string{"name", "longitude", "latitude", "x", "y"}}
+var nodeShape = shape{what: "a node", keys: []string{"name", "longitude", "latitude", "x", "y", "as"}}
 
 // readNodes reads topology.nodes. An item is a name, or a map that has one.
 func (r *reader) readNodes(f field) {
@@ -27,6 +27,7 @@ func (r *reader) readNodes(f field) {
 			continue
 		}
 		id, _ := r.end(name)
+		r.readASNumber(id, o.field("as"))
 		drawing, degrees := o.field("x").given() || o.field("y").given(), o.field("longitude").given() || o.field("latitude").given()
 		switch n := &g.Nodes[id]; {
 		case !drawing && !degrees:

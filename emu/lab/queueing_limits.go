@@ -86,6 +86,9 @@ func (r *reader) checkDetection() {
 	for _, h := range l.Hosts {
 		largest = max(largest, h.MTU+labelledHeader)
 	}
+	if l.Interdomain != nil {
+		largest = max(largest, l.Interdomain.largestPacket()+labelledHeader)
+	}
 	uses := func(d Detector) bool { return slices.Contains(l.Recovery.Detection, d) }
 	if uses(DetectBFD) || uses(DetectLSPBFD) {
 		r.checkKeepalive(keepalive{"BFD", "raise bfd.interval or bfd.multiplier", l.BFD.Interval, int(l.BFD.Multiplier)}, largest)

@@ -39,6 +39,7 @@ type reader struct {
 	teClasses     []teClass
 	demands       []topology.Demand
 	queueing      queueingPlaces
+	ases          asReading
 }
 
 func (r *reader) full() bool { return len(r.errors) >= maxErrors }

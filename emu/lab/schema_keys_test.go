@@ -54,6 +54,14 @@ study:
 `, `
 topology: {generate: "ring:3", nodes: [{name: A, x: 1, y: 2}]}
 study: {}
+`, `
+topology: {lab: interdomain-failure}
+repeat: 1
+interdomain: {scenarios: {}}
+`, `
+topology: {lab: interdomain-failure}
+repeat: 1
+interdomain: {scenarios: [{flows: [{from: B, to: A, rate: 100k}]}]}
 `}
 
 // declaredShapes reads the keys of every shape from the source, so that none can be left out. They are by what the shape is called.

@@ -34,6 +34,8 @@ func (l *Lab) Source() *result.Source {
 		case "version", "name", "description", "seed", "topology":
 		case "lsps":
 			w.entry("", e.key, r.speltOut(e.value, eachDemand, eachPair))
+		case "interdomain":
+			w.entry("", e.key, r.interdomainValue(e.value, true))
 		default:
 			w.entry("", e.key, e.value)
 		}

@@ -56,6 +56,9 @@ func (r *reader) setWire(id topology.LinkID, link, defaults object, capacity ban
 			r.report(f.error("add rate: capacity, or a rate like 10M", "the link has a queue but no rate, so nothing would wait in it"))
 		}
 	}
+	if r.ases.wanted {
+		r.checkASWire(id, w, key("rate"), key("queue"))
+	}
 	if w.Rate == 0 && w.Loss == 0 && w.Jitter == 0 {
 		return
 	}

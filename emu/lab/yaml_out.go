@@ -20,7 +20,7 @@ var (
 	// Other programs would read these as numbers, dates, booleans or nothing.
 	otherType = lazy.Regexp(`(?i)^(?:\pN.*|y|n|yes|no|on|off|true|false|null)$`)
 	// nameKeys hold names, which are text whatever they look like.
-	nameKeys = []string{"name", "a", "b", "nodes", "srlg", "from", "to", "class", "path", "standby", "link", "node", "lsp", "at", "external", "among"}
+	nameKeys = []string{"name", "a", "b", "nodes", "srlg", "from", "to", "class", "path", "standby", "link", "node", "lsp", "at", "external", "among", "flow"}
 )
 
 // yamlText relies on Go's escapes being YAML's too.

@@ -17,6 +17,12 @@ const (
 	weakStyle     = `, color="#c62828", penwidth=2.5`
 )
 
+// relationshipStyles point from a provider to its customer.
+var relationshipStyles = map[topology.Relationship]string{
+	topology.Provider: ", dir=forward", topology.Customer: ", dir=back",
+	topology.Peer: ", style=dashed", topology.Backup: ", style=dotted", topology.Sibling: ", dir=both",
+}
+
 // DOT returns a drawing for Graphviz, with bridges and cut nodes in red.
 func DOT(name string, g *topology.Graph) string {
 	labelled, gap := len(g.Links) <= labelledLinks, 6
@@ -51,6 +57,10 @@ graph {
 			linkStyles[i] += ", dir=forward"
 		}
 		tooltip := strings.TrimPrefix(fmt.Sprintf("%s, %s, %v, metric %d", l.Name, delay, l.Capacity, l.Metric), ", ")
+		if l.Relationship != "" {
+			linkStyles[i] += relationshipStyles[l.Relationship]
+			tooltip = fmt.Sprintf("%s is the %s of %s, %s", g.Nodes[l.A].Name, l.Relationship, g.Nodes[l.B].Name, delay)
+		}
 		fmt.Fprintf(&b, "  n%d -- n%d [tooltip=%s%s];\n", l.A, l.B, dotText(tooltip), linkStyles[i])
 	}
 	return b.String() + "}\n"

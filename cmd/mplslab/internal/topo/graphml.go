@@ -22,6 +22,9 @@ var graphMLKeys = []struct{ id, of, name, kind string }{
 	{"latitude", "node", "latitude", "double"},
 	{"x", "node", "x", "double"},
 	{"y", "node", "y", "double"},
+	{"as", "node", "as_number", "long"},
+	{"relationship", "edge", "as_relationship", "string"},
+	{"provider", "edge", "as_provider", "long"},
 	{"name", "edge", "name", "string"},
 	{"delay", "edge", "delay_ms", "double"},
 	{"length", "edge", "length_km", "double"},
@@ -50,6 +53,9 @@ func GraphML(name string, g *topology.Graph) (string, error) {
 	for i, n := range g.Nodes {
 		fmt.Fprintf(w, `    <node id="n%d">`, i)
 		w.text("label", n.Name)
+		if n.AS != 0 {
+			w.number("as", float64(n.AS))
+		}
 		if n.Located {
 			w.number(x, n.X)
 			w.number(y, n.Y)
@@ -80,6 +86,14 @@ func GraphML(name string, g *topology.Graph) (string, error) {
 func (w *graphMLWriter) linkData(g *topology.Graph, l topology.Link) {
 	if l.Name != "" {
 		w.text("name", l.Name)
+	}
+	if l.Relationship != "" {
+		w.text("relationship", string(l.Relationship))
+	}
+	if l.Relationship == topology.Provider {
+		w.number("provider", float64(g.Nodes[l.A].AS))
+	} else if l.Relationship == topology.Customer {
+		w.number("provider", float64(g.Nodes[l.B].AS))
 	}
 	w.number("delay", float64(l.Delay)/float64(time.Millisecond))
 	if km, _ := g.GreatCircle(l.A, l.B); km > 0 || l.LengthKm > 0 {
@@ -130,6 +144,7 @@ func NotInGraphML(n *lab.Network) []string {
 		{"the demands", len(n.Demands) > 0},
 		{"which links are one-way", slices.ContainsFunc(n.Graph.Links, func(l topology.Link) bool { return l.OneWay })},
 		{"the links' MTUs", slices.ContainsFunc(n.Graph.Links, func(l topology.Link) bool { return l.MTU != 0 })},
+		{"the links' rates", n.Format == "lab file" && n.Graph.Interdomain()},
 		{"which nodes are external", slices.ContainsFunc(n.Graph.Nodes, func(n topology.Node) bool { return n.External })},
 	} {
 		if thing.has {
