@@ -10,6 +10,7 @@ const (
 	DropUnknownLabel Drop = "unknown label"
 	DropTTL          Drop = "TTL expired"
 	DropNoRoute      Drop = "no route"
+	DropNoPort       Drop = "next hop over a link that is not built"
 	DropProtocol     Drop = "unknown protocol"
 	DropTooBig       Drop = "larger than the MTU"
 	DropQueueFull    Drop = "link queue full"

@@ -49,6 +49,7 @@ type Plane struct {
 	resolver
 	edge
 	loads    []generator
+	meter    func(Passage)
 	lastDrop Drop // why enqueue last returned nil
 
 	parser  *gopacket.DecodingLayerParser
@@ -113,6 +114,9 @@ func (p *Plane) Receive(now time.Time, f Frame) (Datagram, bool) {
 	}
 	labelled := len(p.decoded) > 1 && p.decoded[1] == layers.LayerTypeMPLS
 	if labelled {
+		if (p.table.rounds != nil || p.meter != nil) && hasIP && p.switchMultipath(now, f.Port, hasUDP) {
+			return Datagram{}, false
+		}
 		switch p.switchLabel(now, hasIP, hasUDP) {
 		case passed:
 			return Datagram{}, false

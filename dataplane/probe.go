@@ -45,6 +45,8 @@ type Flow struct {
 	Offset       time.Duration // before the first probe
 	Count        int           // the flow ends after so many probes
 	MaxLinks     int           // how many links a probe has room to record
+	Size         int           // if not zero, the IP packet is padded to so many bytes, which record links too
+	Label        Label         // if not zero, a multipath label that is taken in the tunnel's place
 }
 
 // Arrival is one probe at its egress.
@@ -91,7 +93,8 @@ func (s *schedule) Pop() any {
 
 type sink struct {
 	log   *FlowLog
-	slots []byte // of the last probe, to notice a change cheaply
+	slots []byte   // of the last probe, to notice a change cheaply
+	links []uint16 // the same, decoded
 	route int
 }
 
@@ -180,17 +183,33 @@ func (p *Plane) sendProbes(now time.Time) {
 }
 
 func (p *Plane) sendProbe(now time.Time, s *source) {
+	if s.Label != 0 {
+		p.sendMultipath(now, s)
+		return
+	}
 	entry := p.table.tunnels[s.Tunnel]
 	entry.count()
 	if entry == nil {
 		p.drops[DropNoRoute]++
 		return
 	}
-	p.payload = appendProbeHeader(p.payload[:0], s.ID, uint32(len(s.log.Sent)), now)
-	for range s.MaxLinks {
-		p.payload = append(p.payload, 0, 0)
+	probe := p.composeProbe(now, s)
+	p.sendDiscard(now, entry, s.Egress, s.DSCP, probe, packet{trafficClass: s.TrafficClass, probeLen: udpHeaderLen + len(probe)})
+}
+
+func (p *Plane) composeProbe(now time.Time, s *source) []byte {
+	size := max(probeHeaderLen+2*s.MaxLinks, s.Size-ipHeaderLen-udpHeaderLen)
+	p.payload = slices.Grow(p.payload[:0], size)[:size]
+	clear(p.payload)
+	appendProbeHeader(p.payload[:0], s.ID, uint32(len(s.log.Sent)), now)
+	return p.payload
+}
+
+func (p *Plane) discardTo(egress netip.Addr, dscp uint8, payload []byte) Datagram {
+	return Datagram{
+		Src: p.cfg.Addresses[0], Dst: egress, Protocol: protocolUDP, TTL: 255, DSCP: dscp,
+		SrcPort: probeSrcPort, DstPort: probePort, Payload: payload,
 	}
-	p.sendDiscard(now, entry, s.Egress, s.DSCP, p.payload, packet{trafficClass: s.TrafficClass, probeLen: udpHeaderLen + len(p.payload)})
 }
 
 func appendProbeHeader(b []byte, flow FlowID, seq uint32, sent time.Time) []byte {
@@ -203,10 +222,7 @@ func appendProbeHeader(b []byte, flow FlowID, seq uint32, sent time.Time) []byte
 
 // sendDiscard sends a probe or a packet of load into a tunnel. It fills in the packet's data and TTL.
 func (p *Plane) sendDiscard(now time.Time, entry *installed, egress netip.Addr, dscp uint8, payload []byte, pkt packet) {
-	d := Datagram{
-		Src: p.cfg.Addresses[0], Dst: egress, Protocol: protocolUDP, TTL: 255, DSCP: dscp,
-		SrcPort: probeSrcPort, DstPort: probePort, Payload: payload,
-	}
+	d := p.discardTo(egress, dscp, payload)
 	p.scratch = d.appendTo(append(p.scratch[:0], make([]byte, entryLen)...)) // with room for a sequence word
 	// The first label takes the IP TTL (RFC 3032 section 2.4.3).
 	pkt.data, pkt.ttl = p.scratch[entryLen:], d.TTL
@@ -265,13 +281,13 @@ func (p *Plane) recordArrival(at time.Time, probe []byte) {
 
 func (s *sink) changeRoute(slots []byte) {
 	s.slots = append(s.slots[:0], slots...)
-	route := make([]uint16, len(slots)/2)
-	for i := range route {
-		route[i] = binary.BigEndian.Uint16(slots[2*i:])
+	s.links = s.links[:0]
+	for ; len(slots) > 0; slots = slots[2:] {
+		s.links = append(s.links, binary.BigEndian.Uint16(slots))
 	}
-	s.route = slices.IndexFunc(s.log.Routes, func(r []uint16) bool { return slices.Equal(r, route) })
+	s.route = slices.IndexFunc(s.log.Routes, func(r []uint16) bool { return slices.Equal(r, s.links) })
 	if s.route < 0 {
 		s.route = len(s.log.Routes)
-		s.log.Routes = append(s.log.Routes, route)
+		s.log.Routes = append(s.log.Routes, append([]uint16{}, s.links...))
 	}
 }

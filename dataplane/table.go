@@ -47,7 +47,8 @@ type installed struct {
 type Table struct {
 	labels    map[Label]*installed
 	tunnels   map[Tunnel]*installed
-	served    map[Tunnel]bool // those that have had an entry, and have not been removed
+	rounds    map[Label]*round // of the multipath labels
+	served    map[Tunnel]bool  // those that have had an entry, and have not been removed
 	selectors map[uint32]*selector
 	routes    map[netip.Addr]Port
 	back      waysBack
@@ -88,10 +89,11 @@ func (t *Table) DeleteLabel(l Label) {
 		}
 	}
 	delete(t.labels, l)
+	delete(t.rounds, l)
 }
 
 // HasLabel reports whether an incoming label is in use.
-func (t *Table) HasLabel(l Label) bool { return t.labels[l] != nil }
+func (t *Table) HasLabel(l Label) bool { return t.labels[l] != nil || t.rounds[l] != nil }
 
 // SetTunnel installs or replaces the entry of a tunnel.
 func (t *Table) SetTunnel(id Tunnel, e Entry) {
@@ -115,7 +117,7 @@ func (t *Table) EndTunnel(id Tunnel) {
 func (t *Table) SetFailed(p Port, failed bool) { t.failed[p] = failed }
 
 // Len counts the labels, tunnels and routes that have been set.
-func (t *Table) Len() int { return len(t.labels) + len(t.tunnels) + len(t.routes) }
+func (t *Table) Len() int { return len(t.labels) + len(t.rounds) + len(t.tunnels) + len(t.routes) }
 
 func (t *Table) nextHop(e *installed) *NextHop {
 	if e.Backup != nil && (e.OnBackup || t.failed[e.Primary.Port]) {
