@@ -20,6 +20,8 @@ type Log struct {
 	Messages Messages
 	Discards map[string]int // control packets, by the reason
 	Events   []Event
+	// RouteError, unless empty, says why some routes could not be computed. The AS then has none.
+	RouteError string
 }
 
 // Cause is why an AS dropped a packet. What a cut loses, no AS sees.
