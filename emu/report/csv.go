@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"mplslab/emu/internal/balance"
 	"mplslab/emu/internal/sheet"
 	"mplslab/emu/result"
 )
@@ -15,13 +16,17 @@ import (
 // empty where what it measures did not happen. Its columns keep their names.
 func CSV(w io.Writer, r *result.Result) error {
 	out := csv.NewWriter(w)
-	var row csvRow
-	row.fill(r.Lab, &result.Trial{}, &result.Measurement{})
+	row, baselines := csvRow{interdomain: r.Interdomain != nil}, balance.Baselines(r.Trials)
+	row.fill(r.Lab, &result.Trial{}, &result.Measurement{}, nil)
 	_ = out.Write(row.names) // the writer keeps its first error
 	for i := range r.Trials {
 		t := &r.Trials[i]
+		var baseline *result.Balance
+		if baselines[i] >= 0 {
+			baseline = r.Trials[baselines[i]].Balance
+		}
 		for k := range t.LSPs {
-			row.fill(r.Lab, t, &t.LSPs[k])
+			row.fill(r.Lab, t, &t.LSPs[k], baseline)
 			_ = out.Write(row.cells)
 		}
 	}
@@ -33,7 +38,8 @@ func CSV(w io.Writer, r *result.Result) error {
 type csvRow struct {
 	names, cells []string
 	// present is whether the cells now being added have values.
-	present bool
+	present     bool
+	interdomain bool
 }
 
 func (c *csvRow) add(name, cell string) {
@@ -56,8 +62,8 @@ func section[T any](c *csvRow, part *T) *T {
 	return part
 }
 
-func (c *csvRow) fill(lab string, t *result.Trial, m *result.Measurement) {
-	*c = csvRow{c.names[:0], c.cells[:0], true}
+func (c *csvRow) fill(lab string, t *result.Trial, m *result.Measurement, baseline *result.Balance) {
+	c.names, c.cells, c.present = c.names[:0], c.cells[:0], true
 	c.text("lab", lab)
 	c.trial(t)
 	c.text("lsp", m.Name)
@@ -79,6 +85,7 @@ func (c *csvRow) fill(lab string, t *result.Trial, m *result.Measurement) {
 	c.count("dropped_packets", m.Packets.Dropped)
 	c.count("duplicated_packets", m.Packets.Duplicated)
 	c.count("reordered_packets", m.Packets.Reordered)
+	c.present = !m.EndpointFailed && !c.interdomain
 	c.count("rsvp_messages", m.Messages)
 	c.time("added_latency_ms", m.AddedLatency)
 	c.time("jitter_ms", m.Jitter)
@@ -92,6 +99,40 @@ func (c *csvRow) fill(lab string, t *result.Trial, m *result.Measurement) {
 	c.text("recovery_path", strings.Join(m.RecoveryPath, " > "))
 	c.text("evicted", m.Evicted)
 	c.text("reason", m.Reason)
+	if c.interdomain {
+		c.balance(section(c, t.Balance), m.Name, baseline)
+	}
+}
+
+// balance adds the columns of an inter-domain lab. Those that start with "trial_" are the same for all flows of a trial.
+func (c *csvRow) balance(b *result.Balance, flow string, baseline *result.Balance) {
+	var f result.FlowBalance
+	if i := slices.IndexFunc(b.Flows, func(f result.FlowBalance) bool { return f.Name == flow }); i >= 0 {
+		f = b.Flows[i]
+	}
+	c.count("scenario", b.Scenario)
+	c.count("delivered_packets", f.Packets.Delivered)
+	c.count("lost_queue_packets", f.Packets.Queue)
+	c.count("lost_random_packets", f.Packets.Random)
+	c.count("lost_cut_packets", f.Packets.Cut)
+	c.count("lost_no_route_packets", f.Packets.NoRoute)
+	c.count("lost_loop_packets", f.Packets.Loop)
+	c.count("lost_unexplained_packets", f.Packets.Unexplained)
+	busiest := ""
+	if len(f.Paths) > 0 {
+		busiest = strings.Join(f.Paths[0].Path, " > ")
+	}
+	c.text("final_path", busiest)
+	c.time("trial_switchover_ms", b.Switchover)
+	c.time("trial_relief_ms", b.Relief)
+	c.text("trial_no_relief", string(b.NoRelief))
+	c.count("trial_requests", b.Messages.Requests)
+	c.count("trial_resets", b.Messages.Resets)
+	c.count("trial_notices", b.Messages.Notices)
+	c.count("trial_resends", b.Messages.Resends)
+	var share float64
+	share, c.present = balance.Recovered(section(c, baseline), b)
+	c.add("trial_recovered_share", sheet.Number(share))
 }
 
 func (c *csvRow) trial(t *result.Trial) {

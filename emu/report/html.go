@@ -12,6 +12,10 @@ import (
 
 // HTML writes the result of a run as one web page that needs no network.
 func HTML(w io.Writer, r *result.Result) error {
+	if r.Interdomain != nil {
+		v := interdomainPage(r)
+		return document.Write(w, v.Lab+" - mplslab", v, r.Trials)
+	}
 	v := runView{
 		frame: frame{Lab: brief(r.Lab), Subtitle: runSubtitle(r), Provenance: runProvenance(r), Notes: r.Notes},
 		Index: indexTrials(r), Network: r.Network, LSPs: lspViews(r), Phases: phaseRows(r), Outages: outageGroups(r),

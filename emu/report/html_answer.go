@@ -11,7 +11,7 @@ import (
 )
 
 func runSubtitle(r *result.Result) string {
-	text := fmt.Sprintf("%s, %s, %s", count(r.Routers, "router"), count(r.Links, "link"), count(len(r.LSPs)/compared(r), "LSP"))
+	text := size(r)
 	if len(r.Faults) > 0 {
 		text += "; " + conditions(r)
 	}
@@ -79,22 +79,30 @@ func (s *scorecard) sentence() (string, tone) {
 	return strings.ToUpper(text[:1]) + text[1:], worst
 }
 
-func runAnswer(r *result.Result) (string, tone) {
+func targetSentence(r *result.Result) (string, tone) {
 	var card scorecard
 	for _, v := range r.Expectations {
 		card.add(verdictSubject(r, v), v.Outcome)
 	}
 	targets, t := card.sentence()
-	if targets == "" && len(r.Faults) > 0 {
-		targets = "The lab sets no target."
-	}
 	if t == good && r.Status != result.Passed {
 		t = doubtful
+	}
+	return targets, t
+}
+
+func runAnswer(r *result.Result) (string, tone) {
+	targets, t := targetSentence(r)
+	if targets == "" && len(r.Faults) > 0 {
+		targets = "The lab sets no target."
 	}
 	return strings.TrimSpace(targets + " " + recoverySentence(r)), t
 }
 
 func verdictSubject(r *result.Result, v result.Verdict) string {
+	if r.Interdomain != nil {
+		return "algorithm " + v.Scheme
+	}
 	subject := "the lab"
 	var schemes []string
 	for _, g := range r.Summary {
@@ -129,10 +137,12 @@ func recoverySentence(r *result.Result) string {
 		}
 	}
 	switch {
-	case len(r.Faults) == 0:
+	case len(r.Faults) == 0 && r.Interdomain == nil:
 		return "There were no faults to run."
 	case !slices.ContainsFunc(r.Trials, func(t result.Trial) bool { return t.Status == result.Valid }):
 		return "No trial was valid, so nothing was measured."
+	case affected == 0 && r.Interdomain != nil:
+		return "No fault affected a flow."
 	case affected == 0:
 		return "No fault affected an LSP."
 	}
@@ -185,10 +195,10 @@ func runAlerts(r *result.Result, x trialIndex) (alerts []alert) {
 	}
 	if len(refused) > 0 {
 		where := ""
-		if compared(r) > 1 {
+		if compared(r) > 1 && r.Interdomain == nil {
 			where = ", under one scheme or more"
 		}
-		alerts = append(alerts, alert{Text: fmt.Sprintf("Blocked or preempted, and so not measured: %s%s.", count(len(refused), "LSP"), where), Tone: doubtful})
+		alerts = append(alerts, alert{Text: fmt.Sprintf("Blocked or preempted, and so not measured: %s%s.", count(len(refused), carrier(r)), where), Tone: doubtful})
 	}
 	return alerts
 }
@@ -238,9 +248,13 @@ func runTables(r *result.Result) (tables []tableView) {
 		outages.dropEmptyText()
 		tables = append(tables, outages)
 	}
+	return append(tables, targetTables(r)...)
+}
+
+func targetTables(r *result.Result) (tables []tableView) {
 	targets := tableView{Title: "Targets", Head: []string{"outcome", "target", "grounds"}}
 	for _, v := range r.Expectations {
-		targets.Rows = append(targets.Rows, append([]cell{outcomeCell(v.Outcome)}, plainCells(claim(v), seen(v))...))
+		targets.Rows = append(targets.Rows, append([]cell{outcomeCell(v.Outcome)}, plainCells(claim(r, v), seen(v))...))
 	}
 	if targets.Rows != nil {
 		tables = append(tables, targets)
@@ -280,17 +294,20 @@ func originFacts(o result.Origin, seed uint64) (facts [][2]string) {
 		[2]string{"Seed", strconv.FormatUint(seed, 10)}) // as text: JavaScript's numbers would round it
 }
 
-func runProvenance(r *result.Result) [][2]string {
-	s := r.Settings
+func hostFact(h result.Host) [2]string {
 	user, priority := "as root", "no real-time priority"
-	if r.Host.Rootless {
+	if h.Rootless {
 		user = "rootless"
 	}
-	if r.Host.Realtime {
+	if h.Realtime {
 		priority = "real-time priority"
 	}
-	facts := append(originFacts(r.Origin, r.Seed),
-		[2]string{"Host", fmt.Sprintf("kernel %s, %s, %s, %s", r.Host.Kernel, count(r.Host.CPUs, "CPU"), user, priority)},
+	return [2]string{"Host", fmt.Sprintf("kernel %s, %s, %s, %s", h.Kernel, count(h.CPUs, "CPU"), user, priority)}
+}
+
+func runProvenance(r *result.Result) [][2]string {
+	s := r.Settings
+	facts := append(originFacts(r.Origin, r.Seed), hostFact(r.Host),
 		[2]string{"Detection", detection(s)},
 		[2]string{"Timers", fmt.Sprintf("hold-off %s ms, wait to restore %s ms, give up after %s ms", plain(s.HoldOff), plain(s.WaitToRestore), plain(s.GiveUp))},
 		[2]string{"Router delays", fmt.Sprintf("signalling %s ms, path computation %s ms, table update %s ms", plain(s.Signalling), plain(s.PathComputation), plain(s.TableUpdate))},

@@ -31,14 +31,10 @@ func JUnit(w io.Writer, r *result.Result) error {
 		s.add("run", ran, casePassed, conditions(r), "")
 	}
 	for _, v := range r.Expectations {
-		s.add("expectations", claim(v), caseOutcomes[v.Outcome], seen(v), "")
+		s.add("expectations", claim(r, v), caseOutcomes[v.Outcome], seen(v), "")
 	}
 	for _, t := range short {
-		name := Fault(t.Fault)
-		if t.Scheme != "" {
-			name += ", " + t.Scheme
-		}
-		s.add("faults", name, caseSkipped, fmt.Sprintf("%d of %d valid trials, and %d disturbed", t.Valid, r.Settings.Repeat, t.Disturbed), "")
+		s.add("faults", tallyName(t), caseSkipped, fmt.Sprintf("%d of %d valid trials, and %d disturbed", t.Valid, r.Settings.Repeat, t.Disturbed), "")
 	}
 	for _, c := range r.Commands {
 		outcome, message, output := commandCase(c)

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
 
@@ -18,6 +19,9 @@ func Run(r *result.Result) string { return Screen{}.Run(r) }
 
 // Run describes the result of a run.
 func (s Screen) Run(r *result.Result) string {
+	if r.Interdomain != nil {
+		return interdomainRun(r)
+	}
 	var p page
 	p.line("%s, up in %.2f s", heading(r), r.Setup/1000)
 	if len(r.Faults) == 0 {
@@ -48,7 +52,7 @@ func (s Screen) Run(r *result.Result) string {
 }
 
 func heading(r *result.Result) string {
-	return fmt.Sprintf("%s: %s, %s, %s", brief(r.Lab), count(r.Routers, "router"), count(r.Links, "link"), count(len(r.LSPs)/compared(r), "LSP"))
+	return brief(r.Lab) + ": " + size(r)
 }
 
 // compared is how many times the result lists each LSP and fault: once for each scheme of a comparison.
@@ -63,6 +67,9 @@ func compared(r *result.Result) int {
 }
 
 func conditions(r *result.Result) string {
+	if r.Interdomain != nil {
+		return balanceConditions(r)
+	}
 	valid, disturbed := 0, 0
 	for _, t := range r.Faults {
 		valid, disturbed = valid+t.Valid, disturbed+t.Disturbed
@@ -135,7 +142,7 @@ func findings(r *result.Result) []string {
 			if m.Identity == result.Violated {
 				violated = append(violated, fmt.Sprintf("  trial %d, %s: %s", t.Number, who, disagreement(m)))
 			}
-			if text := oddity(m); text != "" {
+			if text := oddity(m); text != "" && r.Interdomain == nil {
 				other = append(other, fmt.Sprintf("Trial %d, %s: %s", t.Number, who, text))
 			}
 		}
@@ -195,22 +202,24 @@ func expectations(r *result.Result) []string {
 		if v.Outcome == result.NotMet {
 			outcome = strings.ToUpper(outcome)
 		}
-		rows = append(rows, []string{outcome, claim(v), seen(v)})
+		rows = append(rows, []string{outcome, claim(r, v), seen(v)})
 	}
 	return []string{"Expectations", strings.TrimSuffix(table(3, rows), "\n")}
 }
 
 // claim words an expectation.
-func claim(v result.Verdict) string {
+func claim(r *result.Result, v result.Verdict) string {
 	var subject []string
 	if v.Class != "" {
 		subject = append(subject, "class "+brief(v.Class))
 	}
 	if v.LSP != "" {
-		subject = append(subject, "LSP "+brief(v.LSP))
+		subject = append(subject, carrier(r)+" "+brief(v.LSP))
 	}
-	if subject == nil {
-		subject = []string{"every LSP"}
+	if subject == nil && v.Metric == string(lab.Relief) {
+		subject = []string{"every link"}
+	} else if subject == nil {
+		subject = []string{"every " + carrier(r)}
 	}
 	if v.Scheme != "" {
 		subject = append(subject, v.Scheme)
@@ -250,14 +259,17 @@ func ending(r *result.Result) []string {
 	var short []string
 	for _, t := range r.Faults {
 		if t.Valid < r.Settings.Repeat {
-			short = append(short, fmt.Sprintf("  %s: %d of %d valid, %d disturbed", Fault(t.Fault), t.Valid, r.Settings.Repeat, t.Disturbed))
+			short = append(short, fmt.Sprintf("  %s: %d of %d valid, %d disturbed", tallyName(t), t.Valid, r.Settings.Repeat, t.Disturbed))
 		}
 	}
 	if short == nil {
 		return nil
 	}
-	return slices.Concat([]string{"Host too noisy: these faults are short of valid trials."}, shorten(short), evidence(r),
-		[]string{"Stop other work on the host, run as root, lighten the lab (fewer LSPs or probes), or raise tolerance and bfd.interval."})
+	cure := "Stop other work on the host, run as root, lighten the lab (fewer LSPs or probes), or raise tolerance and bfd.interval."
+	if r.Interdomain != nil {
+		cure = "Stop other work on the host, run as root, raise interdomain.window, tolerance or bfd.interval, or use mplslab study."
+	}
+	return slices.Concat([]string{"Host too noisy: these faults are short of valid trials."}, shorten(short), evidence(r), []string{cure})
 }
 
 // evidence gives, for each kind of disturbance, how many trials it spoilt and its worst case.

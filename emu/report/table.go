@@ -31,6 +31,8 @@ func faultBy(f result.Fault, name func(string) string) string {
 		return strings.Join(parts, " + ")
 	case f.Kind == result.Starting, f.Kind == result.Ending:
 		return f.Kind + " " + name(f.LSP)
+	case f.Kind == result.NoFault:
+		return "no fault"
 	case f.Node != "":
 		return "router " + name(f.Node) + ", " + f.Kind
 	case f.SRLG != "":

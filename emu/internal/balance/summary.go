@@ -1,7 +1,6 @@
 package balance
 
 import (
-	"encoding/json"
 	"maps"
 	"math"
 	"slices"
@@ -12,54 +11,6 @@ import (
 
 	"mplslab/emu/result"
 )
-
-// Case is what the trials of all algorithms have in common: a scenario and a fault.
-type Case struct {
-	Scenario int
-	fault    string
-}
-
-// series is the trials of one algorithm in one case.
-type series struct {
-	Case
-	engineering string
-}
-
-// CaseOf returns the case of a trial that has a balance.
-func CaseOf(t *result.Trial) Case {
-	text, _ := json.Marshal(t.Fault) // it has only text and finite numbers
-	return Case{t.Balance.Scenario, string(text)}
-}
-
-// Baselines gives, for each trial, the index of the baseline's that it is set against, or -1. The nth
-// valid trial of a case goes with the baseline's nth, so that no baseline weighs more than another.
-func Baselines(trials []result.Trial) []int {
-	baselines := map[Case][]int{}
-	for i := range trials {
-		if t := &trials[i]; counts(t, result.Baseline) {
-			baselines[CaseOf(t)] = append(baselines[CaseOf(t)], i)
-		}
-	}
-	pairs, seen := slices.Repeat([]int{-1}, len(trials)), map[series]int{}
-	for i := range trials {
-		t := &trials[i]
-		if t.Balance == nil || t.Balance.Engineering == result.Baseline {
-			continue
-		}
-		s := series{CaseOf(t), t.Balance.Engineering}
-		if all := baselines[s.Case]; all != nil {
-			pairs[i] = all[seen[s]%len(all)]
-		}
-		if t.Status == result.Valid {
-			seen[s]++
-		}
-	}
-	return pairs
-}
-
-func counts(t *result.Trial, engineering string) bool {
-	return t.Status == result.Valid && t.Balance != nil && t.Balance.Engineering == engineering
-}
 
 // Summarise sums up the valid trials of each of some algorithms.
 func Summarise(algorithms []string, trials []result.Trial) []result.Algorithm {

@@ -1,7 +1,6 @@
 package balance
 
 import (
-	"cmp"
 	"slices"
 
 	"mplslab/controlplane/topology"
@@ -56,37 +55,16 @@ func timelineSize(line *result.Timeline) (bytes int) {
 	return bytes + 220*len(line.Marks)
 }
 
-// trim drops the timelines that are over the budget. Those of one round of a case stay or go together, so that an
-// algorithm keeps its baseline. Every case's first round goes before any's second, and disturbed trials go last.
+// trim drops the timelines that are over the budget. Those of a round stay or go together, so that an algorithm keeps its baseline.
 func trim(trials []result.Trial) {
-	type round struct {
-		Case
-		nth int
-	}
-	var order []round
-	members, seen := map[round][]int{}, map[series]int{}
-	for i := range trials {
-		t := &trials[i]
-		if t.Balance == nil || t.Balance.Timeline == nil {
-			continue
-		}
-		r := round{CaseOf(t), len(trials) + i}
-		if s := (series{r.Case, t.Balance.Engineering}); t.Status == result.Valid {
-			r.nth = seen[s]
-			seen[s]++
-		}
-		if members[r] = append(members[r], i); len(members[r]) == 1 {
-			order = append(order, r)
-		}
-	}
-	slices.SortStableFunc(order, func(a, b round) int { return cmp.Compare(a.nth, b.nth) })
 	spent := 0
-	for _, r := range order {
+	for _, round := range Rounds(trials) {
 		full := spent > timelineBudget
-		for _, i := range members[r] {
-			if spent += timelineSize(trials[i].Balance.Timeline); full {
-				bare := *trials[i].Balance // the caller's listeners may hold the old one
-				bare.Timeline, trials[i].Balance = nil, &bare
+		for _, i := range round {
+			if b := *trials[i].Balance; b.Timeline != nil {
+				if spent += timelineSize(b.Timeline); full {
+					b.Timeline, trials[i].Balance = nil, &b // a copy, since the run's listeners may hold the old one
+				}
 			}
 		}
 	}

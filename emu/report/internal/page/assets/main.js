@@ -1,9 +1,10 @@
 // Reads the page's data and draws it.
 
 (() => {
-  /** @type {RunView | StudyView} */
+  /** @type {RunView | StudyView | InterdomainView} */
   const page = JSON.parse(document.getElementById("data")?.textContent ?? "");
-  const main = furnish(document.getElementsByTagName("main")[0], null, "study" in page ? studySections(page) : runSections(page));
+  const sections = "study" in page ? studySections(page) : "balance" in page ? interdomainSections(page) : runSections(page);
+  const main = furnish(document.getElementsByTagName("main")[0], null, sections);
   fillHolders();
   if (location.hash.includes("=")) document.getElementById("trial")?.scrollIntoView();
 

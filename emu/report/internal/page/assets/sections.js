@@ -36,7 +36,7 @@ function summarySection({ index, phases, outages }) {
     faultRanking(index));
 }
 
-/** @param {RunView} run */
+/** @param {Pick<RunParts, "index" | "evidence">} run */
 function disturbedSection({ index, evidence = [] }) {
   const disturbed = index.trials.flatMap((trial, i) => (trial.disturbed ? [{ trial, place: i + 1 }] : []));
   const cells = (/** @type {(typeof disturbed)[0]} */ { trial, place }) => [

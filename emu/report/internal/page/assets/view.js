@@ -8,9 +8,9 @@
 /** @typedef {{label: string, target: string, scheme?: string, worst?: Choice}} FaultEntry */
 /** @typedef {{number: number, fault: number, outage_ms?: number, down?: number, disturbed?: boolean, evidence?: string[], traced?: string[]}} TrialEntry */
 /** @typedef {{faults: FaultEntry[], trials: TrialEntry[], ranking: number[]}} TrialIndex */
-/** @typedef {{a: string, b: string, name?: string, delay_ms: number, capacity: number, srlg?: string[]}} NetworkLink */
+/** @typedef {{a: string, b: string, name?: string, delay_ms: number, capacity: number, srlg?: string[], relationship?: string}} NetworkLink */
 /** @typedef {{nodes: {name: string, x?: number, y?: number, external?: boolean}[], degrees: boolean, links: NetworkLink[]}} NetworkView */
-/** @typedef {{kind: string, link?: string[], name?: string, node?: string, srlg?: string, flap?: object, together?: FaultView[]}} FaultView */
+/** @typedef {{kind: string, link?: string[], name?: string, node?: string, srlg?: string, flap?: object, after_ms?: number, together?: FaultView[]}} FaultView */
 
 /**
  * @typedef {object} Frame
