@@ -105,6 +105,9 @@ const (
 	NoticeReceived EventKind = "notice-received"
 	// RoutesChanged has the new Hops to Destination, which may be none. Down is whether a failure, and not a repair, of Arc caused it.
 	RoutesChanged EventKind = "routes-changed"
+	// RequestSent and ResetSent are those that Messages counts, as they leave by Arc.
+	RequestSent EventKind = "request-sent"
+	ResetSent   EventKind = "reset-sent"
 	// WeightsChanged has the Hops to Destination after a request about the overloaded Arc.
 	WeightsChanged EventKind = "weights-changed"
 )

@@ -246,6 +246,12 @@ func (r *Router) send(to *neighbour, m wire.Message, count *int) {
 		return
 	}
 	*count++
+	switch count {
+	case &r.log.Messages.Requests:
+		r.emit(Event{Kind: RequestSent, Arc: to.Arc})
+	case &r.log.Messages.Resets:
+		r.emit(Event{Kind: ResetSent, Arc: to.Arc})
+	}
 	m.Map = r.Network.version
 	r.scratch = m.Append(r.scratch[:0])
 	r.plane.Send(r.now, to.port, dataplane.Datagram{

@@ -90,7 +90,7 @@ function loadPlot({ overload, window_ms }, { named, span, highest, baseline }, {
   messageMarks.forEach((kind, row) => {
     const sent = marks.filter((mark) => mark.event === kind.event);
     root.append(...sent.map((mark) => svg("g", { class: kind.event }, legendMark(kind, x.at(mark.at_ms), 24 - 9 * row),
-      svg("title", null, `${kind.label} at ${mark.router}, ${mark.at_ms} ms${mark.link ? `, about ${arcName(mark.link)}` : ""}`))));
+      svg("title", null, `${kind.label} at ${mark.router}, ${mark.at_ms} ms${mark.link ? `, link ${arcName(mark.link)}` : ""}`))));
     if (sent.length > 0) keys.push(kind);
   });
   keys.push({ label: "steady end", colour: "var(--panel)" });
