@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -24,8 +25,8 @@ var (
 )
 
 type topoFlags struct {
-	to, file string
-	force    bool
+	to, file, routesTo string
+	force              bool
 }
 
 // converted has either the text, or the name of the file that it is in.
@@ -43,6 +44,7 @@ func (a *app) topoCommand() *cobra.Command {
 		Short: "Summarise a topology, with what no scheme can protect, or convert it",
 		Example: `  mplslab topo Geant2012.graphml
   mplslab topo Geant2012.graphml --to lab -w my-lab.yaml
+  mplslab topo 19980101.as-rel.txt.bz2 --routes-to 701
   mplslab topo waxman:50 --seed 7 --to dot | dot -Tsvg > waxman.svg`,
 	}
 	source := takeLab(cmd)
@@ -50,6 +52,7 @@ func (a *app) topoCommand() *cobra.Command {
 	cmd.Flags().StringVar(&flags.to, "to", "", "convert to a `FORMAT`: lab, graphml or dot")
 	cmd.Flags().StringVarP(&flags.file, "write", "w", "-", "write the conversion to `FILE`, or with - to standard output")
 	cmd.Flags().BoolVar(&flags.force, "force", false, "replace FILE")
+	cmd.Flags().StringVar(&flags.routesTo, "routes-to", "", "list the policy routes toward an `AS`, and the time that they took")
 	completeFlag(cmd, "to", cobra.FixedCompletions(conversions, cobra.ShellCompDirectiveNoFileComp))
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		flags.to = cmp.Or(strings.ToLower(flags.to), conversionByExtension[strings.ToLower(filepath.Ext(flags.file))])
@@ -58,6 +61,9 @@ func (a *app) topoCommand() *cobra.Command {
 		} else if flags.to != "" && !slices.Contains(conversions, flags.to) {
 			return fmt.Errorf("cannot convert to %q; %s", flags.to, hint.UseOneOf(conversions))
 		}
+		if flags.to != "" && cmd.Flags().Changed("routes-to") {
+			return errors.New("--routes-to lists routes, and converts nothing; leave out --to and -w, and redirect its output to keep it")
+		}
 		n, err := lab.Survey(args[0], source.allOverrides()...)
 		if err != nil {
 			return err
@@ -65,7 +71,19 @@ func (a *app) topoCommand() *cobra.Command {
 		if flags.to != "" {
 			return a.convert(cmd.Context(), n, flags)
 		}
+		if cmd.Flags().Changed("routes-to") {
+			routes, err := topo.RoutesTo(n, flags.routesTo)
+			if err != nil {
+				return err
+			}
+			return show(a, report.ASRoutes(routes), routes)
+		}
 		summary := topo.Summary(n)
+		if n.Graph.Interdomain() {
+			if summary.Interdomain, err = topo.ASMap(cmd.Context(), &n.Graph); err != nil {
+				return err
+			}
+		}
 		return show(a, report.Topology(summary, args[0], source.allOverrides()), summary)
 	}
 	return cmd

@@ -13,8 +13,14 @@ import (
 // Topology describes a network. Its source and overrides are for the commands that it suggests.
 func Topology(t *result.Topology, source string, overrides []string) string {
 	var p page
-	p.line("%s (%s): %s, %s, %s", Name(t.Name), t.ReadAs, count(t.Nodes, "router"), linkCount(t), demandCount(t))
-	if t.Delay != nil {
+	next := "Next, see where its LSPs would go, run it, or make it a lab to edit:"
+	if t.Interdomain != nil {
+		p.asMap(t)
+		next = "Next, add --routes-to AS, see where its flows would go, run it, or make it a lab to edit:"
+	} else {
+		p.line("%s (%s): %s, %s, %s", Name(t.Name), t.ReadAs, count(t.Nodes, "router"), linkCount(t), demandCount(t))
+	}
+	if t.Delay != nil && t.Interdomain == nil {
 		p.WriteString("\n" + table(1, [][]string{
 			{"", "min", "median", "max"},
 			rangeRow("links at a router", t.Degree, func(n float64) string { return strconv.Itoa(int(n)) }),
@@ -37,7 +43,7 @@ func Topology(t *result.Topology, source string, overrides []string) string {
 		flags += " --set" + strings.TrimPrefix(command("", o), command(""))
 	}
 	p.paragraph([]string{
-		"Next, see where its LSPs would go, run it, or make it a lab to edit:",
+		next,
 		command("check"+flags, source), command("run"+flags, source), command("topo --to lab -w my-lab.yaml"+flags, source),
 	})
 	return p.String()

@@ -27,6 +27,9 @@ type Topology struct {
 	Bridges  []Bridge   `json:"bridges"`
 	CutNodes []string   `json:"cut_nodes"`
 
+	// Interdomain is nil unless the links have relationships.
+	Interdomain *ASMap `json:"interdomain,omitempty"`
+
 	Notes []string `json:"notes"`
 	// CannotRun is why the network does not load as a lab, if it does not.
 	CannotRun string `json:"cannot_run,omitempty"`

@@ -42,6 +42,7 @@ var benchmarks = []benchmark{
 	{"signalling/facility", signalling("facility")},
 	{"signalling/one-to-one", signalling("one-to-one")},
 	{"kdl", kdl},
+	{"routes", policyRoutes},
 	{"growth/routers", growthInRouters},
 	{"growth/lsps", growthInLSPs},
 }
