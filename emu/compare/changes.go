@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"mplslab/controlplane/topology"
 	"mplslab/emu/result"
 	"mplslab/emu/study"
 )
@@ -37,7 +38,7 @@ func (f *facts) add(name, value string) {
 }
 
 // addFields goes by the JSON, so that no setting can be forgotten.
-func addFields[T result.Settings | result.Host | study.Settings](f *facts, prefix string, of T) {
+func addFields[T result.Settings | result.Host | result.InterdomainSettings | study.Settings](f *facts, prefix string, of T) {
 	var fields map[string]json.RawMessage
 	text, _ := json.Marshal(of) // it was read from JSON, or is about to be written as that
 	_ = json.Unmarshal(text, &fields)
@@ -51,7 +52,14 @@ func (f *facts) addNetwork(n *result.Network) {
 		return
 	}
 	for _, l := range n.Links {
-		f.add("link "+min(l.A, l.B)+" - "+max(l.A, l.B), fmt.Sprintf("%g ms, %g Mbit/s", l.Delay, l.Capacity))
+		text := fmt.Sprintf("%g ms, %g Mbit/s", l.Delay, l.Capacity)
+		if relationship := topology.Relationship(l.Relationship); relationship != "" {
+			if l.A > l.B {
+				relationship = relationship.Reverse()
+			}
+			text = fmt.Sprintf("%g ms, %s", l.Delay, relationship)
+		}
+		f.add("link "+min(l.A, l.B)+" - "+max(l.A, l.B), text)
 	}
 }
 
@@ -59,7 +67,8 @@ const probeFact = "shortest probe interval"
 
 func runChanges(before, after *side) []Change {
 	return slices.DeleteFunc(changes(runFacts(before), runFacts(after)), func(c Change) bool {
-		return c.What == probeFact && (c.Old == "" || c.New == "") // a run with no recovery does not tell
+		// A run with no recovery does not tell the one, nor one that left a link idle the other.
+		return (c.What == probeFact || strings.HasPrefix(c.What, ratePrefix)) && (c.Old == "" || c.New == "")
 	})
 }
 
@@ -77,6 +86,11 @@ func runFacts(s *side) *facts {
 		f.add(probeFact, fmt.Sprintf("%g ms", slices.Min(intervals)))
 	}
 	f.add("ended early", s.Error)
+	if s.Interdomain != nil {
+		f.addInterdomain(s.Result)
+		f.addNetwork(s.Network)
+		return f
+	}
 	for _, l := range s.LSPs {
 		name := "LSP " + l.Name
 		if s.byScheme {

@@ -61,7 +61,7 @@ type Subject struct {
 	Load    float64 `json:"load,omitempty"`
 }
 
-// Difference is one metric in both results. It has either Time, for a run, or Share.
+// Difference is one metric in both results. It has either Time or Share.
 type Difference struct {
 	Subject
 	// Fault is set where the difference is under one fault of several.
@@ -135,8 +135,8 @@ func (r *Result) conclude() {
 	regressed, tooFew, improved := len(r.Losses) > 0, len(r.Short) > 0, map[Subject]bool{}
 	for i := range r.Differences {
 		d := &r.Differences[i]
-		phase := d.Time != nil && d.Fault == nil && d.Metric != string(lab.Outage)
-		if !phase && d.Fault == nil { // which comes before its phases
+		phase := d.Time != nil && d.Fault == nil && d.Metric != string(lab.Outage) && d.Metric != string(lab.Relief)
+		if !phase && d.Fault == nil { // an outage comes just before its phases
 			improved[d.Subject], tooFew = d.Verdict == Better, tooFew || d.Verdict == TooFew
 		}
 		d.Regression = d.Verdict == Worse && (!phase || !improved[d.Subject])

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"slices"
+	"strings"
 
 	"mplslab/emu/result"
 )
@@ -23,7 +24,7 @@ type sharedFault struct {
 // Runs compares two runs. A time must change by more than the threshold: if that
 // is nil, by more than the probes' interval and 1 ms. It fails if they have nothing in common.
 func Runs(before, after *result.Result, threshold *result.Millis) (*Result, error) {
-	byScheme := comparesSchemes(before) || comparesSchemes(after)
+	byScheme := comparesSchemes(before) || comparesSchemes(after) || before.Interdomain != nil || after.Interdomain != nil
 	c := &runs{Result: newResult(), before: index(before, byScheme), after: index(after, byScheme)}
 	for _, l := range after.LSPs {
 		if k := c.after.key(l.Name, l.Scheme); c.before.lsps[k] != nil {
@@ -31,6 +32,9 @@ func Runs(before, after *result.Result, threshold *result.Millis) (*Result, erro
 		}
 	}
 	if len(c.lsps) == 0 {
+		if before.Interdomain != nil && after.Interdomain != nil {
+			return nil, nothingInCommon("flow")
+		}
 		return nil, nothingInCommon("LSP")
 	}
 	c.matchFaults()
@@ -40,7 +44,12 @@ func Runs(before, after *result.Result, threshold *result.Millis) (*Result, erro
 	}
 	c.findShort()
 	c.findFailures()
-	c.Differences = decide(c.tests(threshold), func(d *Difference) **Estimate { return &d.Time })
+	c.Differences = decide(append(c.tests(threshold), c.balanceTests(threshold)...), func(d *Difference) **Estimate {
+		if strings.HasPrefix(d.Metric, "loss") {
+			return &d.Share
+		}
+		return &d.Time
+	})
 	c.Changes = runChanges(c.before, c.after)
 	c.conclude()
 	return c.Result, nil
@@ -87,7 +96,7 @@ func (c *runs) findShort() {
 		seen := map[string]bool{}
 		for _, k := range c.lsps {
 			x := exposure{k, f.key}
-			if before, after := c.before.trials(x), c.after.trials(x); !seen[k.scheme] && min(before, after) < fewestInStratum {
+			if before, after := c.before.campaign(x), c.after.campaign(x); !seen[k.scheme] && min(before, after) < fewestInStratum {
 				c.Short = append(c.Short, Shortage{*f.fault, k.scheme, before, after})
 			}
 			seen[k.scheme] = true

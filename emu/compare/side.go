@@ -60,6 +60,7 @@ type side struct {
 	valid     map[campaignKey]int
 	faults    map[faultKey]bool
 	histories map[exposure]history
+	ran       map[exposure]int // valid trials, in an inter-domain run
 }
 
 func comparesSchemes(r *result.Result) bool {
@@ -67,11 +68,11 @@ func comparesSchemes(r *result.Result) bool {
 }
 
 func index(r *result.Result, byScheme bool) *side {
-	s := &side{r, byScheme, map[lspKey]*result.LSP{}, map[campaignKey]int{}, map[faultKey]bool{}, map[exposure]history{}}
+	s := &side{r, byScheme, map[lspKey]*result.LSP{}, map[campaignKey]int{}, map[faultKey]bool{}, map[exposure]history{}, map[exposure]int{}}
 	for i, l := range r.LSPs {
 		s.lsps[s.key(l.Name, l.Scheme)] = &r.LSPs[i]
 	}
-	several := comparesSchemes(r)
+	several := comparesSchemes(r) || r.Interdomain != nil
 	for _, t := range r.Faults {
 		if !several {
 			t.Scheme = ""
@@ -96,6 +97,14 @@ func (s *side) key(name, scheme string) lspKey {
 
 // trials counts the valid ones of an exposure, whether or not they affected the LSP.
 func (s *side) trials(x exposure) int {
+	if s.Interdomain != nil {
+		return s.ran[x]
+	}
+	return s.campaign(x)
+}
+
+// campaign counts the valid trials of an exposure's fault and scheme, in all scenarios.
+func (s *side) campaign(x exposure) int {
 	return cmp.Or(s.valid[campaignKey{x.fault, x.lsp.scheme}], s.valid[campaignKey{x.fault, ""}])
 }
 
@@ -104,7 +113,7 @@ func (s *side) add(number int, t *result.Trial) {
 	for i := range t.LSPs {
 		m := &t.LSPs[i]
 		x := exposure{s.key(m.Name, cmp.Or(m.PlacedScheme, m.Scheme)), fault}
-		switch {
+		switch s.ran[x]++; {
 		case !m.Affected || m.EndpointFailed:
 		case !m.Recovered || m.Packets.Outage == nil:
 			failed[x.lsp] = m.Reason

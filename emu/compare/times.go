@@ -16,6 +16,7 @@ const (
 	outages = iota
 	phases
 	outagesByFault
+	balances
 )
 
 var metrics = []lab.Metric{lab.Outage, lab.Detection, lab.HoldOff, lab.Notification, lab.Operation, lab.Traffic, lab.Total}
@@ -75,6 +76,9 @@ func (c *runs) earlier(x exposure) history {
 	spared := &result.Measurement{Packets: result.Packets{Outage: new(result.Millis(0))}}
 	for i, t := range c.before.Trials {
 		ours := x.lsp.scheme == "" || slices.ContainsFunc(t.LSPs, func(m result.Measurement) bool { return cmp.Or(m.PlacedScheme, m.Scheme) == x.lsp.scheme })
+		if c.before.Interdomain != nil { // a flow is in only one scenario
+			ours = ours && t.LSP(x.lsp.name) != nil
+		}
 		if ours && t.Status == result.Valid && keyOf(t.Fault) == x.fault {
 			was.recoveries = append(was.recoveries, recovery{i, spared})
 		}
@@ -98,13 +102,17 @@ func meanOf(recoveries []recovery, metric lab.Metric) mean {
 			sample = append(sample, stat.Mean(byTrial[trial], nil))
 		}
 	}
+	if metric == lab.Outage || metric == longestOutage {
+		return meanOfSample(sample, resolution(recoveries))
+	}
+	return meanOfSample(sample, 0)
+}
+
+// meanOfSample takes values that are known to a step, so that equal ones need not be of equal times.
+func meanOfSample(sample []float64, step float64) mean {
 	m := mean{value: stat.Mean(sample, nil), n: len(sample)}
 	if m.n > 1 {
-		m.variance = max(stat.Variance(sample, nil), 0)
-		if step := resolution(recoveries); metric == lab.Outage || metric == longestOutage { // equal counts of probes are not equal outages
-			m.variance = max(m.variance, step*step/12)
-		}
-		m.variance /= float64(m.n)
+		m.variance = max(stat.Variance(sample, nil), step*step/12) / float64(m.n)
 	}
 	return m
 }

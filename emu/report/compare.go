@@ -22,13 +22,11 @@ func Comparison(c *compare.Result) string {
 		whole = slices.DeleteFunc(whole, func(d compare.Difference) bool { return d.Verdict == compare.Same || d.Verdict == compare.Unclear })
 		p.line("\nOf %d differences, %d are within the threshold or unclear; --json lists those.", all, all-len(whole))
 	}
-	if len(whole) > 0 {
-		unit := "ms"
-		if whole[0].Share != nil {
-			unit = "%"
+	for _, unit := range []string{"ms", "%"} {
+		if part := slices.DeleteFunc(slices.Clone(whole), func(d compare.Difference) bool { return (d.Share != nil) != (unit == "%") }); len(part) > 0 {
+			p.line("\nMeans (%s); the intervals hold all at once with %g %% confidence", unit, 100*c.Confidence)
+			p.WriteString(comparisonTable(part))
 		}
-		p.line("\nMeans (%s); the intervals hold all at once with %g %% confidence", unit, 100*c.Confidence)
-		p.WriteString(comparisonTable(whole))
 	}
 	if c.Unmatched > 0 {
 		p.line("\nLeft out: %s of an LSP and a fault that meet in only one run.", count(c.Unmatched, "pair"))
@@ -70,18 +68,22 @@ func figures(d compare.Difference) (e *compare.Estimate, show func(format string
 	}, unit
 }
 
+func isPhase(d compare.Difference) bool {
+	return d.Time != nil && d.Metric != string(lab.Outage) && d.Metric != string(lab.Relief)
+}
+
 var verdictWords = map[compare.Verdict]string{
 	compare.Worse: "WORSE", compare.Better: "better", compare.Same: "same", compare.Unclear: "unclear", compare.TooFew: "too few to tell",
 }
 
 func comparisonTable(differences []compare.Difference) string {
 	rows := [][]string{{"", "metric", "verdict", "OLD", "NEW", "change", "interval", "trials"}}
-	if differences[0].Share != nil {
+	if differences[0].Share != nil && differences[0].Scheme == "" {
 		rows[0][7] = "replications"
 	}
 	for i, d := range differences {
 		e, show, _ := figures(d)
-		if d.Time != nil && d.Metric != string(lab.Outage) && max(e.Old, e.New) < 0.005 && d.Verdict == compare.Same {
+		if isPhase(d) && max(e.Old, e.New) < 0.005 && d.Verdict == compare.Same {
 			continue // a phase that neither run has
 		}
 		who, interval := "", none
@@ -178,7 +180,7 @@ func rises(c *compare.Result) (lines []string) {
 func hidden(c *compare.Result) []string {
 	open := slices.DeleteFunc(slices.Clone(c.Differences), func(d compare.Difference) bool {
 		e, _, _ := figures(d)
-		return d.Fault != nil || d.Time != nil && d.Metric != string(lab.Outage) || *e.High <= e.Threshold
+		return d.Fault != nil || isPhase(d) || *e.High <= e.Threshold
 	})
 	if len(open) == 0 {
 		return nil

@@ -65,7 +65,7 @@ func Conclude(l *lab.Lab, r *result.Result, complete bool) {
 	}
 	r.Summary, r.Expectations = measure.Summarise(r.LSPs, r.Trials), []result.Verdict{}
 	for _, algorithm := range algorithms[min(1, len(algorithms)-1):] { // the baseline is judged only if it is alone
-		trials := slices.DeleteFunc(slices.Clone(r.Trials), func(t result.Trial) bool { return !counts(&t, algorithm) })
+		trials := slices.DeleteFunc(slices.Clone(r.Trials), func(t result.Trial) bool { return !Counts(&t, algorithm) })
 		for _, e := range l.Expect {
 			v := judge(e, r.LSPs, trials, complete)
 			v.Scheme = algorithm

@@ -31,7 +31,7 @@ func CaseOf(t *result.Trial) Case {
 func Baselines(trials []result.Trial) []int {
 	baselines := map[Case][]int{}
 	for i := range trials {
-		if t := &trials[i]; counts(t, result.Baseline) {
+		if t := &trials[i]; Counts(t, result.Baseline) {
 			baselines[CaseOf(t)] = append(baselines[CaseOf(t)], i)
 		}
 	}
@@ -52,7 +52,8 @@ func Baselines(trials []result.Trial) []int {
 	return pairs
 }
 
-func counts(t *result.Trial, engineering string) bool {
+// Counts reports whether a trial is a valid one of an algorithm.
+func Counts(t *result.Trial, engineering string) bool {
 	return t.Status == result.Valid && t.Balance != nil && t.Balance.Engineering == engineering
 }
 

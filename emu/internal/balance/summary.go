@@ -18,7 +18,7 @@ func Summarise(algorithms []string, trials []result.Trial) []result.Algorithm {
 	for _, name := range algorithms {
 		s := samples{Algorithm: result.Algorithm{Engineering: name}}
 		for i := range trials {
-			if !counts(&trials[i], name) {
+			if !Counts(&trials[i], name) {
 				continue
 			}
 			s.add(trials[i].Balance)
