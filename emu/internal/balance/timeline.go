@@ -47,7 +47,7 @@ const timelineBudget = 3 << 20
 
 func timelineSize(line *result.Timeline) (bytes int) {
 	for _, series := range line.Loads {
-		bytes += 170 + 22*len(series.Loads)
+		bytes += 200 + 24*len(series.Loads)
 	}
 	for _, change := range line.Weights {
 		bytes += 220 + 40*len(change.Hops)
