@@ -56,10 +56,11 @@ func (t *trial) megabits(windows []int) float64 {
 	return float64(8*bytes) / 1e6 / t.window.Seconds() / float64(len(windows))
 }
 
-// addLinks adds the links, and the time until none is overloaded. With a fault, only the
-// windows that begin after it count: the one that it falls in is partly of the time before.
+// addLinks adds the links, and the time until none is overloaded. With a fault, mean loads are over the windows that
+// begin after it. The one that it falls in counts for overload, since the ASes act on it and may leave no other.
 func (t *trial) addLinks(b *result.Balance) {
 	first := min(int((t.zero.Sub(t.Traffic.From)+t.window-1)/t.window), t.steady)
+	struck := min(int(t.zero.Sub(t.Traffic.From)/t.window), first)
 	usages, lastOverloaded := t.usages(), -1
 	b.Links = []result.LinkBalance{}
 	for _, a := range slices.Sorted(maps.Keys(usages)) {
@@ -72,7 +73,7 @@ func (t *trial) addLinks(b *result.Balance) {
 			series := result.LoadSeries{Link: link.Link, From: b.From, Loads: make([]float64, t.windows)}
 			for n := range t.windows {
 				load := tidy(t.megabits(u.carried[n:n+1]) / rate)
-				if series.Loads[n] = math.Round(load*1e4) / 1e4; n < first {
+				if series.Loads[n] = math.Round(load*1e4) / 1e4; n < struck {
 					continue
 				}
 				if link.Peak = max(link.Peak, load); load > t.Lab.Interdomain.Overload {
