@@ -11,16 +11,15 @@ import (
 // detector at once; this AS's report follows it after hold-off and wait-to-restore.
 type neighbour struct {
 	Link
-	port   dataplane.Port
-	alive  bool
-	unseen bool      // since a restart
-	timer  time.Time // when the report catches up
+	port  dataplane.Port
+	alive bool
+	timer time.Time // when the report catches up
 	outbox
 }
 
 func newNeighbour(l Link, port dataplane.Port, restarted bool) neighbour {
 	return neighbour{
-		Link: l, port: port, alive: !restarted, unseen: restarted,
+		Link: l, port: port, alive: !restarted,
 		outbox: outbox{holds: map[topology.Arc]report{}, pending: map[topology.Arc]bool{}, asking: restarted},
 	}
 }
@@ -46,17 +45,11 @@ func (r *Router) LinkUp(now time.Time, port dataplane.Port) {
 	}
 	r.now = now
 	n.alive, n.timer, n.news = true, time.Time{}, true
-	if n.unseen {
-		n.unseen = false
-		r.declare(n, false)
-		r.tell(n)
-	} else {
-		r.emit(Event{Kind: FaultCleared, Arc: n.Arc})
-		if r.reports[n.Arc].down {
-			n.timer = now.Add(r.WaitToRestore)
-		}
-		r.runLinkTimer(n)
+	r.emit(Event{Kind: FaultCleared, Arc: n.Arc})
+	if r.reports[n.Arc].down {
+		n.timer = now.Add(r.WaitToRestore)
 	}
+	r.runLinkTimer(n)
 	r.work()
 }
 
@@ -69,9 +62,8 @@ func (r *Router) runLinkTimer(n *neighbour) {
 	if n.alive {
 		kind = WaitToRestoreExpired
 	}
-	if r.emit(Event{Kind: kind, Arc: n.Arc}); r.reports[n.Arc].down == n.alive {
-		r.declare(n, !n.alive)
-	}
+	r.emit(Event{Kind: kind, Arc: n.Arc})
+	r.declare(n, !n.alive) // though it was down already: the far end may have called it up since
 }
 
 // declare makes this AS's report of one of its links, for those who may have a path over it.

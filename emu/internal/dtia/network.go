@@ -17,6 +17,7 @@ type Network struct {
 	graph   *topology.Graph
 	whole   *interdomain.Map
 	version uint32
+	transit bool // some links are between backups or siblings
 	nodes   map[wire.AS]topology.NodeID
 	arcs    map[wire.Link]topology.Arc
 	built   [][]topology.Arc // by the AS that they leave
@@ -42,6 +43,7 @@ func NewNetwork(g *topology.Graph, built []topology.LinkID, address func(topolog
 	sum := fnv.New32a()
 	for id := range topology.LinkID(len(g.Links)) {
 		a := id.Forward()
+		n.transit = n.transit || g.Relationship(a) == topology.Backup || g.Relationship(a) == topology.Sibling
 		n.arcs[n.link(a)], n.arcs[n.link(a.Reverse())] = a, a.Reverse()
 		_, _ = fmt.Fprintln(sum, n.link(a).From, n.link(a).To, g.Relationship(a)) // a hash cannot fail
 	}

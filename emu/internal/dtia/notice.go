@@ -10,10 +10,14 @@ import (
 	"mplslab/emu/internal/dtia/wire"
 )
 
-// Each end of a link reports on its own arc, and a link is down while either says so.
+// Each end of a link reports on its own arc, with a serial number from the clock that all share.
 // News of a failure goes only as far as it changes routes. News of a repair must
 // also reach all who heard of the failure, whatever it changes by then, so an AS
 // remembers what each neighbour holds.
+//
+// On a map with backups or siblings all news goes everywhere. A route there may use a path
+// that is not the best of the ASes on it, so two failures can break it between them
+// while neither changes any route that those who know of it can see.
 
 // report is the latest word on an arc.
 type report struct {
@@ -44,14 +48,13 @@ func (o *outbox) queue(a topology.Arc) { o.pending[a], o.news = true, true }
 // record takes in a newer report.
 func (r *Router) record(a topology.Arc, said report) {
 	wasDown := r.reports[a].down
-	if r.reports[a] = said; said.down {
-		return
-	}
+	r.reports[a] = said
 	for i := range r.neighbours {
 		switch n := &r.neighbours[i]; {
-		case n.holds[a].down:
+		case r.Network.transit && (said.down || n.alive) && n.holds[a].serial < said.serial,
+			!said.down && n.holds[a].down:
 			n.queue(a)
-		case wasDown && !n.alive: // it never heard of the failure, and now need not
+		case !said.down && wasDown && !n.alive: // it never heard of the failure, and now need not
 			delete(n.pending, a)
 		}
 	}
@@ -79,29 +82,9 @@ func (r *Router) tellUsers(arcs ...topology.Arc) {
 
 // passOn tells the neighbours whose routes may depend on a change in those to one destination.
 func (r *Router) passOn(before, after interdomain.Routes) {
-	switch {
-	case r.transitChanged(before, after):
-		for i := range r.neighbours {
-			r.tell(&r.neighbours[i])
-		}
-	case before.Rank(r.Self) != after.Rank(r.Self):
+	if before.Rank(r.Self) != after.Rank(r.Self) {
 		r.tellUsers(slices.Concat(before.Hops(r.Self), after.Hops(r.Self))...)
 	}
-}
-
-// transitChanged reports whether any AS's route by a sibling or a backup has changed. Such a
-// route may use a path that is not the best of the ASes on it, so their own ranks are no guide.
-func (r *Router) transitChanged(before, after interdomain.Routes) bool {
-	for as := range topology.NodeID(len(r.Network.graph.Nodes)) {
-		if (byTransit(before, as) || byTransit(after, as)) && !sameRoute(before, after, as) {
-			return true
-		}
-	}
-	return false
-}
-
-func byTransit(routes interdomain.Routes, as topology.NodeID) bool {
-	return routes.Siblings(as) > 0 || routes.Rank(as) >= interdomain.Backup && routes.Rank(as) != interdomain.Unreachable
 }
 
 // sendNotices sends all that is pending, if some of it is new or the last notice is overdue.
@@ -118,6 +101,7 @@ func (r *Router) sendNotices(n *neighbour) {
 	default:
 		count, n.patience = &r.log.Messages.NoticeResends, max(n.patience, min(2*n.patience, slowestResend))
 	}
+	r.tell(n) // alone, news of a repair could revive a route that another failure has broken since
 	n.news, n.resendAt = false, r.now.Add(n.patience)
 	m := wire.Message{Type: wire.Notice, Restarted: n.asking}
 	for _, a := range slices.Sorted(maps.Keys(n.pending)) {
@@ -155,7 +139,6 @@ func (r *Router) receiveNotice(from *neighbour, m *wire.Message) error {
 	for i, a := range arcs {
 		if r.hear(from, a, report{m.Reports[i].Serial, m.Reports[i].Down}) {
 			changed = append(changed, a)
-			r.emit(Event{Kind: NoticeReceived, Arc: a, Down: r.reports[a].down})
 		}
 	}
 	if m.Restarted {
@@ -167,15 +150,17 @@ func (r *Router) receiveNotice(from *neighbour, m *wire.Message) error {
 	return nil
 }
 
-// hear takes in one report, and says whether the arc has changed.
+// hear takes in one report, and says whether it is new.
 func (r *Router) hear(from *neighbour, a topology.Arc, said report) bool {
 	known := r.reports[a]
 	if said.serial > from.holds[a].serial {
 		from.holds[a] = said
 	}
 	if said.serial > known.serial && r.Network.graph.From(a) != r.Self {
-		r.record(a, said)
-		return said.down != known.down
+		if r.record(a, said); said.down != known.down {
+			r.emit(Event{Kind: NoticeReceived, Arc: a, Down: said.down})
+		}
+		return true
 	}
 	if said.down && !known.down && said.serial < known.serial {
 		from.queue(a)

@@ -55,11 +55,13 @@ func (r *Router) work() {
 }
 
 // redraw brings the view up to date with the reports, and says whether that
-// changed it. Of its own links an AS believes only itself.
+// changed it. Of its own links an AS believes only itself, and of another the end
+// that spoke last, since the other end's news may have no way to it.
 func (r *Router) redraw() bool {
 	var down []topology.LinkID
 	for a, said := range r.reports {
-		if said.down && r.Network.graph.To(a) != r.Self {
+		g := r.Network.graph
+		if said.down && (g.From(a) == r.Self || g.To(a) != r.Self && said.serial >= r.reports[a.Reverse()].serial) {
 			down = append(down, a.Link())
 		}
 	}
