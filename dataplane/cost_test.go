@@ -14,6 +14,7 @@ var workloads = []struct {
 	{"swap", receiving(frame(ipPacket(probeDatagram(0, epoch, 8, 1)), shim{swapped, 0, 9}))},
 	{"push", receiving(frame(ipPacket(probeDatagram(0, epoch, 8, 1)), shim{pushed, 0, 9}))},
 	{"pop", receiving(frame(ipPacket(probeDatagram(0, epoch, 8, 1)), shim{popped, 0, 9}))},
+	{"multipath", receiving(frame(ipPacket(probeDatagram(0, epoch, 8, 1)), shim{dealt, 0, 9}), Share{0, 2}, Share{1, 1})},
 	{"drop", receiving(frame(ipPacket(udpTo(there, 64)), shim{unknown, 0, 9}))},
 	{"receive probe", receiving(frame(ipPacket(probeDatagram(0, epoch, 8, 1))))},
 	{"receive BFD", receiving(frame(ipPacket(udpTo(here, 255))))},
@@ -52,10 +53,14 @@ var workloads = []struct {
 	}},
 }
 
-func receiving(data []byte) func() func() {
+func receiving(data []byte, shares ...Share) func() func() {
 	return func() func() {
 		p, table := transitPlane()
 		table.SetRoute(far, 1)
+		if shares != nil {
+			table.SetShares(dealt, shares)
+			p.SetMeter(func(Passage) {})
+		}
 		return func() {
 			p.Receive(epoch, Frame{At: epoch, Data: data})
 			p.Due(epoch)
