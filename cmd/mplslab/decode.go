@@ -20,10 +20,11 @@ import (
 func (a *app) decodeCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "decode CAPTURE",
-		Short: "Decode the MPLS, BFD and RSVP in a pcap or pcapng file",
-		Long: `Decode prints a line for each frame that holds MPLS, BFD or RSVP: its number, its
-time in seconds, its addresses and its contents. CAPTURE may be gzipped, and - is
-standard input. A damaged file gives the frames before the damage, and status 2.`,
+		Short: "Decode the MPLS, BFD, RSVP and DTIA in a pcap or pcapng file",
+		Long: `Decode prints a line for each frame that holds MPLS, BFD, RSVP or DTIA: its
+number, its time in seconds, its addresses and its contents. CAPTURE may be
+gzipped, and - is standard input. A damaged file gives the frames before the
+damage, and status 2.`,
 		Example: "  mplslab decode link.pcap\n  mplslab decode link.pcapng --json | jq '.packets[] | select(.rsvp)'",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -1,4 +1,4 @@
-// Package capture decodes the MPLS, BFD and RSVP in a pcap or pcapng file, with
+// Package capture decodes the MPLS, BFD, RSVP and DTIA in a pcap or pcapng file, with
 // the codecs that the routers use. It holds one frame in memory at a time.
 package capture
 
@@ -11,7 +11,7 @@ import (
 	"time"
 )
 
-// Packet is a frame that holds MPLS, BFD or RSVP.
+// Packet is a frame that holds MPLS, BFD, RSVP or DTIA.
 type Packet struct {
 	Frame int `json:"frame"` // counts every frame of the file, from 1
 	// Time counts from the file's first frame. It is nil if the frame has no time stamp.
@@ -23,7 +23,8 @@ type Packet struct {
 	MPLS        []Label    `json:"mpls,omitempty"`  // outermost first
 	BFD         *BFD       `json:"bfd,omitempty"`
 	RSVP        *RSVP      `json:"rsvp,omitempty"`
-	// Payload names what the labels carry, if that is neither BFD nor RSVP.
+	DTIA        *DTIA      `json:"dtia,omitempty"`
+	// Payload names what the labels carry, if that is none of those.
 	Payload string `json:"payload,omitempty"`
 	// Error says why the frame could not be read in full, or why a router would discard it.
 	Error string `json:"error,omitempty"`
@@ -49,9 +50,10 @@ type Summary struct {
 	Start     time.Time      `json:"start,omitzero"` // of the first frame
 	Frames    int            `json:"frames"`
 	MPLS      int            `json:"mpls"`
-	BFD       map[string]int `json:"bfd"`       // by state
-	RSVP      map[string]int `json:"rsvp"`      // by message type
-	Malformed int            `json:"malformed"` // packets with an Error
+	BFD       map[string]int `json:"bfd"`            // by state
+	RSVP      map[string]int `json:"rsvp"`           // by message type
+	DTIA      map[string]int `json:"dtia,omitempty"` // likewise
+	Malformed int            `json:"malformed"`      // packets with an Error
 
 	// The rest are frames that give no Packet.
 	BFDEcho int `json:"bfd_echo"` // its contents are private to the sender (RFC 5880 section 5)
@@ -74,10 +76,10 @@ func NewReader(r io.Reader) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Reader{file: file, summary: Summary{BFD: map[string]int{}, RSVP: map[string]int{}}}, nil
+	return &Reader{file: file, summary: Summary{BFD: map[string]int{}, RSVP: map[string]int{}, DTIA: map[string]int{}}}, nil
 }
 
-// Next returns the next frame that holds one of the three protocols. The error
+// Next returns the next frame that holds one of those protocols. The error
 // is [io.EOF] at the end of a file that was read in full. A malformed frame is
 // no error here: it has [Packet.Error].
 func (r *Reader) Next() (*Packet, error) {
@@ -116,7 +118,7 @@ func (r *Reader) decode(f frame) *Packet {
 		}
 		return nil
 	}
-	if len(d.MPLS) == 0 && d.BFD == nil && d.RSVP == nil && d.Error == "" {
+	if len(d.MPLS) == 0 && d.BFD == nil && d.RSVP == nil && d.DTIA == nil && d.Error == "" {
 		switch d.Payload {
 		case payloadEcho:
 			s.BFDEcho++
@@ -143,6 +145,9 @@ func (s *Summary) count(p *Packet) {
 	}
 	if p.RSVP != nil {
 		s.RSVP[p.RSVP.Type]++
+	}
+	if p.DTIA != nil {
+		s.DTIA[p.DTIA.Type]++
 	}
 	if p.Error != "" {
 		s.Malformed++

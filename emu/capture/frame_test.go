@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"mplslab/bfd"
+	dtia "mplslab/emu/internal/dtia/wire"
 	"mplslab/rsvp/wire"
 )
 
@@ -18,6 +19,8 @@ const (
 )
 
 func message(m wire.Message) []byte { return ip4(wire.Protocol, m.Append(nil)) }
+
+func betweenASes(m dtia.Message) []byte { return ip4(protoUDP, udp(dtia.Port, m.Append(nil))) }
 
 var frameCases = []struct {
 	link linkType
@@ -52,6 +55,18 @@ var frameCases = []struct {
 	{linkMPLS, label(16, true, ip4(protoUDP, udp(portLSPPing, []byte{0, 1, 0, 0, 1}))), "LSP ping request"},
 	{linkMPLS, label(16, true, bytes.Repeat([]byte{0x45, 46}, 40)), "0.000000  MPLS 16 (tc 5, ttl 64)  not IP"},
 	{linkMPLS, label(16, false, nil), "MPLS 16 (tc 5, ttl 64)  MALFORMED: MPLS label stack has no bottom"},
+
+	{linkRaw, betweenASes(dtia.Message{
+		Type: dtia.Notice, Restarted: true, Reports: []dtia.Report{{Link: dtia.Link{From: 1, To: 2}, Down: true}, {Link: dtia.Link{From: 3, To: 4_200_000_000}}},
+	}), "DTIA Notice, after a restart, down 1>2, up 3>4200000000"},
+	{linkRaw, betweenASes(dtia.Message{
+		Type: dtia.ManyOrigins, Sequence: 9, Attempt: 1, Upstream: 22, Congested: 30, Destination: 40, Origins: []uint32{1, 3}, Feeders: []uint32{21},
+	}), "DTIA ManyOrigins, link 22>30, traffic from 1 3 to 40, other feeders 21, id 9, resend 1"},
+	{linkRaw, betweenASes(dtia.Message{
+		Type: dtia.Classes, Origins: []uint32{1}, Target: 1, Classes: [5][]uint32{{21}, nil, nil, {10, 22}, {40}}, Avoid: []dtia.Link{{From: 5, To: 6}},
+	}), "for 1, classes [[21] [] [] [10 22]], extra 40, avoids 5>6"},
+	{linkRaw, betweenASes(dtia.Message{Type: dtia.Reset}), "MALFORMED: DTIA message has the wrong number of origins"},
+	{linkRaw, ip4(protoUDP, udp(dtia.Port, control)), "1 of other protocols"},
 
 	{linkRaw, ip4(protoUDP, udp(bfd.Port, patched(control, 2, 0))), "MALFORMED: BFD multiplier is zero"},
 	{linkRaw, ip4(wire.Protocol, path[:20]), "192.0.2.2  MALFORMED: RSVP message is truncated"},

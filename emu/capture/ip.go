@@ -180,6 +180,8 @@ func (d *dissection) udp(b []byte) {
 		d.etherType(etherMPLS, b)
 	case to == portRSVP, to == portRSVP+1:
 		d.rsvp(b)
+	case isDTIA(to, b):
+		d.dtia(b)
 	case to == portVXLAN:
 		if d.has(b, 8) {
 			d.etherType(etherBridged, b[8:])

@@ -47,6 +47,9 @@ func (p *Packet) String() string {
 	if p.RSVP != nil {
 		parts.add("RSVP %s", p.RSVP.text())
 	}
+	if p.DTIA != nil {
+		parts.add("DTIA %s", p.DTIA.text())
+	}
 	parts.addIf("%s", p.Payload)
 	parts.addIf("MALFORMED: %s", p.Error)
 	return strings.Join(parts, "  ")
@@ -147,6 +150,7 @@ func (s Summary) String() string {
 	count(s.MPLS, "MPLS")
 	breakDown(s.BFD, "BFD")
 	breakDown(s.RSVP, "RSVP")
+	breakDown(s.DTIA, "DTIA")
 	count(s.Malformed, "malformed")
 	if len(parts) == 0 {
 		parts.add("no MPLS, BFD or RSVP")
