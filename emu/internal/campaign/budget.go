@@ -30,7 +30,7 @@ const (
 
 // restingInterval is the BFD interval of the links that are not under test.
 func (p *Plan) restingInterval() time.Duration {
-	interval, senders := p.lab.BFD.Interval, 2*len(p.lab.Graph.Links)
+	interval, senders := p.lab.BFD.Interval, 2*p.built.LinkCount(&p.lab.Graph)
 	if p.detects(lab.DetectBFD) && float64(senders)/interval.Seconds() > bfdBudget {
 		return max(interval, time.Duration((senders+restingBudget-1)/restingBudget)*time.Second)
 	}

@@ -240,7 +240,7 @@ func describeHost() *result.Host {
 
 func (c *campaign) setUp() (err error) {
 	c.update(Update{Stage: "building the network", Host: c.host})
-	if c.fabric, err = fabric.Build(&c.lab.Graph); err != nil {
+	if c.fabric, err = fabric.Build(&c.lab.Graph, c.built); err != nil {
 		return err
 	}
 	if err := c.fabric.AddHosts(c.lab.Hosts); err != nil {
@@ -295,7 +295,7 @@ func (c *campaign) finish() error {
 	}
 	u := Update{Drops: c.drops}
 	for i := range last {
-		if !c.isExternal(c.routers[i].node) {
+		if c.hasProcess(c.routers[i].node) {
 			u.Holdings = append(u.Holdings, result.Holding{Router: c.name(c.routers[i]), First: c.held[i], Last: last[i]})
 		}
 	}
@@ -305,27 +305,52 @@ func (c *campaign) finish() error {
 // spareTrials bounds the disturbed trials of one fault.
 func spareTrials(repeat int) int { return 2*repeat + 10 }
 
+// trialRunner runs one more trial of a fault. It returns the figures, and the events that they were made from.
+type trialRunner func() (result.Trial, []event.Event, error)
+
 func (c *campaign) runFault(fault int) error {
-	e := c.faults[fault]
-	concerned := map[int]bool{} // the LSPs that a trial is known to start or evict
-	if err := c.rehearse(e, func(lsp int, _ controlplane.Placement) { concerned[lsp] = true }); err != nil {
+	next, err := c.lspTrials(fault)
+	if err == nil {
+		err = c.prepare(c.faults[fault].fault)
+	}
+	if err != nil {
 		return err
 	}
-	if err := c.prepare(e.fault); err != nil {
-		return err
-	}
-	c.focus(&c.state, e.fault)
+	c.focus(&c.state, c.faults[fault].fault)
 	for valid, disturbed := c.job.Earlier.valid(fault), 0; valid < c.lab.Repeat && disturbed < spareTrials(c.lab.Repeat); {
 		if err := c.recorder.Reserve(); err != nil {
 			return err
 		}
-		recorded, err := c.runTrial(e, concerned)
+		trial, events, err := next()
 		if err != nil {
 			return err
 		}
 		c.trials++
+		if trial.Number = c.trials; trial.Status == result.Valid {
+			valid, c.anyValid = valid+1, true
+		} else {
+			disturbed++
+		}
+		// Events go first, so that a trial in the journal has them. If they find no room, the journal still has its own.
+		err = cmp.Or(c.recorder.Events(trial.Number, events), c.keep(Update{Trial: &trial, Fault: fault, Drops: c.drops}))
+		if err = cmp.Or(err, c.endCommands(lab.DuringTrial, &trial)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *campaign) lspTrials(fault int) (trialRunner, error) {
+	e := c.faults[fault]
+	concerned := map[int]bool{} // the LSPs that a trial is known to start or evict
+	err := c.rehearse(e, func(lsp int, _ controlplane.Placement) { concerned[lsp] = true })
+	return func() (result.Trial, []event.Event, error) {
+		recorded, err := c.runTrial(e, concerned)
+		if err != nil {
+			return result.Trial{}, nil, err
+		}
 		trial := recorded.result()
-		trial.Number, trial.At = c.trials, c.sinceStart(recorded.Injection().From)
+		trial.At = c.sinceStart(recorded.Injection().From)
 		if c.job.traced() {
 			recorded.addTraces(&trial, c.tracing.choose(fault, &trial))
 		}
@@ -333,16 +358,6 @@ func (c *campaign) runFault(fault int) error {
 			concerned[evicted.LSP] = true
 		}
 		c.thrift.learn(recorded.interval > c.lab.Probes.Interval, trial.Status == result.Valid)
-		if trial.Status == result.Valid {
-			valid, c.anyValid = valid+1, true
-		} else {
-			disturbed++
-		}
-		// Events go first, so that a trial in the journal has them. If they find no room, the journal still has its own.
-		err = cmp.Or(c.recorder.Events(trial.Number, recorded.Events), c.keep(Update{Trial: &trial, Fault: fault, Drops: c.drops}))
-		if err = cmp.Or(err, c.endCommands(lab.DuringTrial, &trial)); err != nil {
-			return err
-		}
-	}
-	return nil
+		return trial, recorded.Events, nil
+	}, err
 }

@@ -28,9 +28,9 @@ const (
 // Needs returns what the lab asks of its host.
 func (p *Plan) Needs() capacity.Lab {
 	l := p.lab
-	size := capacity.Size{Others: len(l.Hosts), Links: len(l.Graph.Links) + len(l.Hosts), Commands: len(l.Commands), LSPs: len(l.LSPs)}
-	for _, node := range l.Graph.Nodes {
-		if node.External {
+	size := capacity.Size{Others: len(l.Hosts), Links: p.built.LinkCount(&l.Graph) + len(l.Hosts), Commands: len(l.Commands), LSPs: len(l.LSPs)}
+	for _, node := range p.built.Nodes(&l.Graph) {
+		if p.isExternal(node) {
 			size.Others++
 		} else {
 			size.Routers++
@@ -89,15 +89,15 @@ func (p *Plan) bfdSource(monitoredHops int) capacity.Source {
 	timers := p.lab.BFD
 	onLinks, onLSPs := 0.0, float64(monitoredHops) // the hops that have a packet each way in an interval
 	if p.detects(lab.DetectBFD) {
-		fast := 0
+		fast, all := 0, p.built.LinkCount(&p.lab.Graph)
 		for _, e := range p.faults {
 			links := 0
 			for _, f := range e.fault {
 				links += len(f.Arcs)
 			}
-			fast = max(fast, min(links, len(p.lab.Graph.Links)))
+			fast = max(fast, min(links, all))
 		}
-		onLinks = float64(fast) + float64(len(p.lab.Graph.Links)-fast)*float64(timers.Interval)/float64(p.restingInterval())
+		onLinks = float64(fast) + float64(all-fast)*float64(timers.Interval)/float64(p.restingInterval())
 	}
 	name := "BFD on links"
 	if onLSPs > onLinks {
@@ -112,7 +112,7 @@ func (p *Plan) helloSource() capacity.Source {
 	if !p.detects(lab.DetectHello) {
 		return capacity.Source{}
 	}
-	s := periodic("RSVP Hello", "rsvp.hello_interval", helloCost*float64(len(p.lab.Graph.Links)), p.lab.RSVP.HelloInterval)
+	s := periodic("RSVP Hello", "rsvp.hello_interval", helloCost*float64(p.built.LinkCount(&p.lab.Graph)), p.lab.RSVP.HelloInterval)
 	s.Misses = 3.5 // RFC 3209 section 5.3
 	return s
 }

@@ -107,8 +107,8 @@ func (n *network) start(f *fabric.Fabric, capture, trace bool) error {
 		return err
 	}
 	for node, arcs := range l.Graph.Outgoing() {
-		r := &router{node: topology.NodeID(node), arcs: arcs}
-		if n.isExternal(r.node) {
+		r := &router{node: topology.NodeID(node), arcs: n.built.Arcs(arcs)}
+		if !n.hasProcess(r.node) {
 			n.routers = append(n.routers, &router{node: r.node})
 			continue
 		}
@@ -166,7 +166,7 @@ func (n *network) name(r *router) string { return n.lab.Graph.Nodes[r.node].Name
 
 // send gives a router a command. A failure ends the network's context.
 func (n *network) send(r *router, c lsr.Command) {
-	if n.isExternal(r.node) {
+	if !n.hasProcess(r.node) {
 		n.file(r, nothingHeld(c))
 		return
 	}

@@ -10,6 +10,7 @@ import (
 	"mplslab/controlplane"
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/fabric"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/internal/origin"
 	"mplslab/emu/lab"
@@ -27,6 +28,12 @@ type Plan struct {
 	ordered bool
 	// detoured is whether any LSP may have connectivity detours.
 	detoured bool
+	built    fabric.Extent
+}
+
+// hasProcess reports whether a node is built, and is a router of the lab's own. Any other holds nothing.
+func (p *Plan) hasProcess(node topology.NodeID) bool {
+	return p.built.HasNode(node) && !p.isExternal(node)
 }
 
 // current returns an LSP's placement, which re-optimisation or an eviction may have changed.
@@ -157,8 +164,8 @@ func (p *Plan) up() []int {
 func (p *Plan) patience() time.Duration {
 	l := p.lab
 	var everyLink time.Duration
-	for id := range l.Graph.Links {
-		everyLink += p.transit(topology.Path{topology.LinkID(id).Forward()}) + l.Router.Signalling
+	for _, link := range p.built.Links(&l.Graph) {
+		everyLink += p.transit(topology.Path{link.Forward()}) + l.Router.Signalling
 	}
 	var softState time.Duration
 	if p.blindToRestarts() {
@@ -166,5 +173,5 @@ func (p *Plan) patience() time.Duration {
 	}
 	return 15*time.Second + softState + 6*everyLink + 4*(l.BFD.IdleInterval+l.BFD.Interval+l.Probes.Interval) +
 		l.Timers.HoldOff + l.Timers.HoldDown + l.Timers.WaitToRestore + l.Router.PathComputation +
-		time.Duration(len(l.LSPs))*(l.Router.TableUpdate+time.Millisecond) + time.Duration(len(l.Graph.Nodes))*50*time.Millisecond
+		time.Duration(len(l.LSPs))*(l.Router.TableUpdate+time.Millisecond) + time.Duration(len(p.built.Nodes(&l.Graph)))*50*time.Millisecond
 }

@@ -33,14 +33,18 @@ type namespace struct {
 	env []string // for the programs that run in it
 }
 
-// Build makes the namespaces and links, and brings the links up.
-func Build(g *topology.Graph) (*Fabric, error) {
-	namespaces, err := newNamespaces(len(g.Nodes))
+// Build makes the namespaces and links of an extent, and brings the links up.
+func Build(g *topology.Graph, built Extent) (*Fabric, error) {
+	nodes := built.Nodes(g)
+	namespaces, err := newNamespaces(len(nodes))
 	if err != nil {
 		return nil, err
 	}
-	f := &Fabric{graph: g, namespaces: namespaces, queued: map[topology.Arc]bool{}}
-	for link := range topology.LinkID(len(g.Links)) {
+	f := &Fabric{graph: g, namespaces: make([]namespace, len(g.Nodes)), queued: map[topology.Arc]bool{}}
+	for i, node := range nodes {
+		f.namespaces[node] = namespaces[i]
+	}
+	for _, link := range built.Links(g) {
 		if err := f.addLink(link); err != nil {
 			return nil, explain("create a link", err)
 		}

@@ -109,7 +109,7 @@ type remote struct {
 
 // newRig returns once an LSP along the line is up.
 func newRig(d Detection) *rig {
-	f, err := fabric.Build(line)
+	f, err := fabric.Build(line, fabric.Extent{})
 	must(err)
 	r := &rig{Fabric: f, detection: d}
 	for n := range vandal {
