@@ -1,6 +1,7 @@
 package lsr
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/google/gopacket"
@@ -25,7 +26,7 @@ type link struct {
 	noCarrier bool
 	peer      *peer // nil unless the neighbour is external
 
-	usable bool   // as RSVP was last told
+	usable bool   // as RSVP, or DTIA, was last told
 	cause  string // how its last fault was detected
 }
 
@@ -94,18 +95,22 @@ func (r *router) setCarrier(port dataplane.Port, present bool) {
 	r.review(port)
 }
 
-// review tells RSVP if a link has changed.
+// review tells RSVP, or DTIA, if a link has changed.
 func (r *router) review(port dataplane.Port) {
 	l := &r.links[port]
 	fault := l.fault()
 	usable := fault == ""
-	switch {
-	case usable == l.usable:
+	if usable == l.usable {
 		return
+	}
+	switch l.cause = cmp.Or(fault, l.cause); {
+	case r.domain != nil && usable:
+		r.domain.LinkUp(dataplane.Now(), port)
+	case r.domain != nil:
+		r.domain.LinkDown(dataplane.Now(), port)
 	case usable:
 		r.speaker.LinkUp(port)
 	default:
-		l.cause = fault
 		r.speaker.LinkDown(port)
 	}
 	l.usable, r.lastCause = usable, dataplane.Now()

@@ -129,8 +129,12 @@ func (r *router) closeLog() error {
 	}
 	r.noteBacklog()
 	r.totals.addLosses(&r.log)
-	for id, log := range r.plane.FlowLogs() {
-		r.flows = append(r.flows, FlowLog{id, log})
+	if r.domain != nil {
+		r.log.Domain = new(r.domain.Drain())
+	} else {
+		for id, log := range r.plane.FlowLogs() {
+			r.flows = append(r.flows, FlowLog{id, log})
+		}
 	}
 	r.log.Discards, r.log.Traced = r.newDiscards(), r.messages.Take()
 	r.users.captured = 0

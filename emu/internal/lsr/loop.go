@@ -6,6 +6,7 @@ import (
 
 	"mplslab/bfd"
 	"mplslab/dataplane"
+	"mplslab/emu/internal/dtia"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lspbfd"
 	"mplslab/emu/internal/lspping"
@@ -85,6 +86,9 @@ func (r *router) round(ready readiness) error {
 	if r.monitor != nil {
 		r.monitor.Tick(dataplane.Now(), before)
 	}
+	if r.domain != nil && drained { // a window closes only when all that came in it has been counted
+		r.domain.Tick(before)
+	}
 	if ready&readyControl != 0 || r.control.holdsCommand() {
 		if err := r.readCommands(); err != nil {
 			return err
@@ -143,6 +147,9 @@ func (r *router) deadline() time.Time {
 	}
 	if r.monitor != nil {
 		first = earlier(first, r.monitor.Deadline())
+	}
+	if r.domain != nil {
+		first = earlier(first, r.domain.Deadline())
 	}
 	return first
 }
@@ -204,6 +211,8 @@ func (r *router) dispatch(f dataplane.Frame, d dataplane.Datagram) {
 		r.receiveBFD(f, d)
 	case d.DstPort == bfd.Port, d.DstPort == bfd.MultihopPort:
 		r.receiveEndToEnd((*lspbfd.Monitor).ReceiveBFD, f.At, d)
+	case d.DstPort == dtia.Port && r.domain != nil:
+		r.domain.Receive(f.At, f.Port, d)
 	case d.DstPort == lspping.Port, d.SrcPort == lspping.Port:
 		r.receiveEcho(f, d)
 	default:

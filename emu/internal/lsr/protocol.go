@@ -11,6 +11,7 @@ import (
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
 	"mplslab/dataplane"
+	"mplslab/emu/internal/dtia"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/msglog"
 	"mplslab/rsvp"
@@ -46,6 +47,8 @@ type Config struct {
 	LSPs int
 	// Outside is empty in a lab with no external node.
 	Outside Outside
+	// Domain is nil unless the router is an autonomous system.
+	Domain *Domain
 
 	Detection     Detection
 	HelloInterval time.Duration
@@ -81,6 +84,7 @@ type Command struct {
 	Probe       []dataplane.Flow // beside those that are being sent
 	Load        []dataplane.Load
 	Silence     bool // stop sending probes
+	Steering    *Steering
 	Pulse       *Pulse
 	Inquiry     *Inquiry
 	Punctuality time.Duration // if not zero, set-up is over, and this replaces the configuration's
@@ -126,6 +130,7 @@ type Census struct {
 	Sessions []Session      // by port; nil without link BFD
 	Peers    []topology.Arc // the links to external nodes that are ready
 	Garbage  bool           // there is enough to collect
+	Domain   *DomainCensus
 
 	HeapBytes uint64      // live; only with Command.Collect
 	Blocks    map[int]int // RSVP state blocks by LSPOf(tunnel ID), bypasses included; only with Command.Detail
@@ -145,6 +150,7 @@ type Log struct {
 	Discards  []Discards
 	Frames    []Frame
 	Traced    msglog.Pages
+	Domain    *dtia.Log
 	// Messages counts the RSVP messages sent, but for Hellos, by LSPOf(tunnel
 	// ID). Those of no one session are under event.NoLSP.
 	Messages map[int]int

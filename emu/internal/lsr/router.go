@@ -12,6 +12,7 @@ import (
 
 	"mplslab/bfd"
 	"mplslab/dataplane"
+	"mplslab/emu/internal/dtia"
 	"mplslab/emu/internal/hello"
 	"mplslab/emu/internal/lspbfd"
 	"mplslab/emu/internal/msglog"
@@ -63,6 +64,7 @@ type router struct {
 	speaker *rsvp.Speaker
 	links   []link          // by port
 	monitor *lspbfd.Monitor // nil without end-to-end BFD
+	domain  *dtia.Router    // nil unless it is an autonomous system
 
 	journal
 	inspector
@@ -103,7 +105,10 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 	// The odd multiplier keeps one router's incarnations clear of the other routers'.
 	random := rand.New(rand.NewPCG(cfg.Seed, cfg.Incarnation*0x9e3779b97f4a7c15+uint64(cfg.Node)))
 	pool := returnPool(cfg.Node, cfg.Routers)
-	plane := dataplane.Config{Addresses: []netip.Addr{RouterID(cfg.Node)}, Accept: pool, OnRoute: r.noteRoute}
+	plane := dataplane.Config{Addresses: []netip.Addr{RouterID(cfg.Node)}, Accept: pool}
+	if cfg.Domain == nil { // a flow that is split changes its route with every packet
+		plane.OnRoute = r.noteRoute
+	}
 	speaker := rsvp.Config{
 		RouterID: RouterID(cfg.Node), RouterOf: r.routerOf, Timers: cfg.RSVP, Model: cfg.Model, PopAtEgress: cfg.PopAtEgress,
 		FirstLabel: firstLabel(cfg), Now: dataplane.Now, Random: random,
@@ -135,6 +140,11 @@ func newRouter(cfg Config, ctl *control) (*router, error) {
 	r.inspector = r.newInspector(table)
 	if cfg.Detection.LSPBFD || cfg.Detours {
 		r.monitor = r.newMonitor(table, random)
+	}
+	if cfg.Domain != nil {
+		if err := r.becomeDomain(table); err != nil {
+			return nil, err
+		}
 	}
 
 	// The descriptors last as long as the process.
@@ -194,6 +204,9 @@ func (r *router) obey(c *Command) {
 	if c.Load != nil {
 		r.plane.SetLoads(now, c.Load)
 	}
+	if c.Steering != nil {
+		r.steer(now, c.Steering)
+	}
 	if c.Pulse != nil {
 		r.pulse = c.Pulse.Every
 	}
@@ -224,6 +237,9 @@ func (r *router) census() *Census {
 	if r.monitor != nil {
 		_, unsettled := r.monitor.Census()
 		c.Unsettled += unsettled
+	}
+	if r.domain != nil {
+		c.Domain = r.domainCensus()
 	}
 	for _, l := range r.links {
 		if r.cfg.Detection.BFD {
