@@ -1,11 +1,13 @@
 package emu
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"mplslab/controlplane"
+	"mplslab/emu/internal/balance"
 	"mplslab/emu/internal/campaign"
 	"mplslab/emu/internal/capacity"
 	"mplslab/emu/internal/measure"
@@ -30,6 +32,9 @@ func (p *part) outline() error {
 }
 
 func split(l *Lab, names []string) ([]part, error) {
+	if len(names) > 0 && l.Interdomain != nil {
+		return nil, errors.New("--schemes is for LSPs, and an inter-domain lab has none; list the algorithms to compare in interdomain.engineering")
+	}
 	schemes, err := parseSchemes(names)
 	if err != nil {
 		return nil, err
@@ -97,6 +102,10 @@ func variants(l *Lab, schemes []controlplane.Scheme) ([]part, error) {
 // conclude sums up the trials and decides the expectations.
 func (p part) conclude(finished bool) {
 	r := p.result
+	if p.lab.Interdomain != nil {
+		balance.Conclude(p.lab, r, finished && !short(r))
+		return
+	}
 	r.Summary = measure.Summarise(r.LSPs, r.Trials)
 	for _, e := range p.lab.Expect {
 		v := measure.Judge(e, r.LSPs, r.Trials, finished && !short(r))

@@ -255,7 +255,9 @@ func (c *campaign) setUp() (err error) {
 	if err := c.settle(c.state); err != nil {
 		return err
 	}
-	c.update(Update{Stage: "signalling the LSPs"})
+	if c.domains == nil {
+		c.update(Update{Stage: "signalling the LSPs"})
+	}
 	if err := c.signalAll(c.state); err != nil {
 		return err
 	}
@@ -309,7 +311,7 @@ func spareTrials(repeat int) int { return 2*repeat + 10 }
 type trialRunner func() (result.Trial, []event.Event, error)
 
 func (c *campaign) runFault(fault int) error {
-	next, err := c.lspTrials(fault)
+	next, err := c.trialsOf(fault)
 	if err == nil {
 		err = c.prepare(c.faults[fault].fault)
 	}
@@ -340,7 +342,10 @@ func (c *campaign) runFault(fault int) error {
 	return nil
 }
 
-func (c *campaign) lspTrials(fault int) (trialRunner, error) {
+func (c *campaign) trialsOf(fault int) (trialRunner, error) {
+	if c.domains != nil {
+		return c.flowTrials(fault), nil
+	}
 	e := c.faults[fault]
 	concerned := map[int]bool{} // the LSPs that a trial is known to start or evict
 	err := c.rehearse(e, func(lsp int, _ controlplane.Placement) { concerned[lsp] = true })

@@ -21,7 +21,11 @@ func Expand(plans ...*Plan) []lab.Fault {
 			}
 		}
 	}
-	var faults []lab.Fault
+	return expand(l, used, transit)
+}
+
+// expand takes the arcs that traffic uses, and the routers that it passes through.
+func expand(l *lab.Lab, used, transit []bool) (faults []lab.Fault) {
 	type sort struct {
 		target lab.Target
 		oneWay bool
@@ -83,6 +87,9 @@ func each(g *topology.Graph, like lab.Failure, used, transit []bool) (failures [
 type entry struct {
 	fault   measure.Fault
 	changes []measure.Change
+	// In an inter-domain lab:
+	scenario  int
+	algorithm lab.Algorithm
 }
 
 func resolve(links measure.Resolver, l *lab.Lab, f lab.Fault) (e entry) {
@@ -127,7 +134,7 @@ func (p *Plan) sees(f *measure.Failure) bool {
 
 // blindToRestarts reports whether a router crashes that no neighbour can see crash.
 func (p *Plan) blindToRestarts() bool {
-	return slices.ContainsFunc(p.faults, func(e entry) bool {
+	return p.domains == nil && slices.ContainsFunc(p.faults, func(e entry) bool {
 		return slices.ContainsFunc(e.fault, func(f measure.Failure) bool { return f.Kind == lab.Crash && !p.sees(&f) })
 	})
 }

@@ -63,7 +63,7 @@ func (p *Plan) Needs() capacity.Lab {
 	return capacity.Lab{Size: size, Traffic: capacity.Traffic{GiveUp: l.Timers.GiveUp, Sources: []capacity.Source{
 		p.bfdSource(monitored), p.helloSource(),
 		periodic("RSVP refresh", "rsvp.refresh", p.refreshes(size.Hops), l.RSVP.Refresh),
-		p.probeSource(), {Name: "load", Rate: capacity.Rate(load)},
+		p.probeSource(), p.flowSource(), {Name: "load", Rate: capacity.Rate(load)},
 	}}}
 }
 
@@ -119,6 +119,9 @@ func (p *Plan) helloSource() capacity.Source {
 
 // probeSource is for the fault whose probes cost most, before it or on their ways round it.
 func (p *Plan) probeSource() (worst capacity.Source) {
+	if p.domains != nil {
+		return worst
+	}
 	up := p.up()
 	for _, fault := range p.heaviestFaults() {
 		lsps, interval := p.probed(fault, nil, up)

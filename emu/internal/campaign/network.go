@@ -90,7 +90,7 @@ func (n *network) start(f *fabric.Fabric, capture, trace bool) error {
 	l := n.lab
 	n.config = lsr.Config{
 		PopAtEgress: !l.RSVP.PenultimateHopPopping, Capture: capture, Trace: trace, Seed: l.Seed, Routers: len(l.Graph.Nodes), LSPs: len(l.LSPs),
-		Punctuality: n.setUpPunctuality(), Bulk: n.bulk(), Detours: n.detoured,
+		Punctuality: n.setUpPunctuality(), Bulk: n.bulk(), Detours: n.detoured, Domain: n.domain(),
 		Model: l.Policy.Bandwidth, Prompt: n.ordered && n.precomputes(), HelloInterval: l.RSVP.HelloInterval, LSPBFD: n.bfdTimers(l.BFD.Interval),
 		RSVP: rsvp.Timers{
 			Refresh: l.RSVP.Refresh, Retransmit: l.RSVP.Retransmit,

@@ -29,6 +29,7 @@ type Plan struct {
 	// detoured is whether any LSP may have connectivity detours.
 	detoured bool
 	built    fabric.Extent
+	domains  *domains // nil in a lab of LSPs
 }
 
 // hasProcess reports whether a node is built, and is a router of the lab's own. Any other holds nothing.
@@ -45,6 +46,9 @@ func NewPlan(l *lab.Lab) (*Plan, error) {
 	var err error
 	if p.controller, p.placements, err = placeAll(l); err != nil {
 		return nil, err
+	}
+	if l.Interdomain != nil {
+		return p, p.planDomains()
 	}
 	if p.bypasses = p.controller.Bypasses(); len(l.LSPs)+len(p.bypasses) > math.MaxUint16 {
 		return nil, fmt.Errorf("%d LSPs and their %d bypasses are more than RSVP-TE can number; use fewer LSPs", len(l.LSPs), len(p.bypasses))
@@ -96,6 +100,10 @@ func (p *Plan) Outline() *result.Result {
 	if p.blindToRestarts() {
 		r.Notes = append(r.Notes, fmt.Sprintf(
 			"No neighbour detects a crash, so a restarted router gets its state back only by refresh, which rsvp.refresh puts at %v.", l.RSVP.Refresh))
+	}
+	if p.domains != nil {
+		p.outlineDomains(r)
+		return r
 	}
 	bridges, _ := l.Graph.Cuts()
 	for i := range p.placements {
@@ -166,6 +174,9 @@ func (p *Plan) patience() time.Duration {
 	var everyLink time.Duration
 	for _, link := range p.built.Links(&l.Graph) {
 		everyLink += p.transit(topology.Path{link.Forward()}) + l.Router.Signalling
+	}
+	if p.domains != nil { // whose queues hold no message up
+		everyLink = min(everyLink, 10*p.domains.crossing+time.Second)
 	}
 	var softState time.Duration
 	if p.blindToRestarts() {

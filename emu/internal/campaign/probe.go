@@ -9,6 +9,7 @@ import (
 
 	"mplslab/controlplane/topology"
 	"mplslab/dataplane"
+	"mplslab/emu/internal/dtia"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lsr"
 	"mplslab/emu/internal/measure"
@@ -23,6 +24,7 @@ type probing struct {
 	overflows map[topology.NodeID]int
 	discards  []lsr.Discards
 	messages  []msglog.Taken
+	domains   []dtia.Log
 }
 
 // noProbes starts an empty set. No ID is used twice, so a straggler cannot pass for a later trial's probe.
@@ -153,6 +155,12 @@ func (c *campaign) takeLogs(p *probing) error {
 		p.messages = append(p.messages, msglog.Taken{Router: r.node, Pages: r.log.Traced})
 		for reason, count := range r.log.Drops {
 			c.drops[reason] += count
+		}
+		if log := r.log.Domain; log != nil {
+			p.domains = append(p.domains, *log)
+			for reason, count := range log.Discards {
+				c.drops[reason] += uint64(count)
+			}
 		}
 		for lsp, count := range r.log.Messages {
 			messages[lsp] += count

@@ -159,6 +159,9 @@ func (n *network) linkFlaw(r *router, want firstState) string {
 	if flaw := n.peerFlaw(r, want); flaw != "" {
 		return flaw
 	}
+	if flaw := n.domainFlaw(r); flaw != "" {
+		return flaw
+	}
 	if r.census.Unsettled > 0 {
 		return "still has signalling under way, or an LSP off its working path"
 	}
@@ -172,7 +175,7 @@ func (n *network) stateFlaw(r *router, want firstState, detours int) string {
 	if flaw := n.reservationFlaw(r); flaw != "" {
 		return flaw
 	}
-	if want.counts != nil && countsOf(r.census) != want.counts[r.node] {
+	if want.counts != nil && n.domains == nil && countsOf(r.census) != want.counts[r.node] {
 		return fmt.Sprintf("holds %+v, and held %+v at first", countsOf(r.census), want.counts[r.node])
 	}
 	return ""

@@ -116,15 +116,20 @@ func (t *trial) awaitHome() error {
 
 func (t *trial) strike() (err error) {
 	t.pulse(max(t.Tolerance/4, minPulse))
-	// The fault comes at a random phase of all timers. With its jitter, BFD's mean period is 7/8 of its interval.
+	phase := t.phase()
+	if t.before, err = t.dwellOn(t.standing); err != nil {
+		return err
+	}
+	return t.act(event.Now().Add(2*t.interval + phase))
+}
+
+// phase puts a fault at a random phase of all timers. With its jitter, BFD's mean period is 7/8 of its interval.
+func (t *trial) phase() time.Duration {
 	phase := t.random.Int64N(int64(2*t.lab.BFD.Interval*7/8)) + t.random.Int64N(int64(t.interval))
 	if t.detects(lab.DetectHello) {
 		phase += t.random.Int64N(int64(t.lab.RSVP.HelloInterval))
 	}
-	if t.before, err = t.dwellOn(t.standing); err != nil {
-		return err
-	}
-	return t.act(event.Now().Add(2*t.interval + time.Duration(phase)))
+	return time.Duration(phase)
 }
 
 // act makes the failures, starts and ends happen, each at its time after the first.
