@@ -23,8 +23,10 @@ type part struct {
 }
 
 // outline plans the part's lab.
-func (p *part) outline() error {
-	plan, err := campaign.NewPlan(p.lab)
+func (p *part) outline() error { return p.outlineBy(campaign.NewPlan) }
+
+func (p *part) outlineBy(newPlan func(*Lab) (*campaign.Plan, error)) error {
+	plan, err := newPlan(p.lab)
 	if err == nil {
 		p.result, p.needs = plan.Outline(), plan.Needs()
 	}

@@ -33,7 +33,7 @@ type UpOptions struct {
 func Up(ctx context.Context, l *Lab, opts UpOptions) (*Network, error) {
 	job := campaign.Job{Lab: l, Started: event.Now(), Stay: &campaign.Stay{Name: opts.Name, Detached: opts.Detach}}
 	p := part{lab: l}
-	err := p.outline()
+	err := p.outlineBy(campaign.NewStayingPlan)
 	if err != nil {
 		return nil, &InputError{err}
 	}
@@ -54,6 +54,8 @@ func Up(ctx context.Context, l *Lab, opts UpOptions) (*Network, error) {
 	n := &Network{name: opts.Name, registry: job.Stay.Registry, setup: p.result}
 	if err = admit([]part{p}, opts.IgnoreLimits, opts.Warn); err == nil {
 		err = n.start(ctx, job, opts, out)
+	} else if l.Interdomain != nil {
+		err = fmt.Errorf("%w\nup builds every AS, since any link may be failed by hand; keep fewer with interdomain.ases, or use run, which builds only those that it needs", err)
 	}
 	if out.release(err == nil); err != nil {
 		return nil, classify(err)

@@ -96,7 +96,10 @@ func (f *coverageFlags) check(given func(flag string) bool) error {
 }
 
 func (a *app) coverLab(source *source, name string, f *coverageFlags) error {
-	l, err := source.load(name)
+	l, err := source.loadRouters(name)
+	if errors.As(err, new(interdomainError)) {
+		return err
+	}
 	if err != nil {
 		// A topology file has criteria even if it could not run. A lab's mistakes stay errors.
 		n, unread := lab.Survey(name, source.allOverrides()...)

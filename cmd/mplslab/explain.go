@@ -30,7 +30,7 @@ func (a *app) explainCommand() *cobra.Command {
 	lsp := cmd.Flags().String("lsp", "", "explain the lab's LSP `NAME`")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		l, err := source.load(args[0])
+		l, err := source.loadRouters(args[0])
 		if err != nil {
 			return err
 		}

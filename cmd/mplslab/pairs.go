@@ -58,7 +58,7 @@ func (a *app) pairsCommand() *cobra.Command {
 		if *limit < 0 {
 			return fmt.Errorf("--limit %d is negative; give 0 or more", *limit)
 		}
-		l, err := source.load(args[0])
+		l, err := source.loadRouters(args[0])
 		if err != nil {
 			return err
 		}

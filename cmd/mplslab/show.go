@@ -21,7 +21,7 @@ const topicEvents = "events"
 
 var topics = []string{
 	string(result.Overview), string(result.TopicLSPs), string(result.TopicLabels), string(result.TopicBFD),
-	string(result.TopicRSVP), string(result.TopicLinks), string(result.TopicCounters), topicEvents,
+	string(result.TopicRSVP), string(result.TopicLinks), string(result.TopicCounters), string(result.TopicRoutes), topicEvents,
 }
 
 func (a *app) showCommand() *cobra.Command {
@@ -37,6 +37,7 @@ func (a *app) showCommand() *cobra.Command {
   rsvp      Path and Resv state
   links     state, addresses, faults and reservations, and the hosts
   counters  ports, RSVP messages, drops and queues
+  routes    each AS's next hops and their weights, in an inter-domain lab
   events    what has happened; --follow goes on as it happens`,
 		Example: `  mplslab show triangle
   mplslab show triangle labels A

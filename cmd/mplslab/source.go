@@ -34,6 +34,21 @@ func takeLab(cmd *cobra.Command) *source {
 
 func (s *source) load(name string) (*emu.Lab, error) { return emu.Load(name, s.allOverrides()...) }
 
+// loadRouters is for a command that knows nothing of relationships, and so would give routes that no AS may take.
+func (s *source) loadRouters(name string) (*emu.Lab, error) {
+	l, err := s.load(name)
+	if err == nil && l.Interdomain != nil {
+		return nil, interdomainError{s.cmd.Name()}
+	}
+	return l, err
+}
+
+type interdomainError struct{ command string }
+
+func (e interdomainError) Error() string {
+	return e.command + " is for labs of routers and LSPs, and this one is inter-domain; for its routes use mplslab check or mplslab topo"
+}
+
 func (s *source) allOverrides() []string {
 	if s.cmd.Flags().Changed("seed") {
 		return append(s.overrides, fmt.Sprintf("seed=%d", s.seed))

@@ -27,6 +27,8 @@ func Snapshot(s *result.Snapshot) string {
 		}
 	case result.TopicLabels:
 		p.list("labels", 9, labelRows(s.Labels))
+	case result.TopicRoutes:
+		p.list("routes", 5, routeRows(s.Routes))
 	case result.TopicBFD:
 		p.list("BFD sessions", 7, sessionRows(s.BFD))
 	case result.TopicRSVP:
@@ -95,13 +97,22 @@ const overviewLSPs = 10
 
 func overview(p *page, s *result.Snapshot) {
 	p.line("Lab %s, up for %s\n", brief(s.Lab), age(s.At))
-	p.WriteString(table(2, [][]string{
+	rows := [][]string{
 		{"Routers", tally(s.Routers, func(r result.RouterStatus) string { return string(r.State) })},
 		{"Link ends", tally(s.Links, func(l result.LinkState) string { return l.State })},
 		{"BFD sessions", tally(s.BFD, func(b result.BFDSession) string { return b.State })},
 		{"LSPs", tally(s.LSPs, func(l result.LiveLSP) string { return string(l.State) })},
 		{"Faults", cmp.Or(faults(s.Faults), "none")},
-	}))
+	}
+	if s.Routes != nil {
+		rows[3] = []string{"Routes", tally(s.Routes, func(r result.LiveRoute) string { return r.Rank })}
+	}
+	p.WriteString(table(2, rows))
+	if len(s.Routes) > overviewLSPs {
+		p.line("\nFor the routes and their weights, use the topic routes.")
+	} else if len(s.Routes) > 0 {
+		p.WriteString("\n" + table(5, routeRows(s.Routes)))
+	}
 	lsps := slices.Clone(s.LSPs)
 	slices.SortStableFunc(lsps, func(a, b result.LiveLSP) int { return cmp.Compare(calm(a), calm(b)) })
 	if len(lsps) > 0 {

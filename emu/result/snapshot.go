@@ -12,6 +12,7 @@ const (
 	TopicRSVP     Topic = "rsvp"
 	TopicLinks    Topic = "links"
 	TopicCounters Topic = "counters"
+	TopicRoutes   Topic = "routes" // of an inter-domain lab, which has no LSPs, labels or RSVP to show
 )
 
 // Snapshot is the state of a running lab, as its routers gave it. Only the lists of its topic are present.
@@ -30,6 +31,18 @@ type Snapshot struct {
 	Links    []LinkState  `json:"links,omitzero"`
 	Counters []Counters   `json:"counters,omitzero"`
 	Hosts    []EdgeHost   `json:"hosts,omitzero"` // with the links
+	Routes   []LiveRoute  `json:"routes,omitzero"`
+}
+
+// LiveRoute is how an autonomous system sends toward a destination now. Hops and Weights run in parallel.
+type LiveRoute struct {
+	AS     string `json:"as"`
+	Toward string `json:"toward"`
+	Label  uint32 `json:"label"`
+	// Rank is self, customer, peer, provider, backup-1, backup-2 and so on, or unreachable.
+	Rank    string   `json:"rank"`
+	Hops    []string `json:"hops"`
+	Weights []int    `json:"weights"` // packets in each round
 }
 
 // RouterStatus says whether a router gave its state.

@@ -15,9 +15,9 @@ import (
 // moves that much of a window's bytes into the next, and few hosts keep the tolerance for seconds on end.
 const PausePart = 10
 
-// disturbances looks at the evidence of noise, and never at the figures.
-func (t *trial) disturbances(flows []*flow) []result.Disturbance {
-	noise := measure.Trial{Graph: t.graph, Fault: t.Fault, Queueing: t.Lab.Queueing, Whole: t.Traffic, Tolerance: t.Lab.Tolerance, Overflows: t.Overflows}
+// noise holds the pauses, the detections and the overflows.
+func (t *trial) noise() *measure.Trial {
+	noise := &measure.Trial{Graph: t.graph, Fault: t.Fault, Queueing: t.Lab.Queueing, Whole: t.Traffic, Tolerance: t.Lab.Tolerance, Overflows: t.Overflows}
 	for _, e := range t.Events {
 		if e.Kind == event.Late {
 			noise.Events = append(noise.Events, e)
@@ -31,7 +31,12 @@ func (t *trial) disturbances(flows []*flow) []result.Disturbance {
 		}
 	}
 	slices.SortStableFunc(noise.Events, func(a, b event.Event) int { return cmp.Compare(a.At, b.At) })
-	return noise.Evidence(func(e *event.Event) bool {
+	return noise
+}
+
+// disturbances looks at the evidence of noise, and never at the figures.
+func (t *trial) disturbances(flows []*flow) []result.Disturbance {
+	return t.noise().Evidence(func(e *event.Event) bool {
 		// The controller has no part in a trial but to make its cuts.
 		if e.Router == event.Controller {
 			return slices.ContainsFunc(t.Fault, func(f measure.Failure) bool {

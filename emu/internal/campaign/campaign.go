@@ -174,7 +174,11 @@ type campaign struct {
 func run(ctx context.Context, job Job, update func(Update), server remote.Server) error {
 	host := describeHost()
 	fabric.SetPriority(fabric.Ordinary) // until a trial; see beAlert
-	plan, err := NewPlan(job.Lab)
+	newPlan := NewPlan
+	if job.Stay != nil {
+		newPlan = NewStayingPlan
+	}
+	plan, err := newPlan(job.Lab)
 	if err != nil {
 		return err
 	}

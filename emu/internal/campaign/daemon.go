@@ -110,7 +110,7 @@ func (d *daemon) open() (err error) {
 			return err
 		}
 	}
-	if err := d.setUp(); err != nil {
+	if err := steps(d.setUp, d.restartFlows); err != nil {
 		return err
 	}
 	d.outlivesRouters.Store(true)

@@ -86,7 +86,7 @@ func (p *Plan) planScenario(scenario int, links measure.Resolver) error {
 		if err := p.provideForFault(flows, e.fault); err != nil {
 			return err
 		}
-		if len(e.fault) > 0 && !e.fault.Meets(working) && !l.Interdomain.Drawn {
+		if len(e.fault) > 0 && !e.fault.Meets(working) && len(l.Interdomain.Scenarios) == 1 {
 			p.domains.note("Fault %d meets no flow's route, so it measures no recovery.", len(p.faults)/len(l.Interdomain.Engineering)+1)
 		}
 		for _, e.algorithm = range l.Interdomain.Engineering {

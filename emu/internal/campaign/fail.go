@@ -26,7 +26,11 @@ func (d *daemon) fail(ctx context.Context, q Target) (out result.Trial, err erro
 		if err == nil {
 			err = d.admit(&f)
 		}
-		if err == nil {
+		switch {
+		case err != nil:
+		case d.domains != nil:
+			out, err = d.measureFlowFailure(f)
+		default:
 			out, err = d.measureFailure(f)
 		}
 		return err
@@ -56,14 +60,27 @@ func (d *daemon) admit(f *measure.Failure) error {
 	return nil
 }
 
-func (d *daemon) measureFailure(f measure.Failure) (out result.Trial, err error) {
-	t := d.newTrial(entry{fault: measure.Fault{f}})
+// aim makes the links of a trial's fault ready to be cut, and gives them the lab's BFD interval.
+func (d *daemon) aim(t *trial) error {
 	t.standing = d.broken()
 	t.Standing = t.standing
 	if err := d.prepare(t.Fault); err != nil {
-		return out, err
+		return err
 	}
 	d.focus(&d.state, slices.Concat(t.standing, t.Fault))
+	return nil
+}
+
+func (d *daemon) awaitWatchers(t *trial) error {
+	_, err := d.pollUntil(d.answerLimit()+2*d.restingInterval(), nil, t.slowWatcher)
+	return err
+}
+
+func (d *daemon) measureFailure(f measure.Failure) (out result.Trial, err error) {
+	t := d.newTrial(entry{fault: measure.Fault{f}})
+	if err := d.aim(t); err != nil {
+		return out, err
+	}
 	lsps, begin, err := d.approach(t)
 	if err == nil {
 		err = d.tend() // what the routers have noted so far is no part of it
@@ -100,7 +117,7 @@ func (d *daemon) approach(t *trial) (lsps []int, begin func() error, err error) 
 			return t.choose(nil, d.up()), t.awaitHome, err
 		}
 	}
-	if _, err := d.pollUntil(d.answerLimit()+2*d.restingInterval(), nil, t.slowWatcher); err != nil {
+	if err := d.awaitWatchers(t); err != nil {
 		return nil, nil, err
 	}
 	t.found, err = d.locate(t.standing)
@@ -146,13 +163,19 @@ func (d *daemon) report(t *trial) (result.Trial, error) {
 		}
 	}
 	out.Notes = append(out.Notes, d.unmeasured(t)...)
+	err := d.publishTrial(t, &out)
+	return out, err
+}
+
+// publishTrial adds what the routers saw to a trial that has no cycle to show it, and keeps the trial.
+func (d *daemon) publishTrial(t *trial, out *result.Trial) error {
 	if !slices.ContainsFunc(out.LSPs, func(m result.Measurement) bool { return m.Recovery != nil }) {
 		out.Notes = append(out.Notes, t.sightings(event.FaultDetected, t.Injection().From, "down")...)
 	}
 	if err := d.recorder.Events(out.Number, t.Events); err != nil {
-		return out, err
+		return err
 	}
-	return out, d.keepTrial(out)
+	return d.keepTrial(*out)
 }
 
 // sightings says what the routers saw of the fault's links, for a report that has no cycle to show it.

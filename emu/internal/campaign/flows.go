@@ -107,18 +107,20 @@ func (t *flowTrial) strikeAfter(lead time.Duration) error {
 }
 
 // runOut waits until the flows have ended and the links are empty, and takes the logs.
-func (t *flowTrial) runOut() error {
+func (t *flowTrial) runOut() error { return t.runOutBut(t.Fault) }
+
+func (t *flowTrial) runOutBut(failed measure.Fault) error {
 	err := t.sleepUntil(t.span.To)
 	t.pulse(0)
 	if t.relax(); err == nil {
-		err = t.empty(t.Fault)
+		err = t.empty(failed)
 	}
 	if err != nil {
 		return err
 	}
 	// A failed AS is only stopped so far. Behind its cut links it can hand over what it saw before.
-	for _, f := range t.Fault {
-		if f.Target == lab.Node && len(f.Cuts) > 0 {
+	for _, f := range failed {
+		if f.Target == lab.Node {
 			t.routers[f.Node].process.Signal(unix.SIGCONT)
 		}
 	}
@@ -148,14 +150,15 @@ func (n *network) empty(failed measure.Fault) error {
 	return nil
 }
 
-func (t *flowTrial) record() (balance.Record, error) {
-	r := balance.Record{Lab: t.lab, Scenario: t.scenario, Trial: t.traffic, Traffic: t.span, Fault: t.Fault, Events: t.Events, Overflows: t.probes.overflows}
+// record is for flows that ran into a fault, which is nil if they ran into a repair.
+func (t *flowTrial) record(fault measure.Fault) (balance.Record, error) {
+	r := balance.Record{Lab: t.lab, Scenario: t.scenario, Trial: t.traffic, Traffic: t.span, Fault: fault, Events: t.Events, Overflows: t.probes.overflows}
 	for _, log := range t.probes.domains {
 		if log.RouteError != "" {
 			return r, fmt.Errorf("the AS %q has no routes: %s", t.Graph.Nodes[log.AS].Name, log.RouteError)
 		}
-		for _, f := range t.Fault {
-			if f.Target == lab.Node && f.Node == log.AS && len(f.Cuts) > 0 {
+		for _, f := range fault {
+			if f.Target == lab.Node && f.Node == log.AS {
 				endLog(&log, f.Cuts[0].From, t.lab.Interdomain.Window)
 			}
 		}
@@ -177,7 +180,7 @@ func endLog(log *dtia.Log, failed event.Instant, window time.Duration) {
 }
 
 func (t *flowTrial) measure() (result.Trial, error) {
-	record, err := t.record()
+	record, err := t.record(t.Fault)
 	if err != nil {
 		return result.Trial{}, err
 	}

@@ -15,6 +15,7 @@ import (
 	"mplslab/controlplane"
 	"mplslab/controlplane/topology"
 	"mplslab/dataplane"
+	"mplslab/emu/internal/dtia"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/fabric"
 	"mplslab/emu/internal/lsr"
@@ -33,6 +34,7 @@ type network struct {
 	limit   time.Duration // the plan's patience
 	staysUp bool          // the lab runs no campaign, and waits for its user
 	loading bool          // the ingresses send their load
+	traffic *dtia.Trial   // of an inter-domain lab that stays up
 
 	mu      sync.Mutex // for what follows, for the routers' replies, and for the plan's controller
 	changed chan struct{}
@@ -155,7 +157,9 @@ func (n *network) configure(r *router, fast map[topology.LinkID]bool) {
 		})
 	}
 	n.send(r, lsr.Command{Configure: &cfg})
-	n.sendLoads(r)
+	if n.sendLoads(r); n.traffic != nil {
+		n.send(r, lsr.Command{Steering: &lsr.Steering{Reset: n.traffic}})
+	}
 }
 
 func (n *network) bfdTimers(interval time.Duration) bfd.Timers {

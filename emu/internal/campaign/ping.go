@@ -40,6 +40,9 @@ type pinger struct {
 }
 
 func (d *daemon) ping(ctx context.Context, q PingRequest, x remote.Exchange[result.Ping]) error {
+	if d.domains != nil {
+		return remote.Refusef("ping and trace follow an LSP, and an inter-domain lab has none; for its paths use: mplslab show NAME routes")
+	}
 	lsp, err := hint.Find("LSP", q.LSP, d.status.Load().LSPs)
 	if err != nil {
 		return remote.Refusef("%w", err)

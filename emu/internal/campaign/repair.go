@@ -27,6 +27,8 @@ func (d *daemon) mend(ctx context.Context, targets []Target) (out result.Repair,
 		switch {
 		case err != nil:
 			return err
+		case len(mended)+len(restarted) > 0 && d.domains != nil:
+			out, err = d.measureFlowRepair(mended, restarted)
 		case len(mended)+len(restarted) > 0:
 			out, err = d.measureRepair(mended, restarted)
 		default:
@@ -72,20 +74,10 @@ func (d *daemon) measureRepair(mended []standing, restarted measure.Fault) (out 
 	if t.found, err = d.locate(d.broken()); err != nil {
 		return out, err
 	}
-	left := slices.DeleteFunc(slices.Clone(d.standing), func(s standing) bool {
-		return slices.ContainsFunc(mended, func(m standing) bool { return m.trial == s.trial })
-	})
-	for _, m := range mended {
-		if m.Target == lab.Node && restarted.Kills(m.Node) { // it was killed while it was frozen
-			restarted = slices.DeleteFunc(restarted, func(f measure.Failure) bool { return f.Node == m.Node })
-			d.routers[m.Node].process.Stop()
-		}
-		if m.Arcs, err = d.handOver(m.Failure, left); err != nil {
-			return out, err
-		}
-		t.Fault = append(t.Fault, m.Failure)
+	left, restarted, err := d.gatherRepair(t, mended, restarted)
+	if err != nil {
+		return out, err
 	}
-	t.Fault = append(t.Fault, restarted...)
 	lsps := t.chooseFound(func(i int, route topology.Path) bool { return !d.placements[i].home(route) })
 	if err := steps(d.tend, func() error { return t.startProbing(lsps, 0) }); err != nil {
 		return out, err
@@ -99,27 +91,53 @@ func (d *daemon) measureRepair(mended []standing, restarted measure.Fault) (out 
 		return out, err
 	}
 	out = measure.Repair(t.Trial)
-	out.At, out.Notes = d.sinceStart(t.Repair.From), t.outcome.notes
-	for _, f := range restarted {
-		out.Notes = append(out.Notes, fmt.Sprintf("Router %q was started again.", d.lab.Graph.Nodes[f.Node].Name))
-	}
+	out.Notes = t.outcome.notes
 	for _, i := range d.up() {
 		if d.endsIn(t.Fault, i) {
 			out.Notes = append(out.Notes, fmt.Sprintf("LSP %q starts or ends at a router that had failed, and is not measured.", d.lspName(i)))
 		}
 	}
-	if !slices.ContainsFunc(out.LSPs, func(r result.Return) bool { return r.Reversion != nil }) {
-		out.Notes = append(out.Notes, t.sightings(event.FaultCleared, t.Repair.From, "up")...)
-	}
-	number := 0
-	if len(mended) == 1 {
-		number = mended[0].trial
-	}
-	if err := d.recorder.Events(number, t.Events); err != nil {
+	number, err := d.describeRepair(t, &out, mended, restarted)
+	if err != nil {
 		return out, err
 	}
 	err = d.restore(&out, t)
 	return out, errors.Join(err, d.keepReversions(number, out))
+}
+
+// gatherRepair gives a trial all that is to be undone as its fault. It returns the faults
+// that will be left, and the routers that are started again with no fault of their own.
+func (d *daemon) gatherRepair(t *trial, mended []standing, restarted measure.Fault) (left []standing, _ measure.Fault, err error) {
+	left = slices.DeleteFunc(slices.Clone(d.standing), func(s standing) bool {
+		return slices.ContainsFunc(mended, func(m standing) bool { return m.trial == s.trial })
+	})
+	for _, m := range mended {
+		if m.Target == lab.Node && restarted.Kills(m.Node) { // it was killed while it was frozen
+			restarted = slices.DeleteFunc(restarted, func(f measure.Failure) bool { return f.Node == m.Node })
+			d.routers[m.Node].process.Stop()
+		}
+		if m.Arcs, err = d.handOver(m.Failure, left); err != nil {
+			return nil, nil, err
+		}
+		t.Fault = append(t.Fault, m.Failure)
+	}
+	t.Fault = append(t.Fault, restarted...)
+	return left, restarted, nil
+}
+
+// describeRepair completes a measured repair and keeps its events. It returns the trial whose fault it mended, if that is only one.
+func (d *daemon) describeRepair(t *trial, out *result.Repair, mended []standing, restarted measure.Fault) (number int, err error) {
+	out.At = d.sinceStart(t.Repair.From)
+	for _, f := range restarted {
+		out.Notes = append(out.Notes, fmt.Sprintf("Router %q was started again.", d.lab.Graph.Nodes[f.Node].Name))
+	}
+	if !slices.ContainsFunc(out.LSPs, func(r result.Return) bool { return r.Reversion != nil }) {
+		out.Notes = append(out.Notes, t.sightings(event.FaultCleared, t.Repair.From, "up")...)
+	}
+	if len(mended) == 1 {
+		number = mended[0].trial
+	}
+	return number, d.recorder.Events(number, t.Events)
 }
 
 func (p placement) home(route topology.Path) bool {

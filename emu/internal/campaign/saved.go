@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"slices"
 
+	"mplslab/emu/internal/balance"
 	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/internal/origin"
@@ -35,6 +36,9 @@ func (d *daemon) save() error {
 	}
 	r := d.kept
 	r.Faults, r.Summary = []result.Tally{}, measure.Summarise(r.LSPs, r.Trials)
+	if d.domains != nil {
+		balance.Conclude(d.lab, r, false)
+	}
 	for _, t := range r.Trials {
 		i := slices.IndexFunc(r.Faults, func(tally result.Tally) bool { return reflect.DeepEqual(tally.Fault, t.Fault) })
 		if i < 0 {

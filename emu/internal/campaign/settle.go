@@ -119,7 +119,7 @@ func (n *network) unquiet(want firstState) string {
 }
 
 func (n *network) firstFlaw(want firstState) string {
-	if flaw := n.unquiet(want); flaw != "" || !want.signalled {
+	if flaw := n.unquiet(want); flaw != "" || !want.signalled || n.domains != nil {
 		return flaw
 	}
 	if len(n.displaced) > 0 || n.upset {
@@ -175,7 +175,7 @@ func (n *network) stateFlaw(r *router, want firstState, detours int) string {
 	if flaw := n.reservationFlaw(r); flaw != "" {
 		return flaw
 	}
-	if want.counts != nil && n.domains == nil && countsOf(r.census) != want.counts[r.node] {
+	if want.counts != nil && countsOf(r.census) != want.counts[r.node] {
 		return fmt.Sprintf("holds %+v, and held %+v at first", countsOf(r.census), want.counts[r.node])
 	}
 	return ""

@@ -42,8 +42,13 @@ func (d *daemon) findNode(name string) (topology.NodeID, error) {
 
 func (d *daemon) show(ctx context.Context, q ShowRequest) (*result.Snapshot, error) {
 	topics, everyone := inspect.Needs(q.Topic)
-	if topics == 0 {
+	switch ofLSPs := q.Topic == result.TopicLSPs || q.Topic == result.TopicLabels || q.Topic == result.TopicRSVP; {
+	case topics == 0:
 		return nil, remote.Refusef("unknown topic %q", q.Topic)
+	case ofLSPs && d.domains != nil:
+		return nil, remote.Refusef("an inter-domain lab has no LSPs, and so no topic %q; its labels and next hops are under %q", q.Topic, result.TopicRoutes)
+	case q.Topic == result.TopicRoutes && d.domains == nil:
+		return nil, remote.Refusef("only an inter-domain lab has the topic %q; use %q or %q", q.Topic, result.TopicLSPs, result.TopicLabels)
 	}
 	node, err := d.findNode(q.Node)
 	if err != nil {

@@ -18,7 +18,7 @@ const (
 	tracedLSPs    = 4   // in one trial
 )
 
-func (j Job) traced() bool { return j.Dir != "" && j.Stay == nil }
+func (j Job) traced() bool { return j.Dir != "" && j.Stay == nil && j.Lab.Interdomain == nil }
 
 // tracing decides which trials keep a trace.
 type tracing struct {

@@ -26,7 +26,7 @@ const AllNodes topology.NodeID = -1
 func Needs(topic result.Topic) (topics lsr.Topics, everyone bool) {
 	const paths = lsr.TopicPorts | lsr.TopicEntries | lsr.TopicBlocks
 	return map[result.Topic]lsr.Topics{
-		result.Overview: paths | lsr.TopicSessions, result.TopicLSPs: paths,
+		result.Overview: paths | lsr.TopicSessions | lsr.TopicRoutes, result.TopicRoutes: lsr.TopicRoutes, result.TopicLSPs: paths,
 		result.TopicLabels: paths, result.TopicRSVP: lsr.TopicBlocks, result.TopicBFD: lsr.TopicPorts | lsr.TopicSessions,
 		result.TopicLinks: lsr.TopicPorts, result.TopicCounters: lsr.TopicPorts | lsr.TopicCounters,
 	}[topic], topic == result.Overview || topic == result.TopicLSPs
@@ -65,6 +65,9 @@ func (e Evidence) Snapshot(topic result.Topic, node topology.NodeID) *result.Sna
 	switch topic {
 	case result.Overview:
 		s.LSPs, s.Links, s.BFD, s.Hosts = v.lsps(), v.links(), v.sessions(), v.hosts()
+		s.Routes = v.routes()
+	case result.TopicRoutes:
+		s.Routes = v.routes()
 	case result.TopicLSPs:
 		s.LSPs = v.lsps()
 	case result.TopicLabels:

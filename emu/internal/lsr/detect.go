@@ -26,8 +26,9 @@ type link struct {
 	noCarrier bool
 	peer      *peer // nil unless the neighbour is external
 
-	usable bool   // as RSVP, or DTIA, was last told
-	cause  string // how its last fault was detected
+	usable  bool   // as RSVP, or DTIA, was last told
+	cause   string // how its last fault was detected
+	waiting bool   // DTIA's hold-off or wait to restore runs
 }
 
 const (

@@ -2,6 +2,7 @@ package lsr
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -25,9 +26,15 @@ type Domain struct {
 type Steering struct {
 	Stop  bool
 	Reset *dtia.Trial
-	// Start is when the windows and the flows begin, at every AS. With Resume, they have begun already.
-	Start  event.Instant
-	Resume bool
+	// Start is when the windows and the flows begin, at every AS.
+	Start event.Instant
+	// Unmeasured, with Start, has the AS keep its log to itself, and forget it now and then.
+	Unmeasured bool
+}
+
+type domain struct {
+	*dtia.Router
+	unmeasured time.Time // since when it has logged flows that nobody measures, or zero
 }
 
 // DomainCensus is the part of a census that an autonomous system adds.
@@ -47,23 +54,39 @@ func (r *router) becomeDomain(table *dataplane.Table) error {
 	for _, l := range r.links {
 		cfg.Links = append(cfg.Links, dtia.Link{Arc: l.Arc, Rate: bandwidth.Rate(l.Wire.Rate)})
 	}
-	r.domain = dtia.New(dataplane.Now(), cfg, r.plane, table)
+	r.domain = &domain{Router: dtia.New(dataplane.Now(), cfg, r.plane, table)}
 	return nil
 }
 
 func (r *router) steer(now time.Time, s *Steering) {
 	if s.Stop {
 		r.domain.Stop()
+		r.domain.unmeasured = time.Time{}
 	}
 	if s.Reset != nil {
 		r.domain.Reset(now, *s.Reset)
 	}
-	switch at := time.Unix(0, int64(s.Start)); {
-	case s.Resume:
-		r.domain.Resume(now, at)
-	case s.Start != 0:
-		r.domain.Start(now, at)
+	if s.Start == 0 {
+		return
 	}
+	r.domain.Drain()
+	r.domain.Start(now, time.Unix(0, int64(s.Start)))
+	if r.domain.unmeasured = (time.Time{}); s.Unmeasured {
+		r.domain.unmeasured = now
+	}
+}
+
+// takeLog ends the flows, unless nobody measures them. Their log is then only kept from growing for ever.
+func (d *domain) takeLog(now time.Time) *dtia.Log {
+	if d.unmeasured.IsZero() {
+		return new(d.Drain())
+	}
+	if now.Sub(d.unmeasured) > time.Minute {
+		d.Drain()
+		d.Start(now, now)
+		d.unmeasured = now
+	}
+	return nil
 }
 
 func (r *router) domainCensus() *DomainCensus {
@@ -79,10 +102,9 @@ func (r *router) noteDomain(happened dtia.Event) {
 	g, e := &r.cfg.Domain.Map, event.New(happened.At, event.Kind(happened.Kind), r.cfg.Node)
 	switch e.Arc = happened.Arc; happened.Kind {
 	case dtia.FaultDetected, dtia.FaultCleared, dtia.HoldOffExpired, dtia.WaitToRestoreExpired:
-		for i := range r.links {
-			if l := &r.links[i]; l.Arc == e.Arc && happened.Kind == dtia.FaultDetected {
-				e.Detail = l.cause
-			}
+		l := &r.links[slices.IndexFunc(r.links, func(l link) bool { return l.Arc == e.Arc })]
+		if l.waiting = happened.Kind == dtia.FaultDetected || happened.Kind == dtia.FaultCleared; happened.Kind == dtia.FaultDetected {
+			e.Detail = l.cause
 		}
 	case dtia.Overload, dtia.Relief:
 		e.Detail = fmt.Sprintf("load %.0f%%", 100*happened.Load)

@@ -6,6 +6,7 @@ import (
 
 	"mplslab/bfd"
 	"mplslab/dataplane"
+	"mplslab/emu/internal/dtia"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/lspbfd"
 	"mplslab/emu/internal/lspping"
@@ -31,6 +32,7 @@ const (
 	TopicEntries
 	TopicBlocks
 	TopicSessions // of BFD over LSPs
+	TopicRoutes   // of an autonomous system
 )
 
 // Finding is the answer to an inquiry.
@@ -50,6 +52,7 @@ type Dump struct {
 	Tunnels  []Keyed[dataplane.Tunnel]
 	Blocks   []rsvp.Block
 	Sessions []lspbfd.Status
+	Routes   []dtia.Route
 }
 
 // Keyed is an entry of the forwarding table.
@@ -72,7 +75,7 @@ func (d *Dump) Add(part *Dump) {
 	d.At, d.Ports = part.At, append(d.Ports, part.Ports...)
 	d.Labels, d.Tunnels = append(d.Labels, part.Labels...), append(d.Tunnels, part.Tunnels...)
 	d.Blocks, d.Sessions = append(d.Blocks, part.Blocks...), append(d.Sessions, part.Sessions...)
-	if part.Counters != nil {
+	if d.Routes = append(d.Routes, part.Routes...); part.Counters != nil {
 		d.Counters = part.Counters
 	}
 }
@@ -122,6 +125,9 @@ func (r *router) inquire() (err error) {
 	}
 	if q.Dump&TopicPorts != 0 {
 		p.Ports = r.portStates()
+	}
+	if q.Dump&TopicRoutes != 0 && r.domain != nil {
+		p.Routes = r.domain.Routes()
 	}
 	if q.Dump&TopicCounters != 0 {
 		p.Counters, err = r.counters()
@@ -174,6 +180,9 @@ func (r *router) portStates() (states []PortState) {
 		l := &r.links[port]
 		s := PortState{Port: l.Port, Fault: l.fault()}
 		s.Usage, s.Waiting = r.speaker.PortState(dataplane.Port(port))
+		if r.domain != nil {
+			s.Waiting = l.waiting
+		}
 		if l.session != nil {
 			s.Session = new(l.session.Status())
 		}

@@ -130,7 +130,7 @@ func (r *router) closeLog() error {
 	r.noteBacklog()
 	r.totals.addLosses(&r.log)
 	if r.domain != nil {
-		r.log.Domain = new(r.domain.Drain())
+		r.log.Domain = r.domain.takeLog(dataplane.Now())
 	} else {
 		for id, log := range r.plane.FlowLogs() {
 			r.flows = append(r.flows, FlowLog{id, log})

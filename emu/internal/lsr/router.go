@@ -12,7 +12,6 @@ import (
 
 	"mplslab/bfd"
 	"mplslab/dataplane"
-	"mplslab/emu/internal/dtia"
 	"mplslab/emu/internal/hello"
 	"mplslab/emu/internal/lspbfd"
 	"mplslab/emu/internal/msglog"
@@ -64,7 +63,7 @@ type router struct {
 	speaker *rsvp.Speaker
 	links   []link          // by port
 	monitor *lspbfd.Monitor // nil without end-to-end BFD
-	domain  *dtia.Router    // nil unless it is an autonomous system
+	domain  *domain         // nil unless it is an autonomous system
 
 	journal
 	inspector
@@ -231,15 +230,15 @@ func (r *router) census() *Census {
 		}
 	}
 	c := &Census{Census: r.speaker.Census(), Peers: r.readyPeers(), HeapBytes: heap, Garbage: r.garbage.untidy()}
+	if r.domain != nil { // RSVP has heard of none of its links
+		c.Unsettled, c.Domain = 0, r.domainCensus()
+	}
 	if c.Unsettled += r.tasks.count; r.garbage.running.Load() {
 		c.Unsettled++
 	}
 	if r.monitor != nil {
 		_, unsettled := r.monitor.Census()
 		c.Unsettled += unsettled
-	}
-	if r.domain != nil {
-		c.Domain = r.domainCensus()
 	}
 	for _, l := range r.links {
 		if r.cfg.Detection.BFD {

@@ -3,6 +3,7 @@ package plan
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -30,6 +31,8 @@ func Load(ctx context.Context, source string, overrides []string) (*lab.Lab, err
 	switch {
 	case err != nil:
 		return nil, err
+	case l.Interdomain != nil:
+		return nil, errors.New("plan is for labs of routers and LSPs, and this one is inter-domain; for its routes use mplslab check or mplslab topo")
 	case len(l.LSPs) == 0 && traffic:
 		return lab.Load(source, append(slices.Clip(overrides), everyDemand)...)
 	case len(l.LSPs) == 0:
