@@ -90,7 +90,9 @@ func (r *Router) Reset(now time.Time, t Trial) {
 	r.now = now
 	r.Drain()
 	for _, d := range r.destinations {
-		r.table.DeleteLabel(labelOf(d.node))
+		if d.node != r.Self { // whose label is for good
+			r.table.DeleteLabel(labelOf(d.node))
+		}
 	}
 	r.trial, r.destinations, r.agenda, r.requests = t, nil, nil, requests{}
 	r.meter = r.newMeter()
