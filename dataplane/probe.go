@@ -199,9 +199,8 @@ func (p *Plane) sendProbe(now time.Time, s *source) {
 
 func (p *Plane) composeProbe(now time.Time, s *source) []byte {
 	size := max(probeHeaderLen+2*s.MaxLinks, s.Size-ipHeaderLen-udpHeaderLen)
-	p.payload = slices.Grow(p.payload[:0], size)[:size]
-	clear(p.payload)
-	appendProbeHeader(p.payload[:0], s.ID, uint32(len(s.log.Sent)), now)
+	p.payload = appendProbeHeader(slices.Grow(p.payload[:0], size), s.ID, uint32(len(s.log.Sent)), now)[:size]
+	clear(p.payload[probeHeaderLen:])
 	return p.payload
 }
 

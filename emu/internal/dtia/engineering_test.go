@@ -15,6 +15,7 @@ import (
 // table43 gives the ASes of figure 4.1 one window of the loads of Silva's table 4.3,
 // and of upstream loads that lead to them, and lets the algorithm answer it.
 func table43(t *testing.T, a Algorithm, change func(*Settings)) *rig {
+	t.Helper()
 	s := published()
 	s.Overload, s.Window = 0.6, time.Second
 	change(&s)
@@ -162,6 +163,7 @@ func near(t *testing.T, what string, got, want float64) {
 
 // congest runs O1's and O3's flows on figure 4.1. Windows of half a second hold several rounds, so they see steady rates.
 func congest(t *testing.T, a Algorithm, o1, o3 bandwidth.Rate) *rig {
+	t.Helper()
 	s := published()
 	s.Window = 500 * ms
 	g := newRig(t, figure41, s)

@@ -254,6 +254,28 @@ func TestOneCallComputesFewRoutes(t *testing.T) {
 	expect(t, "destinations rerouted", len(g.events("O", RoutesChanged)), 3)
 }
 
+func TestOneCallTellsFewNeighbours(t *testing.T) {
+	text := "P>D"
+	for i := range neighboursEachCall + 1 {
+		text += fmt.Sprintf(" T%d>P", i)
+	}
+	g := newRig(t, text, published())
+	g.setCut("P-D", true)
+	expect(t, "notices at once", g.messages().Notices, neighboursEachCall)
+	g.run(0)
+	expect(t, "notices after a tick", g.messages().Notices, neighboursEachCall+1)
+}
+
+func TestWindowsStartAfreshWithoutAReset(t *testing.T) {
+	g := congest(t, None, 840, 400)
+	g.run(2 * time.Second)
+	x := g.router("X")
+	x.Drain()
+	x.Start(g.now, g.now)
+	g.run(time.Second)
+	near(t, "V2-X", g.received("V2-X", 0, 2), 820)
+}
+
 func TestNoPacketAllocates(t *testing.T) {
 	s := published()
 	s.Window = time.Hour

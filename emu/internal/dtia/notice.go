@@ -88,16 +88,16 @@ func (r *Router) passOn(before, after interdomain.Routes) {
 }
 
 // sendNotices sends all that is pending, if some of it is new or the last notice is overdue.
-func (r *Router) sendNotices(n *neighbour) {
+func (r *Router) sendNotices(n *neighbour) (sent bool) {
 	count := &r.log.Messages.Notices
 	switch {
 	case !n.alive || len(n.pending) == 0 && !n.asking:
 		n.news, n.resendAt = false, time.Time{}
-		return
+		return false
 	case n.news:
 		n.patience = 2*r.Network.graph.Links[n.Arc.Link()].Delay + ackMargin
 	case n.resendAt.After(r.now):
-		return
+		return false
 	default:
 		count, n.patience = &r.log.Messages.NoticeResends, max(n.patience, min(2*n.patience, slowestResend))
 	}
@@ -113,6 +113,7 @@ func (r *Router) sendNotices(n *neighbour) {
 		n.holds[a], m.Reports = said, append(m.Reports, wire.Report{Link: r.Network.link(a), Serial: said.serial, Down: said.down})
 	}
 	r.send(n, m, count)
+	return true
 }
 
 func (r *Router) arcsOf(reports []wire.Report) (arcs []topology.Arc, err error) {

@@ -84,8 +84,9 @@ func addressOf(n topology.NodeID) netip.Addr {
 	return netip.AddrFrom4([4]byte{198, 19, byte((n + 1) >> 8), byte(n + 1)})
 }
 
-func newRig(t testing.TB, text string, s Settings, unbuilt ...string) *rig {
-	g := &rig{t: t, graph: draw(text), settings: s, now: time.Unix(1000, 0), cut: map[topology.LinkID]bool{}}
+func newRig(tb testing.TB, text string, s Settings, unbuilt ...string) *rig {
+	tb.Helper()
+	g := &rig{t: tb, graph: draw(text), settings: s, now: time.Unix(1000, 0), cut: map[topology.LinkID]bool{}}
 	for l := range topology.LinkID(len(g.graph.Links)) {
 		if !slices.ContainsFunc(unbuilt, func(name string) bool { return g.arc(name).Link() == l }) {
 			g.built = append(g.built, l)
@@ -93,7 +94,7 @@ func newRig(t testing.TB, text string, s Settings, unbuilt ...string) *rig {
 	}
 	var err error
 	if g.net, err = NewNetwork(g.graph, g.built, addressOf); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	g.routers = make([]*Router, len(g.graph.Nodes))
 	for as := range g.routers {
@@ -308,10 +309,10 @@ func (g *rig) events(name string, kind EventKind) []Event {
 	return slices.DeleteFunc(slices.Clone(g.router(name).log.Events), func(e Event) bool { return e.Kind != kind })
 }
 
-func expect[T comparable](t testing.TB, what string, got, want T) {
-	t.Helper()
+func expect[T comparable](tb testing.TB, what string, got, want T) {
+	tb.Helper()
 	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
+		tb.Errorf("%s: got %v, want %v", what, got, want)
 	}
 }
 

@@ -48,6 +48,7 @@ type Router struct {
 	neighbours []neighbour // by port
 	ports      map[topology.Arc]dataplane.Port
 	reports    map[topology.Arc]report
+	moreToTell bool   // the last call left notices unsent
 	serial     uint64 // of its last report or request
 
 	view
@@ -131,6 +132,7 @@ func (r *Router) Resume(now, at time.Time) {
 	for len(r.agenda) > 0 {
 		r.work()
 	}
+	r.meter, r.requests.made = r.newMeter(), nil // both count in windows
 	r.meter.running, r.meter.start, r.log.Start = true, at, event.At(at)
 }
 
@@ -164,7 +166,7 @@ func (r *Router) Tick(now time.Time) {
 
 // Deadline returns when Tick next has work, or the zero time. A frame may bring it forward.
 func (r *Router) Deadline() time.Time {
-	if len(r.agenda) > 0 {
+	if len(r.agenda) > 0 || r.moreToTell {
 		return r.now
 	}
 	first := r.windowDeadline()
@@ -189,7 +191,7 @@ func (r *Router) Settled() bool {
 			return false
 		}
 	}
-	return len(r.agenda) == 0
+	return len(r.agenda) == 0 && !r.moreToTell
 }
 
 // The reasons for a discard, besides those of the codec.

@@ -22,9 +22,9 @@ type task struct {
 	do    func()
 }
 
-// linksEachCall bounds the work of one call, which shares a loop with BFD. Each
-// computation of routes costs all the map's links, and a call makes at least one.
-const linksEachCall = 2000
+// These bound the work of one call, which shares a loop with BFD. Each computation
+// of routes costs all the map's links, and a call makes at least one.
+const linksEachCall, neighboursEachCall = 2000, 32
 
 func (r *Router) schedule(do func(), needs ...topology.NodeID) {
 	r.agenda = append(r.agenda, task{needs, do})
@@ -49,9 +49,13 @@ func (r *Router) work() {
 			r.log.RouteError = routes.Err().Error()
 		}
 	}
-	for i := range r.neighbours {
-		r.sendNotices(&r.neighbours[i])
+	told := 0
+	for i := 0; i < len(r.neighbours) && told < neighboursEachCall; i++ {
+		if r.sendNotices(&r.neighbours[i]) {
+			told++
+		}
 	}
+	r.moreToTell = told == neighboursEachCall
 }
 
 // redraw brings the view up to date with the reports, and says whether that
