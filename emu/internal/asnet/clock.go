@@ -1,0 +1,91 @@
+package asnet
+
+import (
+	"container/heap"
+	"context"
+	"time"
+)
+
+// stage orders the work of one instant: every frame arrives before any timer fires,
+// as a live router drains its socket before it looks at its timers.
+type stage int
+
+const (
+	forwarding stage = iota
+	timing
+)
+
+// alarm is when an AS next has work of one stage.
+type alarm struct {
+	at    int64 // in nanoseconds
+	stage stage
+	as    *system
+	index int // in the agenda, or -1
+}
+
+// agenda is a heap of the alarms that are set.
+type agenda []*alarm
+
+func (a agenda) Len() int { return len(a) }
+
+func (a agenda) Less(i, j int) bool {
+	switch x, y := a[i], a[j]; {
+	case x.at != y.at:
+		return x.at < y.at
+	case x.stage != y.stage:
+		return x.stage < y.stage
+	default:
+		return x.as.node < y.as.node
+	}
+}
+
+func (a agenda) Swap(i, j int) {
+	a[i], a[j] = a[j], a[i]
+	a[i].index, a[j].index = i, j
+}
+
+func (a *agenda) Push(x any) {
+	x.(*alarm).index = len(*a)
+	*a = append(*a, x.(*alarm))
+}
+
+func (a *agenda) Pop() any {
+	last := (*a)[len(*a)-1]
+	*a, last.index = (*a)[:len(*a)-1], -1
+	return last
+}
+
+// set moves an alarm, or with the zero time takes it off.
+func (n *network) set(a *alarm, at time.Time) {
+	if at.IsZero() {
+		if a.index >= 0 {
+			heap.Remove(&n.agenda, a.index)
+		}
+		return
+	}
+	was := a.at
+	if a.at = max(at.UnixNano(), n.now.UnixNano()); a.index < 0 {
+		heap.Push(&n.agenda, a)
+	} else if a.at != was {
+		heap.Fix(&n.agenda, a.index)
+	}
+}
+
+// runUntil does all that falls due up to a time, and sets the clock to it.
+func (n *network) runUntil(ctx context.Context, until time.Time) error {
+	const stepsBetweenLooks = 1 << 12
+	for steps := 0; len(n.agenda) > 0 && n.agenda[0].at <= until.UnixNano(); steps++ {
+		if steps%stepsBetweenLooks == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		next := n.agenda[0]
+		if n.now = time.Unix(0, next.at); next.stage == forwarding {
+			n.forward(next.as)
+		} else {
+			next.as.tick(n.now)
+			n.reschedule(next.as)
+		}
+	}
+	n.now = until
+	return nil
+}
