@@ -12,7 +12,6 @@ import (
 	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/record"
 	"mplslab/emu/internal/remote"
-	"mplslab/emu/study"
 )
 
 // output is the directory that a run writes to, if it has one.
@@ -98,18 +97,23 @@ func (o *output) finish(r *Result) error {
 	return disk.Replace(o.dir, []string{filepath.Join(o.dir, disk.JournalFile)})
 }
 
-// finishStudy writes a study's result. One that finished no replication leaves all as it was.
-func (o *output) finishStudy(r *study.Result) error {
-	measured := r != nil && r.Measured()
+// finishStudy writes a study's result. One that finished no replication or trial leaves all as it was.
+func (o *output) finishStudy(s *Saved) (err error) {
+	measured := s.Study != nil && s.Study.Measured() || s.Run != nil && len(s.Run.Trials) > 0
 	defer o.release(measured)
 	if o.dir == "" || !measured {
 		return nil
 	}
-	document, err := disk.Document(r)
+	var document disk.File
+	if s.Run != nil {
+		document, err = disk.Document(s.Run)
+	} else {
+		document, err = disk.Document(s.Study)
+	}
 	if err != nil {
 		return fmt.Errorf("cannot save the result: %w", err)
 	}
-	reports, unmade := (&Saved{Study: r}).reports()
+	reports, unmade := s.reports()
 	return errors.Join(unmade, disk.Replace(o.dir, record.Earlier(o.dir), append(reports, document)...))
 }
 

@@ -21,6 +21,7 @@ type StudyOptions struct {
 }
 
 // Study runs a lab's flow-level study, or one that is made up for it. It needs no privileges.
+// An inter-domain lab is for [Simulate].
 //
 // A failed expectation is not an error: see the result's Status. If ctx is
 // cancelled, Study returns the finished replications along with the error.
@@ -46,5 +47,5 @@ func Study(ctx context.Context, l *Lab, opts StudyOptions) (*study.Result, error
 	} else {
 		r.Origin, r.Source = began, l.Source()
 	}
-	return r, errors.Join(err, out.finishStudy(r))
+	return r, errors.Join(err, out.finishStudy(&Saved{Study: r}))
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -9,6 +10,7 @@ import (
 
 	"mplslab/emu"
 	"mplslab/emu/report"
+	"mplslab/emu/result"
 	"mplslab/emu/study"
 )
 
@@ -18,10 +20,15 @@ func (a *app) studyCommand() *cobra.Command {
 		Short: "Simulate random requests and faults, and report blocking, disconnection and bandwidth",
 		Long: `study offers random requests and faults to the controller of live labs, on a simulated
 clock with no routers and no packets. It needs no privileges. A lab that has no
-study section gets traffic that suits its network, and the result says which.`,
+study section gets traffic that suits its network, and the result says which.
+
+An inter-domain lab is studied packet by packet instead: the routers of run, on a
+simulated clock, take each scenario with no traffic engineering and with each algorithm.`,
 		Example: `  mplslab study cost239
   mplslab study cost239 --schemes path,one-to-one,one-to-one-shared --set study.load=[2,3]
-  mplslab study jorge-one-scheme --only PG3,PL1 --out results`,
+  mplslab study jorge-one-scheme --only PG3,PL1 --out results
+  mplslab study interdomain-rebalance
+  mplslab study 20110101.as-rel.txt --set interdomain.scenarios.count=20`,
 	}
 	source := takeLab(cmd)
 	var opts emu.StudyOptions
@@ -40,23 +47,16 @@ study section gets traffic that suits its network, and the result says which.`,
 		}
 		progress := newProgress(a.log)
 		progress.began, progress.lastLine = time.Now(), time.Now()
+		run, unit := a.studyRequests, "requests"
+		if l.Interdomain != nil {
+			run, unit = a.studyDomains, "simulated trials"
+		}
 		if !*quiet {
-			opts.Progress = progress.showStudy
+			opts.Progress = func(now study.Progress) { progress.showStudy(now, unit) }
 		}
 		written := watchFiles(opts.Out)
-		r, err := emu.Study(cmd.Context(), l, opts)
-		progress.erase()
-		if r == nil {
-			return err
-		}
-		if a.status = statuses[r.Status]; err != nil && a.status == statusOK { // it could not be saved
-			a.status = statusHost
-		}
-		text := ""
-		if r.Measured() {
-			text = report.Study(r)
-		}
-		if err = errors.Join(err, show(a, text, r)); written() && !*quiet {
+		err = run(cmd.Context(), l, opts, progress)
+		if written() && !*quiet {
 			a.sayWritten(opts.Out)
 		}
 		return err
@@ -64,8 +64,38 @@ study section gets traffic that suits its network, and the result says which.`,
 	return cmd
 }
 
-func (p *progress) showStudy(now study.Progress) {
-	text := fmt.Sprintf("%d of %d requests", now.Done, now.Total)
+func (a *app) studyRequests(ctx context.Context, l *emu.Lab, opts emu.StudyOptions, p *progress) error {
+	r, err := emu.Study(ctx, l, opts)
+	if p.erase(); r == nil {
+		return err
+	}
+	text := ""
+	if a.endStudy(r.Status, err); r.Measured() {
+		text = report.Study(r)
+	}
+	return errors.Join(err, show(a, text, r))
+}
+
+func (a *app) studyDomains(ctx context.Context, l *emu.Lab, opts emu.StudyOptions, p *progress) error {
+	r, err := emu.Simulate(ctx, l, opts)
+	if p.erase(); r == nil {
+		return err
+	}
+	text := ""
+	if a.endStudy(r.Status, err); len(r.Trials) > 0 {
+		text = a.screen().Run(r)
+	}
+	return errors.Join(err, show(a, text, r))
+}
+
+func (a *app) endStudy(end result.Status, err error) {
+	if a.status = statuses[end]; err != nil && a.status == statusOK { // it could not be saved
+		a.status = statusHost
+	}
+}
+
+func (p *progress) showStudy(now study.Progress, unit string) {
+	text := fmt.Sprintf("%d of %d %s", now.Done, now.Total, unit)
 	share := float64(now.Done) / float64(now.Total)
 	if now.Done > 0 {
 		left := min(float64(time.Since(p.began))*(1-share)/share, 1e18)

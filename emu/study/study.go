@@ -44,6 +44,9 @@ type Study struct {
 // New prepares a lab's study, or one that is made up if the lab has none.
 // An error is in the lab or the options.
 func New(l *lab.Lab, opts Options) (*Study, error) {
+	if l.Interdomain != nil {
+		return nil, errors.New("an inter-domain lab has no requests for a flow-level study; use emu.Simulate")
+	}
 	s := &Study{lab: l, spec: *l.StudyOrDefault(), opts: opts}
 	s.spec.Notes = append([]string{}, s.spec.Notes...)
 	if s.spec.Warmup >= s.spec.Requests {

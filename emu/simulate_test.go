@@ -1,0 +1,108 @@
+package emu
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"mplslab/emu/report"
+	"mplslab/emu/result"
+	"mplslab/emu/study"
+)
+
+func loadToSimulate(t *testing.T, source string, overrides ...string) *Lab {
+	t.Helper()
+	l, err := Load(source, overrides...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return l
+}
+
+func TestTheInterdomainLabsPassOnASimulatedClock(t *testing.T) {
+	for _, name := range []string{"interdomain-congestion", "interdomain-failure", "interdomain-rebalance"} {
+		r, err := Simulate(t.Context(), loadToSimulate(t, name), StudyOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if text := report.Run(r); r.Status != result.Passed || len(r.Expectations) == 0 || !strings.Contains(text, "simulated clock") {
+			t.Errorf("%s:\n%s", r.Status, text)
+		}
+	}
+	r, err := Simulate(t.Context(), loadToSimulate(t, "interdomain-congestion", "interdomain.engineering=one-origin"), StudyOptions{})
+	if err != nil || r.Status != result.Failed {
+		t.Errorf("one-origin cannot stop this loss, yet the status is %q, and the error %v", r.Status, err)
+	}
+}
+
+func TestASimulationDependsOnItsSeedAndNotOnTheCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	saved := func(cores int, seed string) (*Saved, []byte) {
+		runtime.GOMAXPROCS(cores)
+		dir := t.TempDir()
+		_, err := Simulate(t.Context(), loadToSimulate(t, "interdomain-rebalance", "repeat=2", "seed="+seed), StudyOptions{Out: dir})
+		s, unread := ReadResult(dir)
+		text, missing := os.ReadFile(filepath.Join(dir, "result.json"))
+		if err = errors.Join(err, unread, missing); err != nil {
+			t.Fatal(err)
+		}
+		return s, text
+	}
+	s, one := saved(1, "1")
+	if _, four := saved(4, "1"); !bytes.Equal(one, four) {
+		t.Error("one core and four give different results")
+	}
+	other, _ := saved(4, "2")
+	switchover := func(s *Saved, trial int) result.Millis { return *s.Run.Trials[trial].Balance.Switchover }
+	if switchover(s, 0) == switchover(other, 0) || switchover(s, 0) == switchover(s, 1) {
+		t.Error("another seed, and another trial, should each meet the fault at another phase")
+	}
+	if !s.Run.Interdomain.Simulated || len(s.Run.Trials) != 8 {
+		t.Errorf("simulated: %v, with %d trials", s.Run.Interdomain.Simulated, len(s.Run.Trials))
+	}
+}
+
+func TestAnInterruptedSimulationKeepsItsTrials(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	r, err := Simulate(ctx, loadToSimulate(t, "interdomain-failure", "repeat=100"), StudyOptions{Progress: func(study.Progress) { cancel() }})
+	if !errors.Is(err, context.Canceled) || r.Status != result.Interrupted || len(r.Trials) != 1 || r.Expectations[0].Outcome != result.Undecided {
+		t.Errorf("error %v, status %s, %d trials, expectations %+v", err, r.Status, len(r.Trials), r.Expectations)
+	}
+}
+
+func TestEachKindOfStudyRefusesTheOthersInput(t *testing.T) {
+	domains := loadToSimulate(t, "interdomain-failure")
+	_, flowLevel := Study(t.Context(), domains, StudyOptions{})
+	_, schemes := Simulate(t.Context(), domains, StudyOptions{Schemes: []string{"path"}})
+	_, lsps := Simulate(t.Context(), loadToSimulate(t, "ladder"), StudyOptions{})
+	for cure, err := range map[string]error{"Simulate": flowLevel, "interdomain.engineering": schemes, "Study or Run": lsps} {
+		if _, ok := errors.AsType[*InputError](err); !ok || !strings.Contains(err.Error(), cure) {
+			t.Errorf("got %v, want an input error that names %s", err, cure)
+		}
+	}
+}
+
+func TestSilvasScenarios(t *testing.T) {
+	file := filepath.Join(os.Getenv("MPLSLAB_CORPUS"), "as-rel", "20110101.silva54.as-rel.txt")
+	if _, err := os.Stat(file); err != nil || !filepath.IsAbs(file) {
+		t.Skip("MPLSLAB_CORPUS has no as-rel/20110101.silva54.as-rel.txt")
+	}
+	r, err := Simulate(t.Context(), loadToSimulate(t, "../docs/silva.yaml", "topology.file="+file, "interdomain.scenarios.count=6"), StudyOptions{})
+	if err != nil || r.Routers != 54 || len(r.Trials) != 24 {
+		t.Fatalf("%v: %+v", err, r)
+	}
+	fewer := -1.0
+	for _, i := range []int{0, 3, 1, 2} { // none, classes, one-origin, many-origins
+		a := r.Interdomain.Algorithms[i]
+		if a.Requests.Mean <= fewer || a.Packets.Queue == 0 || a.Packets.Delivered+a.Packets.Queue != a.Packets.Sent {
+			t.Errorf("%s: %v requests after %v, and packets %+v", a.Engineering, a.Requests.Mean, fewer, a.Packets)
+		}
+		fewer = a.Requests.Mean
+	}
+}
