@@ -114,7 +114,7 @@ func (p *Plan) outlineExternal(r *result.Result) {
 
 // MarkUnawaited corrects the outline of a lab that stays up, which waits for no LSP that passes an external node.
 func MarkUnawaited(l *lab.Lab, outline *result.Result) {
-	for i := range outline.LSPs {
+	for i := range l.LSPs {
 		if lsp := &outline.LSPs[i]; lsp.State == result.Up && (&Plan{lab: l}).crosses(i) {
 			lsp.State = result.Signalled
 		}
