@@ -270,3 +270,12 @@ func TestRoutesConvergeThoughNoticesAreLost(t *testing.T) {
 		check()
 	}
 }
+
+func TestEachTrialDeliversAlike(t *testing.T) {
+	g := newRig(t, figure41, published())
+	for range 2 {
+		g.begin(None, 30*ms, g.flow("O1", "D1", 400*kbps))
+		g.run(time.Second)
+		expect(t, "routes", fmt.Sprint(g.routesTaken(g.router("D1").Drain())), "[O1V1XD1 O1YV1XD1 O1V2XD1]")
+	}
+}
