@@ -159,6 +159,22 @@ func TestAFlowWithTwoPathsIsDownForLongerThanItsLossSays(t *testing.T) {
 	}
 }
 
+func TestAPathThatSurvivesDoesNotEndTheSwitchover(t *testing.T) {
+	s := newSketch(t, 1500)
+	s.cut()
+	s.log("U").Events[2].Hops = []dtia.Hop{{Arc: s.arc("UO"), Weight: 1}} // U falls back on its provider
+	s.send(func(ms int) string {
+		if ms%10 == 0 || ms > 515 {
+			return "V"
+		}
+		return byU(542)(ms)
+	})
+	// No packet came back from U, so the first that a move brought is the one that O sent at 545.
+	if m := Measure(s.Record).LSPs[0]; m.RepairPoint != "U" || *m.Recovery != (result.Recovery{Detection: 30, Traffic: 37, Total: 67}) {
+		t.Errorf("%s repaired it, with the phases %+v", m.RepairPoint, m.Recovery)
+	}
+}
+
 func TestAFlowThatStaysDownHasNoSwitchover(t *testing.T) {
 	s := newSketch(t, 1500)
 	s.cut()

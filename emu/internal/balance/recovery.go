@@ -204,21 +204,29 @@ func (t *trial) lastEvent(s measure.Span, kind dtia.EventKind, match func(asEven
 	return nil
 }
 
-// cameRound returns the first packet that the move brought. One that took an old route which
-// survived counts only if it had time to leave the repair point after the move.
+// cameRound returns the first packet that the move brought. One that took an old route which survived
+// counts only if it passed an AS after that had changed its next hops: until then it would have come anyway.
 func (t *trial) cameRound(f *flow, h *hit) *arrival {
-	c := h.cycle
-	if c == nil {
+	if h.cycle == nil {
 		return nil
+	}
+	changed := map[topology.NodeID]event.Instant{}
+	for _, e := range slices.Backward(t.events) {
+		if e.Kind == dtia.RoutesChanged && e.Destination == f.To && e.At >= h.cycle.done {
+			changed[e.as] = e.At
+		}
 	}
 	return f.firstArrival(func(a arrival) bool {
 		route := f.routes[a.route]
-		if a.at < c.done || h.failure.Meets(route) {
+		if a.at < h.cycle.done || h.failure.Meets(route) {
 			return false
 		}
-		from := slices.IndexFunc(route, func(a topology.Arc) bool { return t.graph.From(a) == c.by })
-		return !slices.Contains(h.routes, a.route) || f.sent[a.seq] >= c.done ||
-			from > 0 && f.sent[a.seq].Add(t.transit(f, route[:from])) >= c.done
+		for hop, arc := range route {
+			if at, ok := changed[t.graph.From(arc)]; ok && f.sent[a.seq].Add(t.transit(f, route[:hop])) >= at {
+				return true
+			}
+		}
+		return !slices.Contains(h.routes, a.route)
 	})
 }
 
