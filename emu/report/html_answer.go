@@ -101,7 +101,7 @@ func runAnswer(r *result.Result) (string, tone) {
 
 func verdictSubject(r *result.Result, v result.Verdict) string {
 	if r.Interdomain != nil {
-		return "algorithm " + v.Scheme
+		return strings.Replace(v.Scheme, result.Baseline, "the baseline", 1)
 	}
 	subject := "the lab"
 	var schemes []string

@@ -177,6 +177,6 @@ func balanceProvenance(r *result.Result) [][2]string {
 		[2]string{"Traffic", traffic},
 		[2]string{"Engineering", fmt.Sprintf("overload %s, origin share %s, weights up to %d, %s, quota rule %s, spreading %s",
 			amount(nil, nil, &s.Overload), amount(nil, nil, &s.OriginShare), s.MaxWeight, count(s.Bands, "band"), onOff[s.Quota], onOff[s.Spread])},
-		[2]string{"Load", "the flows' IP packets over the link's rate; the link also carries frame headers and control packets, so it is full a little under 100%"},
+		[2]string{"Load", "the flows' IP packets over the link's rate; the link also carries frame headers and control packets, so it is full under 100%"},
 		[2]string{"Resolution", fmt.Sprintf("loads and relief to one window (%s ms); outages to one interval between a flow's packets (%s)", plain(s.Window), packetIntervals(r))})
 }

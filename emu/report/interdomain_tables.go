@@ -74,6 +74,13 @@ func packetTable(r *result.Result) tableView {
 		}
 		return append(cells, outOf(a.Losing, a.Trials))
 	})
+	for _, row := range t.Rows { // the causes that never occur have gone
+		for i := range row {
+			if row[i].Text == none {
+				row[i].Text = "0"
+			}
+		}
+	}
 	t.Note = "Still losing: the trials that lost a packet in their last fifth."
 	return t
 }
@@ -181,8 +188,8 @@ func reliefTable(r *result.Result) tableView {
 }
 
 func messageTable(r *result.Result) tableView {
-	head := []string{"requests", "min", "max", "sigma", "95% interval", "resets", "notices", "resends"}
-	return algorithmTable(r, "Messages in a trial (means, with the spread of the requests)", head, func(a result.Algorithm) []string {
+	head := []string{"requests", "their min", "max", "sigma", "95% interval", "resets", "notices", "resends"}
+	return algorithmTable(r, "Messages in a trial (means)", head, func(a result.Algorithm) []string {
 		m := a.Messages
 		if m == (result.MessageCounts{}) {
 			return nil

@@ -99,8 +99,9 @@ type Timeline struct {
 	Weights []WeightChange `json:"weights"`
 	// Marks are the ASes' events, in order of time.
 	Marks []Mark `json:"marks"`
-	// Omitted counts the later changes of weights and marks that were left out.
-	Omitted int `json:"omitted,omitempty"`
+	// Of very many, the later changes of weights are left out, and the marks are thinned evenly.
+	OmittedWeights int `json:"omitted_weights,omitempty"`
+	OmittedMarks   int `json:"omitted_marks,omitempty"`
 }
 
 // LoadSeries is a link's load in each of its receiver's windows, of which the first starts at From.

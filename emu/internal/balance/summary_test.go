@@ -74,6 +74,16 @@ func TestTheShareRecoveredIsPairedAndKeepsBadNews(t *testing.T) {
 	}
 }
 
+func TestManyMarksAreThinnedOverTheWholeTrial(t *testing.T) {
+	marks := []result.Mark{{Event: "fault-detected"}}
+	for ms := range 5000 {
+		marks = append(marks, result.Mark{At: result.Millis(ms), Event: "request-sent"})
+	}
+	if kept := thin(marks, 10); len(kept) > mostEvents || kept[0].Event != "fault-detected" || kept[len(kept)-1].At < 4950 {
+		t.Errorf("kept %d, from %v to %v", len(kept), kept[0], kept[len(kept)-1])
+	}
+}
+
 func TestTimelinesAreBoundedAndKeepTheirBaselines(t *testing.T) {
 	var trials []result.Trial
 	line := &result.Timeline{Loads: slices.Repeat([]result.LoadSeries{{Link: [2]string{"3356", "13156"}, Loads: slices.Repeat([]float64{0.7232}, 50)}}, 30)}

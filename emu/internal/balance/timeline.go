@@ -27,9 +27,25 @@ func (t *trial) timeline() *result.Timeline {
 			line.Weights = append(line.Weights, t.weights(e))
 		}
 	}
-	line.Omitted = max(0, len(line.Marks)-mostEvents) + max(0, len(line.Weights)-mostEvents)
-	line.Marks, line.Weights = slices.Clone(line.Marks[:min(len(line.Marks), mostEvents)]), slices.Clone(line.Weights[:min(len(line.Weights), mostEvents)])
+	marks, weights := len(line.Marks), len(line.Weights)
+	line.Marks, line.Weights = thin(line.Marks, result.MillisOf(t.window)), slices.Clone(line.Weights[:min(weights, mostEvents)])
+	line.OmittedMarks, line.OmittedWeights = marks-len(line.Marks), weights-len(line.Weights)
 	return line
+}
+
+// thin keeps the first mark of each kind in each stretch of time, if there are too many. To drop the last ones would show a calm that never came.
+func thin(marks []result.Mark, stretch result.Millis) []result.Mark {
+	for ; len(marks) > mostEvents; stretch *= 2 {
+		last := map[string]result.Millis{}
+		marks = slices.Clone(slices.DeleteFunc(marks, func(m result.Mark) bool {
+			if at, seen := last[m.Event]; seen && m.At-at < stretch {
+				return true
+			}
+			last[m.Event] = m.At
+			return false
+		}))
+	}
+	return marks
 }
 
 func (t *trial) weights(e asEvent) result.WeightChange {

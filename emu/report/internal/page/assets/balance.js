@@ -11,7 +11,8 @@
  * @property {{link: string[], from_ms: number, loads: number[]}[]} loads
  * @property {WeightChange[]} weights
  * @property {{at_ms: number, event: string, router: string, link?: string[]}[]} marks
- * @property {number} [omitted]
+ * @property {number} [omitted_weights]
+ * @property {number} [omitted_marks]
  */
 
 /**
@@ -94,12 +95,14 @@ function roundPanels(view, shown, trials, outcomes) {
   const title = (/** @type {BalancedTrial} */ { balance }) => (balance.engineering === "none" ? "no engineering (the baseline)" : balance.engineering);
   const panels = (/** @type {string} */ id, /** @type {(trial: BalancedTrial, i: number) => Child} */ draw) =>
     html("div", { id, class: "panels" }, trials.map((trial, i) => html("div", { "data-engineering": trial.balance.engineering }, draw(trial, i))));
+  const thinned = (/** @type {BalancedTrial} */ { balance }) => Boolean(balance.timeline?.omitted_marks) && " Only a sample of the messages is marked.";
   const plotted = trials.some((trial) => trial.balance.timeline);
   return html("div", null,
-    html("p", { class: "aside" }, `Flows: ${shown.flows.map((flow) => flow.text).join("; ")}.`),
+    html("p", { class: "aside" }, `Flows: ${shown.flows.map((flow) => flow.text).join("; ")}.`,
+      " Load is the flows' IP packets alone. Frame headers and control packets take the rest of a link, so it is full under 100%."),
     !plotted && html("p", { class: "alert warn" }, "To bound its size, the result keeps loads against time only for its first trials. Run these flows by themselves to see theirs."),
     panels("load-plots", (trial, i) => [
-      trial.balance.timeline ? holder((width) => figure(`Load with ${title(trial)}`, outcomes[i], plot(trial, width))) : [html("h3", null, title(trial)), html("p", null, outcomes[i])],
+      trial.balance.timeline ? holder((width) => figure(`Load with ${title(trial)}`, [outcomes[i], thinned(trial)], plot(trial, width))) : [html("h3", null, title(trial)), html("p", null, outcomes[i])],
       (trial.disturbances ?? []).slice(0, 3).map(({ text }) => html("p", { class: "alert warn" }, `Disturbed, and in no statistic: ${text}`)),
     ].flat()),
     map && [
@@ -116,10 +119,10 @@ function roundPanels(view, shown, trials, outcomes) {
 function weightTable(title, timeline) {
   const cells = (/** @type {WeightChange} */ change) => [
     change.at_ms.toFixed(1), change.as, change.toward, change.rerouted ? "routes" : "weights",
-    change.hops.map((hop, i) => `${hop} ×${change.weights[i]}`).join(", ") || "no route",
+    change.hops.map((hop, i) => `${hop}\u00a0×${change.weights[i]}`).join(", ") || "no route",
   ];
   return timeline && timeline.weights.length > 0 && html("div", { class: "block" },
     html("h3", null, `Next hops and their weights with ${title}`),
     dataTable(["ms", "AS", "toward", "new", "packets in a round"], timeline.weights, cells, { first: 6 }),
-    timeline.omitted && html("p", { class: "aside" }, `${counted(timeline.omitted, "later event")} are not in the result.`));
+    timeline.omitted_weights && html("p", { class: "aside" }, `The result leaves out ${counted(timeline.omitted_weights, "later change")}.`));
 }

@@ -110,7 +110,7 @@ function tierLegend({ links }, loaded, faulty) {
   const items = [
     [true, { label: "origin or destination", colour: "var(--fg)", mark: "dot" }],
     [loaded.length > 0, { label: "data", colour: "var(--series-0)", mark: "line" }],
-    [loaded.some((load) => load.overloaded_at_end), { label: "overloaded", colour: "var(--bad)", mark: "line" }],
+    [loaded.some((load) => load.overloaded_at_end), { label: "overloaded in a window", colour: "var(--bad)", mark: "line" }],
     [links.some(isSale), { label: "provider and customer", colour: "var(--muted)", mark: "line" }],
     [!links.every(isSale), { label: "peers, backups or siblings", colour: "var(--muted)", mark: "dash" }],
     [faulty, { label: "fault", colour: "var(--bad)", mark: "cross" }],
