@@ -144,6 +144,19 @@ func TestASwitchoverHasTwoWitnesses(t *testing.T) {
 	}
 }
 
+func TestADeadASLosesWhatItHadInFlight(t *testing.T) {
+	s := newSketch(t, 1500)
+	s.cut()
+	cuts, ou := s.Fault[0].Cuts, s.arc("OU")
+	s.Fault[0] = measure.Resolve(&s.Lab.Graph, lab.Failure{Target: lab.Node, Node: s.log("U").AS})
+	s.Fault[0].Cuts, s.log("U").Events = cuts, nil
+	s.log("O").Events = []dtia.Event{{At: at(542), Kind: dtia.FaultDetected, Arc: ou}, {At: at(542), Kind: dtia.HoldOffExpired, Arc: ou}, s.log("O").Events[1]}
+	s.send(byU(542))
+	if m := Measure(s.Record).LSPs[0]; m.Identity != result.Holds || m.Comparison.Outage != 64 {
+		t.Errorf("the identity is %s: %+v", m.Identity, m.Comparison)
+	}
+}
+
 func TestAFlowWithTwoPathsIsDownForLongerThanItsLossSays(t *testing.T) {
 	s := newSketch(t, 1500)
 	s.cut()

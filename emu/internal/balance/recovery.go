@@ -294,6 +294,9 @@ func (t *trial) checkIdentity(m *result.Measurement, f *flow) {
 		return
 	}
 	expected := h.cycle.done.Sub(h.cycle.cause) + t.transit(f, h.cycle.upstream)
+	if next := slices.IndexFunc(route, func(a topology.Arc) bool { return t.Fault.Kills(t.graph.From(a)) }); next >= 0 {
+		expected += t.transit(f, route[next:next+1]) // a dead router loses what it had in flight
+	}
 	allowance := f.Interval() + cut.Length() + waited + time.Duration(len(h.cycle.upstream))*measure.HopNoise
 	for _, e := range t.Events {
 		if e.Kind == event.Late && e.At <= h.cycle.done && e.End() >= cut.From.Add(-t.transit(f, route)) && onRoute(t.graph, route, e.Router) {
