@@ -18,7 +18,10 @@ import (
 type Map struct {
 	graph *topology.Graph
 	out   [][]step // by AS, in order of the neighbour's number
-	kinds []kind   // by arc
+	// byKind is out for each kind of arc alone, since a sweep needs few of a large map's many peers.
+	byKind [kinds][][]step
+	heads  []topology.NodeID // by arc
+	kinds  []kind            // by arc
 	// transit says that some peers carry each other's transit, as backups or siblings.
 	transit bool
 	down    []bool // by link; nil if none is
@@ -37,15 +40,30 @@ func New(g *topology.Graph) (*Map, error) {
 		return nil, err
 	}
 	m := &Map{graph: g, out: make([][]step, len(g.Nodes)), kinds: make([]kind, 2*len(g.Links))}
+	m.heads = make([]topology.NodeID, len(m.kinds))
 	for a := range topology.Arc(len(m.kinds)) {
 		k := slices.Index(relationships[:], g.Relationship(a))
 		m.kinds[a], m.transit = kind(k), m.transit || kind(k) == bkp || kind(k) == ptt
+		m.heads[a] = g.To(a)
 		m.out[g.From(a)] = append(m.out[g.From(a)], step{a, g.To(a), kind(k)})
 	}
 	for _, steps := range m.out {
 		slices.SortFunc(steps, func(a, b step) int {
 			return cmp.Or(cmp.Compare(g.Nodes[a.to].AS, g.Nodes[b.to].AS), cmp.Compare(a.to, b.to))
 		})
+	}
+	all := make([]step, 0, len(m.kinds))
+	for k := range kinds {
+		m.byKind[k] = make([][]step, len(m.out))
+		for as, steps := range m.out {
+			first := len(all)
+			for _, s := range steps {
+				if s.kind == k {
+					all = append(all, s)
+				}
+			}
+			m.byKind[k][as] = all[first:]
+		}
 	}
 	return m, nil
 }

@@ -8,7 +8,7 @@ import (
 
 // Routes is every AS's way to one destination.
 type Routes struct {
-	graph *topology.Graph
+	on    *Map
 	costs []cost
 	hops  [][]topology.Arc
 	err   error
@@ -26,7 +26,7 @@ func (c cost) less(d cost) bool {
 
 func (m *Map) noRoutes(dst topology.NodeID) Routes {
 	r := Routes{
-		graph: m.graph, costs: slices.Repeat([]cost{{rank: Unreachable}}, len(m.out)), hops: make([][]topology.Arc, len(m.out)),
+		on: m, costs: slices.Repeat([]cost{{rank: Unreachable}}, len(m.out)), hops: make([][]topology.Arc, len(m.out)),
 	}
 	r.costs[dst].rank = Self
 	return r
@@ -63,14 +63,14 @@ func (r Routes) Loop() topology.Path {
 	var loops func(as topology.NodeID) bool
 	loops = func(as topology.NodeID) bool {
 		if state[as] == onPath {
-			path = path[slices.IndexFunc(path, func(a topology.Arc) bool { return r.graph.From(a) == as }):]
+			path = path[slices.IndexFunc(path, func(a topology.Arc) bool { return r.on.heads[a.Reverse()] == as }):]
 		}
 		if state[as] != unseen {
 			return state[as] == onPath
 		}
 		state[as] = onPath
 		for _, a := range r.hops[as] {
-			if path = append(path, a); loops(r.graph.To(a)) {
+			if path = append(path, a); loops(r.on.heads[a]) {
 				return true
 			}
 			path = path[:len(path)-1]
@@ -92,8 +92,8 @@ func (m *Map) sweep(dst topology.NodeID) Routes {
 	r := m.noRoutes(dst)
 	routed := append(make([]topology.NodeID, 0, len(m.out)), dst)
 	offer := func(from topology.NodeID, over kind, rank Rank) {
-		for _, s := range m.out[from] {
-			if s.kind == over && r.costs[s.to].rank == Unreachable && m.up(s.arc) {
+		for _, s := range m.byKind[over][from] {
+			if r.costs[s.to].rank == Unreachable && m.up(s.arc) {
 				r.costs[s.to].rank, routed = rank, append(routed, s.to)
 			}
 		}
@@ -117,8 +117,8 @@ func (m *Map) sweep(dst topology.NodeID) Routes {
 			over, worst = c2p, Provider
 		}
 		first := len(all)
-		for _, s := range m.out[as] {
-			if s.kind == over && r.costs[s.to].rank <= worst && m.up(s.arc) {
+		for _, s := range m.byKind[over][as] {
+			if r.costs[s.to].rank <= worst && m.up(s.arc) {
 				all = append(all, s.arc)
 			}
 		}

@@ -160,7 +160,7 @@ func described(r Routes, as topology.NodeID) string {
 	}
 	var hops []topology.NodeID
 	for _, a := range r.Hops(as) {
-		hops = append(hops, r.graph.To(a))
+		hops = append(hops, r.on.graph.To(a))
 	}
 	return fmt.Sprint(int(r.Rank(as)), r.Siblings(as), hops)
 }

@@ -59,6 +59,7 @@ type searcher struct {
 	used  uint64    // the bits that are given out
 	walks [][]*walk // by AS, best first
 	steps int       // left
+	store []walk
 }
 
 func (m *Map) search(dst topology.NodeID, limit int) Routes {
@@ -92,17 +93,23 @@ func (s *searcher) watch(ases []topology.NodeID) bool {
 	return true
 }
 
-// extend returns the walk that leads from an AS, over an arc of some kind, into w.
-func (s *searcher) extend(w *walk, from topology.NodeID, k kind) (walk, bool) {
-	t, ok := w.after(k)
-	if !ok || from == s.dst || w.watched&s.bit[from] != 0 {
+// behind returns the walk that leads into w over an arc of some kind, from no AS yet.
+func (w *walk) behind(k kind) (walk, bool) {
+	t, usable := w.after(k)
+	if !usable {
 		return walk{}, false
 	}
-	longer := walk{t, cost{t.signature.rank(), w.siblings}, from, w.arcs + 1, w.watched | s.bit[from], w}
+	longer := walk{tail: t, cost: cost{t.signature.rank(), w.siblings}, arcs: w.arcs + 1, watched: w.watched, rest: w}
 	if k == ptt {
 		longer.siblings++
 	}
 	return longer, true
+}
+
+func (s *searcher) startAt(w walk, as topology.NodeID) (walk, bool) {
+	ok := as != s.dst && w.watched&s.bit[as] == 0
+	w.from, w.watched = as, w.watched|s.bit[as]
+	return w, ok
 }
 
 func (s *searcher) covered(w *walk) bool {
@@ -115,27 +122,57 @@ func (s *searcher) covered(w *walk) bool {
 	return false
 }
 
+// keep copies a walk to where it will stay.
+func (s *searcher) keep(w walk) *walk {
+	// Memory is scarcer than time, so this counts for more than a comparison.
+	const stepsToKeep = 16
+	if len(s.store) == cap(s.store) {
+		s.store = make([]walk, 0, min(2*len(s.out), 1024))
+	}
+	s.store, s.steps = append(s.store, w), s.steps-stepsToKeep
+	return &s.store[len(s.store)-1]
+}
+
 // explore is Dijkstra's algorithm from the destination: an arc never lowers a walk's cost.
+// Most arcs do not raise it either, and those walks are settled at once, with no turn in the heap.
 func (s *searcher) explore() bool {
-	// A walk that waits takes memory, so it counts for more than a comparison.
-	const stepsToQueue = 16
 	s.walks = make([][]*walk, len(s.out))
-	queue := walkHeap{{tail: emptyTail, from: s.dst}}
-	for len(queue) > 0 && s.steps > 0 {
-		w := heap.Pop(&queue).(*walk)
-		if s.covered(w) {
+	room := make([]*walk, 2*len(s.out))
+	for as := range s.walks {
+		s.walks[as] = room[2*as : 2*as : 2*as+2]
+	}
+	var settled []*walk
+	dearer := walkHeap{{tail: emptyTail, from: s.dst}}
+	for len(settled)+len(dearer) > 0 {
+		var w *walk
+		if s.steps <= 0 {
+			return false
+		} else if len(dearer) == 0 || len(settled) > 0 && settled[0].before(dearer[0]) {
+			w, settled = settled[0], settled[1:]
+		} else if w = heap.Pop(&dearer).(*walk); s.covered(w) {
 			continue
+		} else {
+			s.walks[w.from] = append(s.walks[w.from], w)
 		}
-		s.walks[w.from] = append(s.walks[w.from], w)
 		s.steps -= len(s.out[w.from])
-		for _, back := range s.out[w.from] {
-			if longer, ok := s.extend(w, back.to, back.kind.reverse()); ok && s.up(back.arc) && !s.covered(&longer) {
-				s.steps -= stepsToQueue
-				heap.Push(&queue, new(longer))
+		for k := range kinds {
+			model, usable := w.behind(k)
+			if !usable {
+				continue
+			}
+			for _, back := range s.byKind[k.reverse()][w.from] {
+				switch longer, ok := s.startAt(model, back.to); {
+				case !ok, !s.up(back.arc), s.covered(&longer):
+				case longer.cost == w.cost:
+					settled = append(settled, s.keep(longer))
+					s.walks[back.to] = append(s.walks[back.to], settled[len(settled)-1])
+				default:
+					heap.Push(&dearer, s.keep(longer))
+				}
 			}
 		}
 	}
-	return len(queue) == 0
+	return true
 }
 
 // choose returns the first hops of the best walks, and the ASes that those meet twice.
@@ -154,7 +191,8 @@ func (s *searcher) choose() (r Routes, twice []topology.NodeID) {
 			}
 			r.hops[as] = append(r.hops[as], hop.arc)
 			serial++
-			for at := &w; at != nil; at = at.rest {
+			met[as] = serial
+			for at := w.rest; at != nil; at = at.rest {
 				if met[at.from] == serial {
 					twice = append(twice, at.from)
 					break
@@ -171,7 +209,11 @@ func (s *searcher) bestOver(as topology.NodeID, hop step) (best walk, found bool
 		return best, false
 	}
 	for _, rest := range s.walks[hop.to] {
-		if w, ok := s.extend(rest, as, hop.kind); ok && (!found || w.before(&best)) {
+		if s.walks[as][0].less(rest.cost) {
+			break
+		}
+		w, usable := rest.behind(hop.kind)
+		if w, ok := s.startAt(w, as); usable && ok && (!found || w.before(&best)) {
 			best, found = w, true
 		}
 	}
