@@ -17,7 +17,9 @@ var asRelCodes = map[string]Relationship{"-1": Provider, "0": Peer, "bkp": Backu
 // asRelCells splits a line at bars, or at what a spreadsheet has put in their place.
 // It leaves out a comment, and is empty for a line that has nothing else.
 func asRelCells(line string) []string {
-	line, _, _ = strings.Cut(line, "#")
+	if strings.Contains(line, "#") && !spreadsheetError().MatchString(line) {
+		line, _, _ = strings.Cut(line, "#")
+	}
 	var cells []string
 	if i := slices.IndexFunc([]string{"|", ";", ",", "\t"}, func(s string) bool { return strings.Contains(line, s) }); i >= 0 {
 		cells = strings.Split(line, "|;,\t"[i:i+1])
@@ -30,6 +32,9 @@ func asRelCells(line string) []string {
 	if !slices.ContainsFunc(cells, func(c string) bool { return c != "" }) {
 		return nil
 	}
+	if len(cells) > 3 { // a spreadsheet's empty columns
+		cells = slices.DeleteFunc(cells, func(c string) bool { return c == "" })
+	}
 	return cells
 }
 
@@ -37,7 +42,7 @@ func parseASN(cell string) (ASN, bool) {
 	if len(cell) > 2 && strings.EqualFold(cell[:2], "AS") {
 		cell = cell[2:]
 	}
-	n, err := strconv.ParseUint(cell, 10, 32)
+	n, err := strconv.ParseUint(strings.TrimSuffix(cell, ".0"), 10, 32)
 	if err != nil {
 		return 0, false
 	}
@@ -49,7 +54,12 @@ func notAnAS(line int, text string) error {
 }
 
 func asRelCode(cell string) Relationship {
-	return asRelCodes[strings.ToLower(strings.Replace(cell, "\u2212", "-", 1))]
+	return asRelCodes[strings.ToLower(strings.Replace(strings.TrimSuffix(cell, ".0"), "\u2212", "-", 1))]
+}
+
+func looksNumbered(cell string) bool {
+	_, isAS := parseASN(cell)
+	return isAS || cell != "" && cell[0] >= '0' && cell[0] <= '9'
 }
 
 // isASRel tells a map from a list of links between numbered routers, which has lengths where this has codes.
@@ -61,11 +71,10 @@ func isASRel(text string) bool {
 		if len(cells) < 3 {
 			continue
 		}
-		_, isA := parseASN(cells[0])
-		if _, isB := parseASN(cells[1]); !isA || !isB {
+		code, bars := asRelCode(cells[2]), strings.Contains(line, "|")
+		if (!looksNumbered(cells[0]) || !looksNumbered(cells[1])) && (!bars || code != Provider) {
 			continue
 		}
-		code := asRelCode(cells[2])
 		if code == "" {
 			others++
 			continue
@@ -73,7 +82,7 @@ func isASRel(text string) bool {
 		if coded++; code != Peer {
 			telling++
 		}
-		if strings.Contains(line, "|") {
+		if bars {
 			barred++
 		}
 	}
@@ -138,8 +147,7 @@ const maxHeadings = 3
 
 // isHeading is false for a line that may be a link with a slip in it.
 func isHeading(cells []string) bool {
-	_, isAS := parseASN(cells[0])
-	numbered := isAS && !strings.EqualFold(cells[0], "as1") || strings.Trim(cells[0], "0123456789") == ""
+	numbered := looksNumbered(cells[0]) && !strings.EqualFold(cells[0], "as1") // which is CAIDA's name for the column
 	return !numbered && (len(cells) < 3 || asRelCode(cells[2]) == "")
 }
 
@@ -159,7 +167,7 @@ func readASLink(cells []string, line int) (asLink, error) {
 		return l, errorAt(line, asRelForm, "%q is not a relationship", clipCell(cells[2]))
 	}
 	// Two lines that have run together would otherwise lose a link in silence.
-	if len(cells) > 3 && slices.ContainsFunc(cells[4:], func(c string) bool { return c != "" }) {
+	if len(cells) > 4 {
 		return l, errorAt(line, "give each link a line of its own, with four fields at most", "the line has %d fields", len(cells))
 	}
 	return l, nil

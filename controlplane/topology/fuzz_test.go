@@ -46,4 +46,8 @@ func FuzzRepetita(f *testing.F) {
 	fuzzReader(f, readRepetita, sample(f, "repetita.graph"), repetitaLine("0 0", "0 0", "0 0", 1, 29))
 }
 
+func FuzzASRelationships(f *testing.F) {
+	fuzzReader(f, readASRel, asRelSample, "1|2|-1\n2|3|-1\n3|1|-1\n", "as1,as2,rel\n1,2,0\n2,1,-1\n")
+}
+
 func FuzzContainerlab(f *testing.F) { fuzzReader(f, readContainerlab, sample(f, "three.clab.yml")) }

@@ -148,7 +148,7 @@ func (r *reader) inlineTopology() *value {
 	}
 	for _, l := range imported {
 		v := linkValue(g, l, capacity, defaults.get("delay") != nil)
-		if r.ases.wanted && l.LengthKm == 0 && l.Delay == r.ases.delay {
+		if r.ases.wanted && v.get("length") == nil && l.Delay == r.ases.delay {
 			v.entries = slices.DeleteFunc(v.entries, func(e entry) bool { return e.key == "delay" })
 		}
 		links.items = append(links.items, v)

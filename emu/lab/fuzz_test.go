@@ -70,3 +70,27 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+// FuzzInterdomain changes an inter-domain lab, which must then be refused with a cure, or fit in a result.
+func FuzzInterdomain(f *testing.F) {
+	for _, seed := range []string{
+		"interdomain={scenarios: {count: 2, from: [B, C], to: A}}", "interdomain.flows.0.start=1s", "topology.links.1.relationship=sibling",
+		"topology.nodes=[{name: A, as: 64513}]", "interdomain=", "expect.0.flow=B-A", "interdomain.engineering=[]",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, arg string) {
+		if strings.Contains(strings.ToLower(arg), "file") || strings.Contains(strings.ToLower(arg), "demands") {
+			t.Skip("it may name any file")
+		}
+		l, err := Load("interdomain-failure", arg)
+		if err == nil && l.Interdomain != nil && l.Source() == nil {
+			t.Error("no result could hold the lab")
+		}
+		for _, e := range flatten(err) {
+			if e.Cure == "" {
+				t.Errorf("there is no cure for %v", e)
+			}
+		}
+	})
+}
