@@ -180,3 +180,12 @@ func TestATrialEndsWithItsContext(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestFlowsThatMeetAtOneInstantShareTheLoss(t *testing.T) {
+	trial := trialOf(t, "congestion", lab.NoEngineering, "recovery.detection=[carrier]", "interdomain.flows.O1.from=O2", "interdomain.flows.O1.rate=800k", "interdomain.flows.O3.rate=800k")
+	trial.Fault = measure.Fault{measure.Resolve(&trial.Lab.Graph, lab.Failure{Target: lab.Link, Kind: lab.Carrier, Arc: topology.LinkID(3).Forward()})} // O2-Y
+	flows := balance.Measure(recordOf(t, trial)).Balance.Flows
+	if a, b := flows[0].Packets.Queue, flows[1].Packets.Queue; a+b < 1000 || 2*min(a, b) < max(a, b) {
+		t.Errorf("two equal flows lost %d and %d packets", a, b)
+	}
+}

@@ -19,6 +19,9 @@ const (
 type alarm struct {
 	at    int64 // in nanoseconds
 	stage stage
+	// lot orders the ASes of one instant. Evenly spaced flows often meet at a full queue,
+	// and in any fixed order the same one would always take the last place.
+	lot   uint64
 	as    *system
 	index int // in the agenda, or -1
 }
@@ -35,7 +38,7 @@ func (a agenda) Less(i, j int) bool {
 	case x.stage != y.stage:
 		return x.stage < y.stage
 	default:
-		return x.as.node < y.as.node
+		return x.lot < y.lot
 	}
 }
 
@@ -63,10 +66,13 @@ func (n *network) set(a *alarm, at time.Time) {
 		}
 		return
 	}
-	was := a.at
-	if a.at = max(at.UnixNano(), n.now.UnixNano()); a.index < 0 {
+	due := max(at.UnixNano(), n.now.UnixNano())
+	if a.index >= 0 && a.at == due {
+		return
+	}
+	if a.at, a.lot = due, n.lots.Uint64(); a.index < 0 {
 		heap.Push(&n.agenda, a)
-	} else if a.at != was {
+	} else {
 		heap.Fix(&n.agenda, a.index)
 	}
 }

@@ -23,6 +23,7 @@ import (
 type network struct {
 	now          time.Time
 	agenda       agenda
+	lots         rand.PCG
 	systems      []*system // by node; nil for one that is not built
 	ports        []*port   // by the arc that leaves them; likewise
 	watchCarrier bool
@@ -45,6 +46,7 @@ func build(t *Trial, random *rand.Rand) (*network, error) {
 		return len(l.Recovery.Detection) == 0 || slices.Contains(l.Recovery.Detection, d)
 	}
 	n := &network{now: epoch, systems: make([]*system, len(g.Nodes)), ports: make([]*port, 2*len(g.Links)), watchCarrier: detects(lab.DetectCarrier)}
+	n.lots.Seed(random.Uint64(), random.Uint64())
 	for _, id := range t.Links {
 		n.slowestHop = max(n.slowestHop, t.hop(id))
 		for _, a := range [...]topology.Arc{id.Forward(), id.Forward().Reverse()} {

@@ -23,7 +23,8 @@ type Trial struct {
 	Fault     measure.Fault
 	// Resting is the BFD interval of the links that the fault does not cut.
 	Resting time.Duration
-	// Draw chooses, with the lab's seed, all that is random: the fault's instant, BFD's jitter and the links' luck.
+	// Draw chooses, with the lab's seed, all that is random: the fault's instant,
+	// BFD's jitter, the links' luck, and the order of what happens at one instant.
 	Draw uint64
 }
 
