@@ -106,3 +106,14 @@ func TestSilvasScenarios(t *testing.T) {
 		fewer = a.Requests.Mean
 	}
 }
+
+func TestASimulationBlamesNoHostForFalseAlarms(t *testing.T) {
+	l := loadToSimulate(t, "interdomain-failure", "topology.defaults.loss=8%", "repeat=1", "interdomain.duration=20s", "interdomain.flows.B-A.rate=10k", "interdomain.flows.C-A.rate=10k")
+	r, err := Simulate(t.Context(), l, StudyOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if text := report.Run(r); r.Status != result.Noisy || !strings.Contains(text, "False alarms") || strings.Contains(strings.ToLower(text), "host") {
+		t.Errorf("%s:\n%s", r.Status, text)
+	}
+}

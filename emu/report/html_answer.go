@@ -171,6 +171,9 @@ func runAlerts(r *result.Result, x trialIndex) (alerts []alert) {
 		alerts = append(alerts, alert{Text: "The run ended early: " + strings.TrimSuffix(r.Error, ".") + "." + partial, Tone: bad})
 	case short > 0:
 		noisy := alert{Text: fmt.Sprintf("The host was too noisy to give %d of %s all their valid trials.", short, count(len(r.Faults), "fault")), Tone: doubtful}
+		if simulated(r) {
+			noisy.Text = fmt.Sprintf("False alarms left %d of %s short of valid trials.", short, count(len(r.Faults), "fault"))
+		}
 		if i := slices.IndexFunc(x.Trials, func(t trialEntry) bool { return t.Disturbed }); i >= 0 {
 			noisy.Example = &choice{Trial: i + 1}
 		}

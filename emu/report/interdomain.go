@@ -29,6 +29,8 @@ func interdomainRun(r *result.Result) string {
 	return p.String()
 }
 
+func simulated(r *result.Result) bool { return r.Interdomain != nil && r.Interdomain.Simulated }
+
 // text is a table for a terminal.
 func (t tableView) text() string {
 	rows := [][]string{t.Head}

@@ -25,6 +25,8 @@ func JUnit(w io.Writer, r *result.Result) error {
 	switch {
 	case early:
 		s.add("run", ran, caseError, "the run ended early: "+Name(cmp.Or(r.Error, string(r.Status))), "")
+	case len(short) > 0 && simulated(r):
+		s.add("run", ran, caseSkipped, "there were too many false alarms", strings.Join(evidence(r), "\n"))
 	case len(short) > 0:
 		s.add("run", ran, caseSkipped, "the host was too noisy", strings.Join(evidence(r), "\n"))
 	default:

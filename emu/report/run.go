@@ -266,6 +266,10 @@ func ending(r *result.Result) []string {
 		return nil
 	}
 	cure := "Stop other work on the host, run as root, lighten the lab (fewer LSPs or probes), or raise tolerance and bfd.interval."
+	if simulated(r) {
+		return slices.Concat([]string{"False alarms left these faults short of valid trials."}, shorten(short), evidence(r),
+			[]string{"Lower the links' loss or jitter, or raise bfd.interval or bfd.multiplier."})
+	}
 	if r.Interdomain != nil {
 		cure = "Stop other work on the host, run as root, raise interdomain.window, tolerance or bfd.interval, or use mplslab study."
 	}
