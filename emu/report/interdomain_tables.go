@@ -105,7 +105,7 @@ func recoveredTable(r *result.Result) tableView {
 }
 
 func jainTable(r *result.Result) tableView {
-	head := []string{"samples", "without", "sigma", "95% interval", "with", "sigma", "95% interval"}
+	head := []string{"samples", "without", "sigma", "95% interval", "with", "sigma", "95% interval", "in the last fifth"}
 	return algorithmTable(r, "Jain's index of the links into each overloaded AS (1 is even)", head, func(a result.Algorithm) []string {
 		if a.JainWith == nil {
 			return nil
@@ -115,7 +115,10 @@ func jainTable(r *result.Result) tableView {
 			mean, sigma, interval := estimate(s, thousandths)
 			cells = append(cells, mean, sigma, interval)
 		}
-		return cells
+		if a.JainWithAtEnd == nil {
+			return append(cells, none)
+		}
+		return append(cells, thousandths(a.JainWithoutAtEnd.Mean)+" > "+thousandths(a.JainWithAtEnd.Mean))
 	})
 }
 

@@ -19,7 +19,7 @@ func TestAnInterdomainRunKeepsItsAlgorithmsApart(t *testing.T) {
 	for _, want := range []string{
 		"made-up: 5 ASes, 6 links, 1 flow", "2 scenarios, 1 fault, 4 valid trials", "full queues took 10.0% of the packets. Share of those recovered: classes 15.0%.",
 		"sent lost queue cut still losing none 2 2000 212 200 12 2 of 2 classes 2 2000 182 170 12 0 of 2",
-		"-50.0 80.0", "none 0 of 2 - - - - classes 2 of 2 200", "L > D 1000 *900 600", "FAILED flow f, classes: max relief <= 100 ms",
+		"-50.0 80.0", "0.800 > 1.000", "none 0 of 2 - - - - classes 2 of 2 200", "L > D 1000 *900 600", "FAILED flow f, classes: max relief <= 100 ms",
 		"scenario 2, F - D, silent, classes: 0 of 1 valid",
 	} {
 		if !strings.Contains(text, want) {

@@ -43,6 +43,9 @@ type Algorithm struct {
 	// and that two or more links fed in either trial. It is over those links' mean loads.
 	JainWithout *Sample `json:"jain_without"`
 	JainWith    *Sample `json:"jain_with"`
+	// These are the same over the loads of the steady end.
+	JainWithoutAtEnd *Sample `json:"jain_without_at_end"`
+	JainWithAtEnd    *Sample `json:"jain_with_at_end"`
 
 	Requests *Sample       `json:"requests"` // in a trial
 	Messages MessageCounts `json:"messages"` // of them all

@@ -1,6 +1,7 @@
 package balance
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -28,7 +29,8 @@ func Summarise(algorithms []string, trials []result.Trial) []result.Algorithm {
 				s.Unpaired++
 			}
 		}
-		s.Recovered, s.JainWithout, s.JainWith = describe(s.recovered), describe(s.without), describe(s.with)
+		s.Recovered, s.JainWithout, s.JainWith = describe(s.recovered), describe(s.jain[0]), describe(s.jain[1])
+		s.JainWithoutAtEnd, s.JainWithAtEnd = describe(s.jainAtEnd[0]), describe(s.jainAtEnd[1])
 		s.Requests, s.Switchover, s.Relief = describe(s.requests), describe(s.switchover), describe(s.relief)
 		all = append(all, s.Algorithm)
 	}
@@ -38,7 +40,8 @@ func Summarise(algorithms []string, trials []result.Trial) []result.Algorithm {
 // samples is an algorithm's summary in the making.
 type samples struct {
 	result.Algorithm
-	recovered, without, with, requests, switchover, relief []float64
+	recovered, requests, switchover, relief []float64
+	jain, jainAtEnd                         [2][]float64 // without and with
 }
 
 func (s *samples) add(b *result.Balance) {
@@ -70,8 +73,9 @@ func (s *samples) pair(without, with *result.Balance) {
 	} else if s.NoBaselineLoss++; with.Packets.Queue > 0 {
 		s.Harmed++
 	}
-	for _, loads := range feeders(without, with) {
-		s.without, s.with = append(s.without, jain(loads[0])), append(s.with, jain(loads[1]))
+	for _, links := range feeders(without, with) {
+		addJain(&s.jain, links, func(l result.LinkBalance) float64 { return l.Mean })
+		addJain(&s.jainAtEnd, links, func(l result.LinkBalance) float64 { return l.Carried / cmp.Or(l.Rate, 1) })
 	}
 }
 
@@ -84,34 +88,45 @@ func Recovered(without, with *result.Balance) (share float64, ok bool) {
 	return float64(without.Packets.Queue-with.Packets.Queue) / float64(without.Packets.Queue), true
 }
 
-// feeders gives, for each AS that had an overloaded link in either trial, the loads in both of the
-// links that fed it in either. The index of one link alone is always 1, so such an AS is left out.
-func feeders(without, with *result.Balance) (all [][2][]float64) {
-	loads, overloaded := map[[2]string][2]float64{}, map[string]bool{}
+// feeders gives, for each AS that had an overloaded link in either trial, the links that fed it in either,
+// as they were in both. The index of one link alone is always 1, so such an AS is left out.
+func feeders(without, with *result.Balance) (all [][][2]result.LinkBalance) {
+	links, overloaded := map[[2]string][2]result.LinkBalance{}, map[string]bool{}
 	for side, b := range []*result.Balance{without, with} {
 		for _, l := range b.Links {
 			if l.Overloaded > 0 {
 				overloaded[l.Link[1]] = true
 			}
-			if both := loads[l.Link]; l.Mean > 0 {
-				both[side] += l.Mean
-				loads[l.Link] = both
+			if both := links[l.Link]; l.Mean > 0 {
+				both[side] = l
+				links[l.Link] = both
 			}
 		}
 	}
-	links := slices.SortedFunc(maps.Keys(loads), func(a, b [2]string) int { return slices.Compare(a[:], b[:]) })
+	order := slices.SortedFunc(maps.Keys(links), func(a, b [2]string) int { return slices.Compare(a[:], b[:]) })
 	for _, as := range slices.Sorted(maps.Keys(overloaded)) {
-		var sides [2][]float64
-		for _, link := range links {
+		var feeding [][2]result.LinkBalance
+		for _, link := range order {
 			if link[1] == as {
-				sides[0], sides[1] = append(sides[0], loads[link][0]), append(sides[1], loads[link][1])
+				feeding = append(feeding, links[link])
 			}
 		}
-		if len(sides[0]) > 1 && floats.Sum(sides[0]) > 0 && floats.Sum(sides[1]) > 0 {
-			all = append(all, sides)
+		if len(feeding) > 1 {
+			all = append(all, feeding)
 		}
 	}
 	return all
+}
+
+// addJain adds the index of some links in both trials, unless they were all idle in one.
+func addJain(samples *[2][]float64, links [][2]result.LinkBalance, load func(result.LinkBalance) float64) {
+	var without, with []float64
+	for _, l := range links {
+		without, with = append(without, load(l[0])), append(with, load(l[1]))
+	}
+	if floats.Sum(without) > 0 && floats.Sum(with) > 0 {
+		samples[0], samples[1] = append(samples[0], jain(without)), append(samples[1], jain(with))
+	}
 }
 
 // jain is 1 for equal loads, and 1/k if one of k links has it all.
