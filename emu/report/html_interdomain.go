@@ -52,9 +52,9 @@ func interdomainPage(r *result.Result) interdomainView {
 	}
 	targets, t := targetSentence(r)
 	v.Answer, v.Tone = strings.TrimSpace(targets+" "+strings.Join(balanceAnswer(r), " ")), t
-	const onTop = 2 // tables, so that the plots start on the first screen or soon after
 	tables := balanceTables(r)
-	v.Tables, v.Details = append(slices.Clone(tables[:min(len(tables), onTop)]), targetTables(r)...), append(tables[min(len(tables), onTop):], caseTables(r)...)
+	onTop := min(len(tables), 2) // so that the plots start on the first screen or soon after
+	v.Tables, v.Details = slices.Concat(tables[:onTop], targetTables(r)), slices.Concat(tables[onTop:], caseTables(r))
 	v.Alerts = runAlerts(r, v.Index)
 	return v
 }

@@ -43,6 +43,7 @@ type sketch struct {
 func at(ms int) event.Instant { return event.Instant(time.Hour + time.Duration(ms)*time.Millisecond) }
 
 func newSketch(t *testing.T, until int) *sketch {
+	t.Helper()
 	l, err := lab.Parse("diamond.yaml", diamond)
 	if err != nil {
 		t.Fatal(err)
