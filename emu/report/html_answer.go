@@ -198,10 +198,10 @@ func runAlerts(r *result.Result, x trialIndex) (alerts []alert) {
 	}
 	if len(refused) > 0 {
 		where := ""
-		if compared(r) > 1 && r.Interdomain == nil {
+		if compared(r) > 1 {
 			where = ", under one scheme or more"
 		}
-		alerts = append(alerts, alert{Text: fmt.Sprintf("Blocked or preempted, and so not measured: %s%s.", count(len(refused), carrier(r)), where), Tone: doubtful})
+		alerts = append(alerts, alert{Text: fmt.Sprintf("Blocked or preempted, and so not measured: %s%s.", count(len(refused), "LSP"), where), Tone: doubtful})
 	}
 	return alerts
 }

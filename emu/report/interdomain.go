@@ -133,7 +133,7 @@ func balanceAnswer(r *result.Result) (lines []string) {
 
 // balanceFindings are what the tables do not show.
 func balanceFindings(r *result.Result) []string {
-	var harmed, unpaired, unexplained, blocked []string
+	var harmed, unpaired, unexplained []string
 	for _, a := range r.Interdomain.Algorithms {
 		if a.Harmed > 0 {
 			harmed = append(harmed, fmt.Sprintf("Harm: %s lost packets to full queues in %s whose baseline lost none.", a.Engineering, count(a.Harmed, "trial")))
@@ -145,12 +145,7 @@ func balanceFindings(r *result.Result) []string {
 			unexplained = append(unexplained, fmt.Sprintf("Unexplained: with %s, no AS and no fault accounts for the loss of %s.", a.Engineering, count(n, "packet")))
 		}
 	}
-	for _, l := range r.LSPs[:len(r.LSPs)/compared(r)] {
-		if l.State == result.Blocked {
-			blocked = append(blocked, fmt.Sprintf("Blocked: %s: %s", brief(l.Name), l.Reason))
-		}
-	}
-	return slices.Concat(harmed, unpaired, unexplained, shorten(blocked))
+	return slices.Concat(harmed, unpaired, unexplained)
 }
 
 // tallyName names a fault, with what else tells its trials from others.

@@ -31,9 +31,7 @@ func Flows(l *lab.Lab) ([]result.LSP, error) {
 			for as := f.From; as != f.To && len(routes.Hops(as)) > 0 && len(path) < len(g.Nodes); as = g.To(path[len(path)-1]) {
 				path = append(path, routes.Hops(as)[0])
 			}
-			if out.Path = g.Names(path); path == nil {
-				out.State, out.Reason = result.Blocked, "no valid path joins its ends"
-			}
+			out.Path = g.Names(path)
 			once = append(once, out)
 		}
 	}
