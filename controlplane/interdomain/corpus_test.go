@@ -11,19 +11,19 @@ import (
 	"mplslab/controlplane/topology"
 )
 
-func caida(t testing.TB, name string) *topology.Graph {
-	t.Helper()
+func caida(tb testing.TB, name string) *topology.Graph {
+	tb.Helper()
 	root := os.Getenv("MPLSLAB_CORPUS")
 	if root == "" {
-		t.Skip("MPLSLAB_CORPUS is not set: its folder as-rel has CAIDA's maps")
+		tb.Skip("MPLSLAB_CORPUS is not set: its folder as-rel has CAIDA's maps")
 	}
 	text, err := os.ReadFile(filepath.Join(root, "as-rel", name))
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	file, err := topology.Import(string(text), topology.Defaults{})
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return &file.Graph
 }

@@ -98,15 +98,16 @@ func (m *Map) sweep(dst topology.NodeID) Routes {
 			}
 		}
 	}
-	for i := 0; i < len(routed); i++ {
-		offer(routed[i], c2p, Customer)
+	flood := func(over kind, rank Rank) {
+		for i := 0; i < len(routed); i++ { //nolint:intrange // routed grows
+			offer(routed[i], over, rank)
+		}
 	}
+	flood(c2p, Customer)
 	for _, as := range routed {
 		offer(as, p2p, Peer)
 	}
-	for i := 0; i < len(routed); i++ {
-		offer(routed[i], p2c, Provider)
-	}
+	flood(p2c, Provider)
 
 	all := make([]topology.Arc, 0, 2*len(routed))
 	for _, as := range routed[1:] {

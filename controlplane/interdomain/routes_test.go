@@ -32,11 +32,11 @@ func id(g *topology.Graph, name string) topology.NodeID {
 	return topology.NodeID(slices.IndexFunc(g.Nodes, func(n topology.Node) bool { return n.Name == name }))
 }
 
-func mustMap(t testing.TB, g *topology.Graph) *Map {
-	t.Helper()
+func mustMap(tb testing.TB, g *topology.Graph) *Map {
+	tb.Helper()
 	m, err := New(g)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return m
 }
@@ -173,34 +173,41 @@ func TestRoutesEqualAFullEnumerationAndNeverLoop(t *testing.T) {
 	} {
 		for range 400 {
 			g := randomMap(random, 4+random.IntN(6), 0.25+0.3*random.Float64(), kinds)
-			m, down := mustMap(t, g), topology.LinkID(random.IntN(2*len(g.Links)+1))
-			if int(down) < len(g.Links) {
-				m = m.Without(down)
-			}
-			var want []map[topology.NodeID]string
-			for as := range topology.NodeID(len(g.Nodes)) {
-				want = append(want, enumerate(g, down, as))
-			}
-			for dst := range topology.NodeID(len(g.Nodes)) {
-				for _, r := range []Routes{m.Toward(dst), m.search(dst, m.searchLimit())} {
-					for as := range topology.NodeID(len(g.Nodes)) {
-						if got := described(r, as); got != want[as][dst] || r.Err() != nil {
-							t.Fatalf("%d to %d: %q (%v), want %q, on %+v without link %d", as, dst, got, r.Err(), want[as][dst], g.Links, down)
-						}
-					}
-					if r.Loop() != nil {
-						t.Fatalf("toward %d, %v is a loop, on %+v without link %d", dst, g.Names(r.Loop()), g.Links, down)
-					}
-				}
-				s := searcher{Map: m, dst: dst, bit: make([]uint64, len(g.Nodes)), steps: m.searchLimit()}
-				s.explore()
-				if _, twice := s.choose(); twice != nil {
-					needWatching++
-				}
-			}
+			needWatching += compareWithEnumeration(t, g, topology.LinkID(random.IntN(2*len(g.Links)+1)))
 		}
 	}
 	if needWatching < 20 {
 		t.Errorf("only %d searches needed a second round, so that is barely tested", needWatching)
 	}
+}
+
+// compareWithEnumeration takes a link down, if there is such a link. It counts the destinations that take a second round.
+func compareWithEnumeration(t *testing.T, g *topology.Graph, down topology.LinkID) (needWatching int) {
+	t.Helper()
+	m := mustMap(t, g)
+	if int(down) < len(g.Links) {
+		m = m.Without(down)
+	}
+	var want []map[topology.NodeID]string
+	for as := range topology.NodeID(len(g.Nodes)) {
+		want = append(want, enumerate(g, down, as))
+	}
+	for dst := range topology.NodeID(len(g.Nodes)) {
+		for _, r := range []Routes{m.Toward(dst), m.search(dst, m.searchLimit())} {
+			for as := range topology.NodeID(len(g.Nodes)) {
+				if got := described(r, as); got != want[as][dst] || r.Err() != nil {
+					t.Fatalf("%d to %d: %q (%v), want %q, on %+v without link %d", as, dst, got, r.Err(), want[as][dst], g.Links, down)
+				}
+			}
+			if r.Loop() != nil {
+				t.Fatalf("toward %d, %v is a loop, on %+v without link %d", dst, g.Names(r.Loop()), g.Links, down)
+			}
+		}
+		s := searcher{Map: m, dst: dst, bit: make([]uint64, len(g.Nodes)), steps: m.searchLimit()}
+		s.explore()
+		if _, twice := s.choose(); twice != nil {
+			needWatching++
+		}
+	}
+	return needWatching
 }

@@ -90,10 +90,8 @@ func (w *graphMLWriter) linkData(g *topology.Graph, l topology.Link) {
 	if l.Relationship != "" {
 		w.text("relationship", string(l.Relationship))
 	}
-	if l.Relationship == topology.Provider {
-		w.number("provider", float64(g.Nodes[l.A].AS))
-	} else if l.Relationship == topology.Customer {
-		w.number("provider", float64(g.Nodes[l.B].AS))
+	if provider, ok := map[topology.Relationship]topology.NodeID{topology.Provider: l.A, topology.Customer: l.B}[l.Relationship]; ok {
+		w.number("provider", float64(g.Nodes[provider].AS))
 	}
 	w.number("delay", float64(l.Delay)/float64(time.Millisecond))
 	if km, _ := g.GreatCircle(l.A, l.B); km > 0 || l.LengthKm > 0 {
