@@ -22,6 +22,8 @@ type checked struct {
 	Hosts    []result.EdgeHost `json:"hosts,omitempty"`
 	Commands []result.Command  `json:"commands,omitempty"`
 
+	Interdomain *result.InterdomainSettings `json:"interdomain,omitempty"`
+
 	Warnings []lab.RuleWarning `json:"warnings"`
 }
 
@@ -41,9 +43,15 @@ func (a *app) checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		document := checked{r.Format, r.Lab, r.Routers, r.Links, r.Notes, r.LSPs, []result.Fault{}, r.External, r.Hosts, r.Commands, warnings}
+		document := checked{r.Format, r.Lab, r.Routers, r.Links, r.Notes, r.LSPs, []result.Fault{}, r.External, r.Hosts, r.Commands, nil, warnings}
 		for _, t := range r.Faults {
-			document.Faults = append(document.Faults, t.Fault)
+			// An inter-domain lab has each fault once for every algorithm.
+			if r.Interdomain == nil || t.Scheme == result.Baseline && t.Fault.Kind != result.NoFault {
+				document.Faults = append(document.Faults, t.Fault)
+			}
+		}
+		if r.Interdomain != nil {
+			document.Interdomain = &r.Interdomain.Settings
 		}
 		return show(a, report.Plan(r)+report.RuleWarnings(warnings), document)
 	}

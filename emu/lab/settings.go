@@ -34,7 +34,7 @@ func (r *reader) settings(top object) {
 	r.description(top.field("description"))
 	l.Seed = r.seed(top.field("seed"))
 	l.Repeat = whole(r, top.field("repeat"), 5, 1, 1_000_000)
-	l.Tolerance = r.duration(top.field("tolerance"), 2*time.Millisecond, atLeast(time.Microsecond))
+	l.Tolerance = r.tolerance(top)
 
 	o := r.object(top.fields["bfd"], bfdShape)
 	l.BFD = BFD{
@@ -76,4 +76,15 @@ func (r *reader) description(f field) {
 	if strings.ContainsAny(r.lab.Description, "\r\n") {
 		r.report(f.error("keep it to one, and put the rest in comments", "the description has several lines"))
 	}
+}
+
+// tolerance is wider for faults on a large map, where an AS forwards nothing while it computes its routes again.
+func (r *reader) tolerance(top object) time.Duration {
+	const usual, linksEach = 2 * time.Millisecond, 1500
+	f, tolerance := top.field("tolerance"), usual
+	if links := len(r.lab.Graph.Links); r.ases.wanted && links > linksEach && !f.given() && top.field("faults").given() {
+		tolerance *= time.Duration((links + linksEach - 1) / linksEach)
+		r.note("To compute routes on %d links makes an AS late, so the tolerance is %v.", links, tolerance)
+	}
+	return r.duration(f, tolerance, atLeast(time.Microsecond))
 }

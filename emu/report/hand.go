@@ -14,6 +14,10 @@ func Failure(t result.Trial) string {
 	p.line("Failed: %s", Fault(t.Fault))
 	p.paragraph(disturbances(t.Disturbances))
 	rows := [][]string{{"LSP", "scheme", "repair point", "path", "outage", "detect", "hold-off", "notify", "operate", "traffic", "total"}}
+	carrier := "LSP"
+	if t.Balance != nil {
+		carrier, rows[0][0], rows[0][1] = "flow", "flow", "algorithm"
+	}
 	var lines []string
 	identities, affected := map[result.Identity]int{}, 0
 	for _, m := range t.LSPs {
@@ -25,15 +29,20 @@ func Failure(t result.Trial) string {
 		}
 	}
 	if affected == 0 && len(t.Notes) > 0 { // a note may name one that was not
-		lines = append(lines, "No LSP that was measured had its traffic cut or moved.")
+		lines = append(lines, "No "+carrier+" that was measured had its traffic cut or moved.")
 	} else if affected == 0 {
-		lines = append(lines, "No LSP's traffic was cut or moved.")
+		lines = append(lines, "No "+carrier+"'s traffic was cut or moved.")
 	}
 	if len(rows) > 1 {
 		p.WriteString("\nRecovery (ms; the outage from lost probes, the phases from the routers' events)\n" + table(4, rows))
 	}
 	if checked := identities[result.Holds] + identities[result.Violated]; checked > 0 {
 		lines = append(lines, fmt.Sprintf("Probes and events agree on %d of %s.", identities[result.Holds], count(checked, "outage")))
+	}
+	if t.Balance != nil {
+		p.WriteString(aftermath(t))
+		p.paragraph(append(lines, shorten(t.Notes)...))
+		return p.String()
 	}
 	t.Status = result.Valid // the reader has been warned, and these tables show nothing else
 	whole := &result.Result{Trials: []result.Trial{t}}

@@ -11,7 +11,7 @@ import (
 // Plan describes a lab that has been checked and not run.
 func Plan(r *result.Result) string {
 	var p page
-	p.line("%s, %s", heading(r), count(len(r.Faults), "fault"))
+	p.line("%s, %s", heading(r), course(r))
 	if len(r.LSPs) > 0 {
 		p.WriteString("\n" + lspTable(r))
 	}
@@ -26,6 +26,9 @@ func Plan(r *result.Result) string {
 const onePlusOne = "one-plus-one"
 
 func lspTable(r *result.Result) string {
+	if r.Interdomain != nil {
+		return flowTable(r)
+	}
 	rows := [][]string{{"LSP", "class", "scheme", "path", ""}}
 	for _, l := range r.LSPs {
 		row := []string{brief(l.Name), class(l.Class), l.Scheme, path(l.Path), ""}
@@ -48,8 +51,11 @@ func lspTable(r *result.Result) string {
 // warnings are the LSPs that did not get all that they asked for.
 func warnings(r *result.Result) []string {
 	var blocked, added, bare []string
-	comparison := compared(r) > 1
-	for _, l := range r.LSPs {
+	lsps, comparison := r.LSPs, compared(r) > 1
+	if r.Interdomain != nil { // a flow's routes are the same under every algorithm
+		lsps, comparison = lsps[:len(lsps)/compared(r)], false
+	}
+	for _, l := range lsps {
 		name := brief(l.Name)
 		if comparison {
 			name += " (" + l.Scheme + ")"

@@ -51,7 +51,8 @@ func (t *trial) followReturn(f *flow, mended measure.Fault) (result.Return, []me
 		r.Resumed = new(t.since(first.at))
 		return r, []measure.Span{{From: first.at.Add(-2 * f.latency(first)), To: first.at}}
 	}
-	r.Before, r.Lost = r.Path, f.count(f.seqAt(t.zero), len(f.sent)).Lost
+	after := f.count(f.seqAt(t.zero), len(f.sent))
+	r.Before, r.Lost = r.Path, after.Lost-after.Queue-after.Random
 	if back == nil {
 		return r, nil
 	}
@@ -80,17 +81,21 @@ func (t *trial) traceReturn(route topology.Path, to topology.NodeID, mended meas
 			moved = e
 		}
 	}
-	if moved == nil || !mended.Meets(topology.Path{moved.Arc}) {
+	if moved == nil {
 		return nil
 	}
 	s.To = moved.At
-	ofLink := func(e asEvent) bool { return e.Arc == moved.Arc }
-	noticed, waited := t.lastEvent(s, dtia.FaultCleared, ofLink), t.lastEvent(s, dtia.WaitToRestoreExpired, ofLink)
-	started := waited
-	if waited != nil && waited.as != moved.as {
-		started = t.lastEvent(s, dtia.NoticeReceived, func(e asEvent) bool { return e.as == moved.as && ofLink(e) })
+	ofRepair := func(e asEvent) bool { return e.as == moved.as && !e.Down && mended.Meets(topology.Path{e.Arc}) }
+	started := t.lastEvent(s, dtia.WaitToRestoreExpired, ofRepair)
+	if notice := t.lastEvent(s, dtia.NoticeReceived, ofRepair); started == nil || notice != nil && notice.At > started.At {
+		started = notice
 	}
-	if noticed == nil || waited == nil || started == nil {
+	if started == nil {
+		return nil
+	}
+	ofLink := func(e asEvent) bool { return e.Arc == started.Arc }
+	noticed, waited := t.lastEvent(s, dtia.FaultCleared, ofLink), t.lastEvent(s, dtia.WaitToRestoreExpired, ofLink)
+	if noticed == nil || waited == nil {
 		return nil
 	}
 	return &cycle{noticed: noticed.At, waited: waited.At, started: started.At, done: moved.At}

@@ -47,6 +47,9 @@ func (v *view) link(a topology.Arc, classTypes bandwidth.ClassType) result.LinkS
 		return out
 	}
 	out.Delay, out.Capacity, out.Cause = result.MillisOf(p.Delay), p.Capacity.Megabits(), cause(p)
+	if v.Lab.Interdomain != nil { // where nothing is reserved, and the rate is all that counts
+		out.Capacity = bandwidth.Rate(p.Wire.Rate).Megabits()
+	}
 	switch up := p.Fault == ""; {
 	case up && p.Waiting:
 		out.State = "wait-to-restore"
