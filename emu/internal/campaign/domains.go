@@ -23,9 +23,8 @@ type domains struct {
 	atlas
 	flows []result.LSP
 	notes []string
-	// crossing is the longest way of any packet, with empty queues, and packets the most that cross links in a second.
+	// crossing is the longest way of any packet, with empty queues.
 	crossing time.Duration
-	packets  float64
 }
 
 func (p *Plan) planDomains() (err error) {
@@ -59,7 +58,6 @@ func (p *Plan) planScenario(scenario int, links measure.Resolver) error {
 	flows := l.Interdomain.Scenarios[scenario].Flows
 	used, transit := make([]bool, 2*len(g.Links)), make([]bool, len(g.Nodes))
 	var working topology.Path
-	var packets float64
 	for _, f := range flows {
 		p.built.AddNode(f.From)
 		p.built.AddNode(f.To)
@@ -71,9 +69,7 @@ func (p *Plan) planScenario(scenario int, links measure.Resolver) error {
 			used[a], transit[g.From(a)] = true, transit[g.From(a)] || g.From(a) != f.From
 		}
 		working = append(working, arcs...)
-		packets += float64(len(p.domains.firstPath(f))) / f.Interval().Seconds()
 	}
-	p.domains.packets = max(p.domains.packets, packets)
 	faults := expand(l, used, transit)
 	if len(l.Faults) == 0 {
 		faults = []lab.Fault{{}}
@@ -101,15 +97,6 @@ func (p *Plan) planScenario(scenario int, links measure.Resolver) error {
 
 func (d *domains) note(format string, values ...any) {
 	d.notes = append(d.notes, fmt.Sprintf(format, values...))
-}
-
-// firstPath is the way of a flow by every AS's first next hop, on the whole map.
-func (d *domains) firstPath(f lab.Flow) (path topology.Path) {
-	routes, _ := d.toward(f.To, nil) // with an error it has no hops, and reach has reported that
-	for as := f.From; len(routes.Hops(as)) > 0 && len(path) < len(d.graph.Nodes); as = d.graph.To(path[len(path)-1]) {
-		path = append(path, routes.Hops(as)[0])
-	}
-	return path
 }
 
 // provideFor builds, and returns, what a flow can use under a fault.
@@ -164,9 +151,18 @@ func (p *Plan) domain() *lsr.Domain {
 	return &lsr.Domain{Map: p.lab.Graph, Built: p.built.Links(&p.lab.Graph), Settings: balance.Settings(p.lab)}
 }
 
-func (p *Plan) flowSource() capacity.Source {
+// flowSource is for the busiest scenario.
+func (p *Plan) flowSource() (s capacity.Source) {
 	if p.domains == nil {
-		return capacity.Source{}
+		return s
 	}
-	return capacity.Source{Name: "flows", Rate: capacity.Rate(p.domains.packets)}
+	described := p.domains.flows // which begin with every scenario's, in order
+	for _, scenario := range p.lab.Interdomain.Scenarios {
+		var rate capacity.Rate
+		for i, f := range scenario.Flows {
+			rate += capacity.Rate(float64(max(0, len(described[i].Path)-1)) / f.Interval().Seconds())
+		}
+		s, described = capacity.Source{Name: "flows", Rate: max(s.Rate, rate)}, described[len(scenario.Flows):]
+	}
+	return s
 }

@@ -114,6 +114,7 @@ func (r *router) noteDomain(happened dtia.Event) {
 		}
 	case dtia.RoutesChanged, dtia.WeightsChanged:
 		e.Detail = fmt.Sprintf("toward %s: %s", g.Nodes[happened.Destination].Name, describeHops(g, happened.Hops))
+	case dtia.RequestSent, dtia.ResetSent: // their link says all
 	}
 	r.note(e)
 }
