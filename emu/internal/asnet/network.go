@@ -142,7 +142,8 @@ func (n *network) settle(ctx context.Context, timers lab.BFD) error {
 	for try, step := 0, max(timers.Interval, n.slowestHop); slices.ContainsFunc(n.ports, (*port).starting); try++ {
 		if try == 2*tries {
 			return errors.New("BFD does not stay up on every link; lower the links' loss or jitter, or lengthen bfd.interval")
-		} else if try == tries { // a packet was lost, and the next is an idle interval away
+		}
+		if try == tries { // a packet was lost, and the next is an idle interval away
 			step = max(step, timers.IdleInterval)
 		}
 		if err := n.runUntil(ctx, n.now.Add(step)); err != nil {
