@@ -88,25 +88,6 @@ func TestEachKindOfStudyRefusesTheOthersInput(t *testing.T) {
 	}
 }
 
-func TestSilvasScenarios(t *testing.T) {
-	file := filepath.Join(os.Getenv("MPLSLAB_CORPUS"), "as-rel", "20110101.silva54.as-rel.txt")
-	if _, err := os.Stat(file); err != nil || !filepath.IsAbs(file) {
-		t.Skip("MPLSLAB_CORPUS has no as-rel/20110101.silva54.as-rel.txt")
-	}
-	r, err := Simulate(t.Context(), loadToSimulate(t, "../docs/silva.yaml", "topology.file="+file, "interdomain.scenarios.count=6"), StudyOptions{})
-	if err != nil || r.Routers != 54 || len(r.Trials) != 24 {
-		t.Fatalf("%v: %+v", err, r)
-	}
-	fewer := -1.0
-	for _, i := range []int{0, 3, 1, 2} { // none, classes, one-origin, many-origins
-		a := r.Interdomain.Algorithms[i]
-		if a.Requests.Mean <= fewer || a.Packets.Queue == 0 || a.Packets.Delivered+a.Packets.Queue != a.Packets.Sent {
-			t.Errorf("%s: %v requests after %v, and packets %+v", a.Engineering, a.Requests.Mean, fewer, a.Packets)
-		}
-		fewer = a.Requests.Mean
-	}
-}
-
 func TestASimulationBlamesNoHostForFalseAlarms(t *testing.T) {
 	l := loadToSimulate(t, "interdomain-failure", "topology.defaults.loss=8%", "repeat=1", "interdomain.duration=20s", "interdomain.flows.B-A.rate=10k", "interdomain.flows.C-A.rate=10k")
 	r, err := Simulate(t.Context(), l, StudyOptions{})

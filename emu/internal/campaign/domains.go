@@ -136,7 +136,7 @@ func (p *Plan) outlineDomains(r *result.Result) {
 	}
 	if ases, links := len(p.built.Nodes(g)), p.built.LinkCount(g); links < len(g.Links) {
 		r.Notes = append(r.Notes, fmt.Sprintf(
-			"Routes are computed on the whole map. Only the %d of its %d ASes and the %d of its %d links that the run can use are built, and only they carry messages.",
+			"Routes are computed on the whole map, but only what the run can use is built and carries messages: %d of %d ASes, and %d of %d links.",
 			ases, len(g.Nodes), links, len(g.Links)))
 	}
 	balance.Conclude(l, r, false)
