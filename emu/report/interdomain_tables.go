@@ -144,7 +144,7 @@ func switchoverTable(r *result.Result) tableView {
 		t.Rows = append(t.Rows, row)
 	}
 	if t.dropEmptyText(); t.Rows != nil {
-		t.Note = "An outage is known to one interval between a flow's packets: " + packetIntervals(r) + "."
+		t.Note = "An outage is known to one interval between a flow's packets: " + packetIntervals(r) + ". That of a flow with several paths, or with other losses, may read shorter."
 	}
 	return t
 }

@@ -27,11 +27,7 @@ func Flows(l *lab.Lab) ([]result.LSP, error) {
 				toward[f.To] = m.Toward(f.To)
 			}
 			routes, out := toward[f.To], result.LSP{Name: f.Name, From: g.Nodes[f.From].Name, To: g.Nodes[f.To].Name, Bandwidth: f.Rate.Megabits(), State: result.Up}
-			var path topology.Path
-			for as := f.From; as != f.To && len(routes.Hops(as)) > 0 && len(path) < len(g.Nodes); as = g.To(path[len(path)-1]) {
-				path = append(path, routes.Hops(as)[0])
-			}
-			out.Path = g.Names(path)
+			out.Path = g.Names(firstPath(g, routes, f.From, f.To))
 			once = append(once, out)
 		}
 	}
@@ -80,7 +76,7 @@ func judge(e lab.Expectation, flows []result.LSP, trials []result.Trial, complet
 		if rest, ok := strings.CutPrefix(v.Reason, "LSP "); ok {
 			v.Reason = "flow " + rest
 		} else {
-			v.Reason = strings.Replace(v.Reason, "an LSP", "a flow", 1)
+			v.Reason = strings.NewReplacer("an LSP", "a flow", "queues or random loss took the probes", "other paths, queues or random loss took the packets").Replace(v.Reason)
 		}
 		return v
 	}

@@ -16,14 +16,14 @@ import (
 	"mplslab/emu/result"
 )
 
-// A packet takes 11 ms over a link, and the flow sends one every 5 ms.
+// A packet takes 11 ms over a link, and the flow sends one every 5 ms. O prefers U, its customer.
 const diamond = `
 version: 1
 topology:
   defaults: {rate: 1M, delay: 10ms}
   links:
     - {a: O, b: U, relationship: provider}
-    - {a: O, b: V, relationship: provider}
+    - {a: O, b: V, relationship: peer}
     - {a: U, b: D, relationship: provider}
     - {a: V, b: D, relationship: provider}
 interdomain:
@@ -42,9 +42,10 @@ type sketch struct {
 
 func at(ms int) event.Instant { return event.Instant(time.Hour + time.Duration(ms)*time.Millisecond) }
 
-func newSketch(t *testing.T, until int) *sketch {
+// newSketch takes pairs of a text in the lab and its replacement.
+func newSketch(t *testing.T, until int, edits ...string) *sketch {
 	t.Helper()
-	l, err := lab.Parse("diamond.yaml", diamond)
+	l, err := lab.Parse("diamond.yaml", strings.NewReplacer(edits...).Replace(diamond))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -201,7 +202,7 @@ func TestAFlowThatStaysDownHasNoSwitchover(t *testing.T) {
 }
 
 func TestALossThatNothingExplainsIsNotBlamedOnTheFault(t *testing.T) {
-	s := newSketch(t, 1500)
+	s := newSketch(t, 1500, "b: U, relationship: provider", "b: U, relationship: peer", "b: V, relationship: peer", "b: V, relationship: provider")
 	s.cut()
 	s.send(func(ms int) string {
 		if fate, odd := map[int]string{100: "", 600: "", 1400: string(dtia.QueueFull)}[ms]; odd {

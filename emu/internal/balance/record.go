@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"mplslab/controlplane/interdomain"
 	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/dtia"
 	"mplslab/emu/internal/event"
@@ -41,6 +42,8 @@ type trial struct {
 	// The windows before windows lie wholly in the traffic. Those from steady on are its steady end.
 	steady, windows int
 	events          []asEvent // in order of time
+	policy          *interdomain.Map
+	toward          map[topology.NodeID]interdomain.Routes
 }
 
 type asEvent struct {

@@ -29,6 +29,7 @@ type hit struct {
 // cycle is how the ASes took a flow off a route.
 type cycle struct {
 	by       topology.NodeID
+	route    topology.Path
 	upstream topology.Path // from there to the end of the link that failed
 
 	cause, noticed, waited, started, done event.Instant
@@ -75,36 +76,6 @@ func (t *trial) follow(f *flow) {
 	h.resumed = f.firstArrival(func(a arrival) bool { return a.seq > lastLost && a.at > cut && (h.moved == nil || a.at >= h.moved.at) })
 }
 
-// strike returns the first failure that meets a route which the flow had used. Every next hop gets a
-// packet in each round, so all of those are still in use. A flow with no route yet may have met any.
-func (t *trial) strike(f *flow) *hit {
-	for i := range t.Fault {
-		h := &hit{failure: &t.Fault[i]}
-		for _, a := range f.arrivals {
-			if a.at <= h.failure.Cuts[0].From && !slices.Contains(h.routes, a.route) {
-				h.routes = append(h.routes, a.route)
-			}
-		}
-		if h.routes == nil {
-			// One that had no route before the fault has lost nothing to it.
-			if slices.Contains(f.fates[:f.seqAt(t.zero)], noRoute) {
-				return nil
-			}
-			h.stopped = true
-			return h
-		}
-		met := false
-		for _, route := range h.routes {
-			met = met || h.failure.Meets(f.routes[route])
-			h.stopped = h.stopped || slices.ContainsFunc(f.routes[route], h.failure.Stops)
-		}
-		if met {
-			return h
-		}
-	}
-	return nil
-}
-
 // lostBetween returns the first and the last packet that a fault took in a range, or -1.
 func (f *flow) lostBetween(from, to int) (first, last int) {
 	first, last = -1, -1
@@ -125,21 +96,43 @@ func (f *flow) firstArrival(match func(arrival) bool) *arrival {
 	return nil
 }
 
-// slowestCycle is that of the route which went on feeding the failure longest. It is nil if the events leave a route out.
-func (t *trial) slowestCycle(f *flow, h *hit) (slowest *cycle) {
-	for _, route := range h.routes {
-		if !h.failure.Meets(f.routes[route]) {
-			continue
+// slowestCycle is that of the route which went on feeding a failure longest. A failure that comes
+// before the flow has moved is part of the same recovery. It is nil if the events leave a route out.
+func (t *trial) slowestCycle(f *flow, h *hit) *cycle {
+	for failures := (measure.Fault{*h.failure}); ; {
+		var slowest *cycle
+		for _, route := range h.routes {
+			if !failures.Meets(f.routes[route]) {
+				continue
+			}
+			c := t.soonestCycle(f.routes[route], f.To, failures)
+			if c == nil {
+				return nil
+			}
+			if slowest == nil || c.done > slowest.done {
+				slowest = c
+			}
 		}
-		c := t.trace(f.routes[route], f.To, h.failure)
-		if c == nil {
+		if slowest == nil {
 			return nil
 		}
-		if slowest == nil || c.done > slowest.done {
-			slowest = c
+		until := slowest.done.Add(t.Lab.Tolerance) // cuts that are stated at one instant are made in turn
+		meanwhile := slices.DeleteFunc(slices.Clone(t.Fault), func(other measure.Failure) bool { return other.Cuts[0].From > until })
+		if len(meanwhile) <= len(failures) {
+			return slowest
+		}
+		failures = meanwhile
+	}
+}
+
+// soonestCycle is the first to take a flow off a route that several failures may have met.
+func (t *trial) soonestCycle(route topology.Path, to topology.NodeID, failures measure.Fault) (soonest *cycle) {
+	for i := range failures {
+		if c := t.trace(route, to, &failures[i]); c != nil && (soonest == nil || c.done < soonest.done) {
+			soonest = c
 		}
 	}
-	return slowest
+	return soonest
 }
 
 // trace works back from a failure to the nearest AS that left the route and had another.
@@ -151,7 +144,7 @@ func (t *trial) trace(route topology.Path, to topology.NodeID, failure *measure.
 			return e.as == as && e.Destination == to && !slices.ContainsFunc(e.Hops, func(h dtia.Hop) bool { return h.Arc == route[hop] })
 		})
 		if left != nil && len(left.Hops) > 0 {
-			return t.traceNews(&cycle{by: as, upstream: route[hop : failed+1], cause: cut, done: left.At}, failure)
+			return t.traceNews(&cycle{by: as, route: route, upstream: route[hop : failed+1], cause: cut, done: left.At}, failure)
 		}
 	}
 	return nil
@@ -218,7 +211,8 @@ func (t *trial) cameRound(f *flow, h *hit) *arrival {
 	}
 	return f.firstArrival(func(a arrival) bool {
 		route := f.routes[a.route]
-		if a.at < h.cycle.done || h.failure.Meets(route) {
+		cutBefore := func(other measure.Failure) bool { return other.Cuts[0].From <= h.cycle.done && other.Meets(route) }
+		if a.at < h.cycle.done || slices.ContainsFunc(t.Fault, cutBefore) {
 			return false
 		}
 		for hop, arc := range route {
@@ -258,6 +252,21 @@ func (t *trial) addRecovery(m *result.Measurement, f *flow) {
 		m.Recovery = measure.RecoveryBetween(c.cause, c.noticed, c.waited, c.started, c.done, h.moved.at)
 	}
 	t.checkIdentity(m, f)
+	// Other paths, queues and random loss take packets that would have marked the ends of the outage.
+	if m.Identity == result.NotApplicable && h.stopped && h.cycle != nil {
+		if unseen := t.outageByEvents(f, h.cycle) - h.outage; unseen > f.Interval() {
+			m.Packets.OutageMargin = result.MillisOf(unseen)
+		}
+	}
+}
+
+// outageByEvents is how long packets were sent toward the failure, to be lost there.
+func (t *trial) outageByEvents(f *flow, c *cycle) time.Duration {
+	outage := c.done.Sub(c.cause) + t.transit(f, c.upstream)
+	if next := slices.IndexFunc(c.route, func(a topology.Arc) bool { return t.Fault.Kills(t.graph.From(a)) }); next >= 0 {
+		outage += t.transit(f, c.route[next:next+1]) // a dead router loses what it had in flight
+	}
+	return outage
 }
 
 func (t *trial) whyDown(f *flow) string {
@@ -293,10 +302,7 @@ func (t *trial) checkIdentity(m *result.Measurement, f *flow) {
 	if m.Recovery == nil {
 		return
 	}
-	expected := h.cycle.done.Sub(h.cycle.cause) + t.transit(f, h.cycle.upstream)
-	if next := slices.IndexFunc(route, func(a topology.Arc) bool { return t.Fault.Kills(t.graph.From(a)) }); next >= 0 {
-		expected += t.transit(f, route[next:next+1]) // a dead router loses what it had in flight
-	}
+	expected := t.outageByEvents(f, h.cycle)
 	allowance := f.Interval() + cut.Length() + waited + time.Duration(len(h.cycle.upstream))*measure.HopNoise
 	for _, e := range t.Events {
 		if e.Kind == event.Late && e.At <= h.cycle.done && e.End() >= cut.From.Add(-t.transit(f, route)) && onRoute(t.graph, route, e.Router) {

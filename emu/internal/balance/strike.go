@@ -1,0 +1,91 @@
+package balance
+
+import (
+	"slices"
+
+	"mplslab/controlplane/interdomain"
+	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/measure"
+)
+
+// strike returns the first failure that meets a route of the flow. A flow with no route yet may have met any.
+func (t *trial) strike(f *flow) *hit {
+	for i := range t.Fault {
+		h := &hit{failure: &t.Fault[i]}
+		for _, a := range f.arrivals {
+			if a.at <= h.failure.Cuts[0].From && !slices.Contains(h.routes, a.route) {
+				h.routes = append(h.routes, a.route)
+			}
+		}
+		if h.routes == nil {
+			// One that had no route before the fault has lost nothing to it.
+			if slices.Contains(f.fates[:f.seqAt(t.zero)], noRoute) {
+				return nil
+			}
+			h.stopped = true
+			return h
+		}
+		t.addUntried(f, h)
+		met := false
+		for _, route := range h.routes {
+			met = met || h.failure.Meets(f.routes[route])
+			h.stopped = h.stopped || slices.ContainsFunc(f.routes[route], h.failure.Stops)
+		}
+		if met {
+			return h
+		}
+	}
+	return nil
+}
+
+// addUntried adds the routes that policy gave a flow and that no packet had finished by the cut, as when the flow is slow
+// or has just begun. Of those that none ever finished, it adds one for each failed link: there may be too many to list.
+func (t *trial) addUntried(f *flow, h *hit) {
+	policy, ok := t.policyToward(f.To)
+	if !ok {
+		return
+	}
+	for i, route := range f.routes {
+		strays := slices.ContainsFunc(route, func(a topology.Arc) bool { return !slices.Contains(policy.Hops(t.graph.From(a)), a) })
+		if !strays && !slices.Contains(h.routes, i) {
+			h.routes = append(h.routes, i)
+		}
+	}
+	ways := map[topology.NodeID]topology.Path{f.From: nil}
+	for queue := []topology.NodeID{f.From}; len(queue) > 0; queue = queue[1:] {
+		for _, a := range policy.Hops(queue[0]) {
+			way, next := append(slices.Clone(ways[queue[0]]), a), t.graph.To(a)
+			if _, seen := ways[next]; !seen {
+				ways[next], queue = way, append(queue, next)
+			}
+			failed := slices.ContainsFunc(t.Fault, func(failure measure.Failure) bool { return failure.Has(a) })
+			if failed && !slices.ContainsFunc(h.routes, func(i int) bool { return slices.Contains(f.routes[i], a) }) {
+				h.routes, f.routes = append(h.routes, len(f.routes)), append(f.routes, append(way, firstPath(t.graph, policy, next, f.To)...))
+			}
+		}
+	}
+}
+
+// policyToward returns the routes with no link down. A lab whose map has none is refused before it has a trial.
+func (t *trial) policyToward(to topology.NodeID) (interdomain.Routes, bool) {
+	if routes, known := t.toward[to]; known {
+		return routes, true
+	}
+	if t.policy == nil {
+		m, err := interdomain.New(t.graph)
+		if err != nil {
+			return interdomain.Routes{}, false
+		}
+		t.policy, t.toward = m, map[topology.NodeID]interdomain.Routes{}
+	}
+	t.toward[to] = t.policy.Toward(to)
+	return t.toward[to], true
+}
+
+// firstPath is the one by every AS's first next hop.
+func firstPath(g *topology.Graph, routes interdomain.Routes, from, to topology.NodeID) (path topology.Path) {
+	for as := from; as != to && len(routes.Hops(as)) > 0 && len(path) < len(g.Nodes); as = g.To(path[len(path)-1]) {
+		path = append(path, routes.Hops(as)[0])
+	}
+	return path
+}
