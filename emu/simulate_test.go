@@ -57,6 +57,13 @@ func TestASimulationDependsOnItsSeedAndNotOnTheCores(t *testing.T) {
 	if _, four := saved(4, "1"); !bytes.Equal(one, four) {
 		t.Error("one core and four give different results")
 	}
+	stored := filepath.Join(t.TempDir(), "result.json")
+	if err := os.WriteFile(stored, one, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if notes := loadToSimulate(t, stored).Notes; len(notes) != 1 {
+		t.Errorf("the lab that the result holds has the notes %q, want only its source", notes)
+	}
 	other, _ := saved(4, "2")
 	switchover := func(s *Saved, trial int) result.Millis { return *s.Run.Trials[trial].Balance.Switchover }
 	if switchover(s, 0) == switchover(other, 0) || switchover(s, 0) == switchover(s, 1) {

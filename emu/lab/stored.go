@@ -68,6 +68,8 @@ type storedHead struct {
 	Trials, Points, Parts json.RawMessage
 	// A journal lists the schemes of a comparison, and a result has one with each fault.
 	Schemes, Faults json.RawMessage
+	// Interdomain is in a result whose schemes are its lab's algorithms.
+	Interdomain *struct{}
 }
 
 // schemes returns those that the run compared, which are no part of its lab.
@@ -123,7 +125,7 @@ func (r *reader) storedLab(file string, head *storedHead, args []string) (*Lab, 
 		return nil, err
 	}
 	r.note("The lab is the one that %q holds.", filepath.Base(file))
-	if schemes := head.schemes(); len(schemes) > 0 {
+	if schemes := head.schemes(); len(schemes) > 0 && head.Interdomain == nil {
 		r.note("That run had --schemes %q. Without that flag, each LSP has the lab's own scheme.", strings.Join(schemes, ","))
 	}
 	r.lab.Name, r.dir = stem(file), filepath.Dir(file)
