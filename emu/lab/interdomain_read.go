@@ -196,4 +196,26 @@ func (r *reader) noteIdleFlows() {
 		r.note("One packet is %.0f%% of what the slowest link sends in a window, so its load is coarse. Lengthen interdomain.window, or use a smaller size.",
 			100*packet.Seconds()/d.Window.Seconds())
 	}
+	if full := l.fullLoad(l.Queueing.Wires[slowest]); full <= d.Overload {
+		r.note("With its headers and BFD, the slowest link may be full at a load of %.0f%%, and then drops packets without being overloaded. Lower interdomain.overload, or use a larger size.", 100*full)
+	}
+}
+
+// fullLoad is the load at which a link has no more room for an inter-domain lab's smallest packets.
+func (l *Lab) fullLoad(w Wire) float64 {
+	const (
+		header   = 14 + 4 // Ethernet's with one label
+		bfdFrame = 66
+		jittered = 0.875 // of BFD's interval, in the mean (RFC 5880 section 6.8.7)
+	)
+	full := 1.0
+	for _, s := range l.Interdomain.Scenarios {
+		for _, f := range s.Flows {
+			full = min(full, float64(f.Size)/float64(f.Size+header))
+		}
+	}
+	if slices.Contains(l.Recovery.Detection, DetectBFD) {
+		full *= max(0, 1-w.SendingTime(bfdFrame).Seconds()/(jittered*l.BFD.Interval.Seconds()))
+	}
+	return full
 }

@@ -46,6 +46,17 @@ func TestInterdomainDefaults(t *testing.T) {
 	same(t, "an expectation", l.Expect, []Expectation{{LSP: "O-D", Metric: Lost, Statistic: Max, Packets: 3}})
 }
 
+func TestALinkThatFillsBelowItsOverloadIsNoted(t *testing.T) {
+	// Of 1 Mbit/s BFD takes 6%, and 64 bytes are 78% of their frame.
+	for override, noted := range map[string]bool{"interdomain.overload=75%": true, "interdomain.overload=70%": false} {
+		l, err := Parse("lab.yaml", diamond+oneFlow, "interdomain.flows.0.size=64", override)
+		if err != nil {
+			t.Fatal(err)
+		}
+		same(t, "a note with "+override, strings.Contains(fmt.Sprint(l.Notes), "full at a load of 73%"), noted)
+	}
+}
+
 func TestASNumbers(t *testing.T) {
 	var got []topology.ASN
 	for _, n := range mustParse(t, diamond+"    - {a: 64512, b: 007, relationship: peer}\n  nodes: [O, {name: L, as: 64514}]\n").Graph.Nodes {
