@@ -75,3 +75,23 @@ func TestAnOutageThatFewPacketsSawMeetsNoBoundBelowItsLength(t *testing.T) {
 		t.Errorf("measured %v: %+v", *v.Measured, v)
 	}
 }
+
+func TestAFlowHasNotRecoveredWhileItsCutPathIsInUse(t *testing.T) {
+	// The steady end has one packet, so it shows only one of the paths.
+	for _, trial := range simulateThreeWays(t, "interdomain.flows.f.rate=10k", "timers.hold_off=5s").Trials {
+		if m := trial.LSPs[0]; m.Recovered || trial.Balance.Switchover != nil {
+			t.Errorf("%v: %+v", trial.Fault.Link, m)
+		}
+	}
+}
+
+func TestACutTakesAPacketThatQueuedLongerThanAnyOther(t *testing.T) {
+	// The queue toward L grows until the cut, which leaves no route, so no later packet arrives.
+	r := simulateThreeWays(t, "topology.links.0.rate=64k", "recovery.detection=carrier", "topology.links.3.delay=50ms",
+		"faults=[{together: [{link: [L, D], kind: carrier}, {link: [R, D], kind: carrier}, {link: [M, D], kind: carrier}]}]")
+	for _, trial := range r.Trials {
+		if p := trial.Balance.Packets; p.Cut == 0 || p.Unexplained != 0 {
+			t.Errorf("packets %+v", p)
+		}
+	}
+}

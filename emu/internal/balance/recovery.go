@@ -47,15 +47,16 @@ func (t *trial) follow(f *flow) {
 	// A packet that was sent longer before a cut than any took to arrive had got past it.
 	exposed := func(cut event.Instant) int { return f.seqAt(cut.Add(-f.slowest - f.Interval())) }
 	cut := h.failure.Cuts[0].From
-	for seq := exposed(cut); seq < len(f.fates); seq++ {
+	from := min(exposed(cut), f.behindTheLast(h))
+	for seq := from; seq < len(f.fates); seq++ {
 		if f.fates[seq] == unexplained && (h.stopped || len(t.Fault) > 1) {
 			f.fates[seq] = cutOff
 		}
 	}
-	bounds := []int{len(f.fates)}
+	bounds := []int{from, len(f.fates)}
 	for _, failure := range t.Fault {
 		for _, c := range failure.Cuts {
-			if c.From >= cut {
+			if c.From > cut {
 				bounds = append(bounds, exposed(c.From))
 			}
 		}
@@ -70,7 +71,7 @@ func (t *trial) follow(f *flow) {
 	if h.routes == nil && lastLost < 0 {
 		return
 	}
-	f.hit, h.recovered = h, lastLost < f.seqAt(t.windowStart(t.steady))
+	f.hit, h.recovered = h, lastLost < f.seqAt(t.windowStart(t.steady)) && !t.stillFeeds(f, h)
 	h.cycle = t.slowestCycle(f, h)
 	h.moved = t.cameRound(f, h)
 	h.resumed = f.firstArrival(func(a arrival) bool { return a.seq > lastLost && a.at > cut && (h.moved == nil || a.at >= h.moved.at) })
@@ -139,12 +140,8 @@ func (t *trial) soonestCycle(route topology.Path, to topology.NodeID, failures m
 func (t *trial) trace(route topology.Path, to topology.NodeID, failure *measure.Failure) *cycle {
 	failed, cut := slices.IndexFunc(route, failure.Has), failure.Cuts[0].From
 	for hop := failed; hop >= 0; hop-- {
-		as := t.graph.From(route[hop])
-		left := t.firstEvent(measure.Span{From: cut, To: t.Traffic.To}, dtia.RoutesChanged, func(e asEvent) bool {
-			return e.as == as && e.Destination == to && !slices.ContainsFunc(e.Hops, func(h dtia.Hop) bool { return h.Arc == route[hop] })
-		})
-		if left != nil && len(left.Hops) > 0 {
-			return t.traceNews(&cycle{by: as, route: route, upstream: route[hop : failed+1], cause: cut, done: left.At}, failure)
+		if left := t.leaving(route[hop], to, cut); left != nil && len(left.Hops) > 0 {
+			return t.traceNews(&cycle{by: left.as, route: route, upstream: route[hop : failed+1], cause: cut, done: left.At}, failure)
 		}
 	}
 	return nil
@@ -277,6 +274,8 @@ func (t *trial) whyDown(f *flow) string {
 		return "its packets were still looping at the end of the trial"
 	case !slices.ContainsFunc(t.events, func(e asEvent) bool { return e.is(t.Traffic, dtia.FaultDetected) }):
 		return "no AS detected the fault"
+	case end.Cut == 0:
+		return "no AS had moved it off the failed path by the end of the trial"
 	}
 	return "the fault was still taking its packets in the last fifth of interdomain.duration"
 }

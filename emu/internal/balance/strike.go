@@ -5,6 +5,8 @@ import (
 
 	"mplslab/controlplane/interdomain"
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/dtia"
+	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/measure"
 )
 
@@ -64,6 +66,38 @@ func (t *trial) addUntried(f *flow, h *hit) {
 			}
 		}
 	}
+}
+
+// behindTheLast returns the first packet that may have followed the last to get through on a route that the failure
+// stops. In a growing queue it has waited longer than any that arrived.
+func (f *flow) behindTheLast(h *hit) int {
+	last := make([]int, len(f.routes))
+	for _, a := range f.arrivals {
+		last[a.route] = max(last[a.route], a.seq+1)
+	}
+	first := len(f.fates)
+	for _, route := range h.routes {
+		if slices.ContainsFunc(f.routes[route], h.failure.Stops) {
+			first = min(first, last[route])
+		}
+	}
+	return first
+}
+
+// leaving returns the first change of routes, from an instant on, that leaves a next hop out.
+func (t *trial) leaving(hop topology.Arc, to topology.NodeID, from event.Instant) *asEvent {
+	return t.firstEvent(measure.Span{From: from, To: t.Traffic.To}, dtia.RoutesChanged, func(e asEvent) bool {
+		return e.as == t.graph.From(hop) && e.Destination == to && !slices.ContainsFunc(e.Hops, func(h dtia.Hop) bool { return h.Arc == hop })
+	})
+}
+
+// stillFeeds reports whether no AS ever left a route that the failure stops. One with a small
+// share of the flow may get no packet in the steady end, and so lose none there.
+func (t *trial) stillFeeds(f *flow, h *hit) bool {
+	return slices.ContainsFunc(h.routes, func(route int) bool {
+		stop := slices.IndexFunc(f.routes[route], h.failure.Stops)
+		return stop >= 0 && !slices.ContainsFunc(f.routes[route][:stop+1], func(a topology.Arc) bool { return t.leaving(a, f.To, t.zero) != nil })
+	})
 }
 
 // policyToward returns the routes with no link down. A lab whose map has none is refused before it has a trial.
