@@ -50,7 +50,7 @@ func stopped(dir string) (*disk.Journal, *Result, error) {
 func headOf(r *Result) disk.Head {
 	h := disk.Head{Source: r.Source, Capture: len(r.Captures) > 0}
 	for _, t := range r.Faults {
-		if t.Scheme != "" && !slices.Contains(h.Schemes, t.Scheme) {
+		if t.Scheme != "" && r.Interdomain == nil && !slices.Contains(h.Schemes, t.Scheme) { // algorithms are part of their lab
 			h.Schemes = append(h.Schemes, t.Scheme)
 		}
 	}

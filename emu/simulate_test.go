@@ -64,6 +64,9 @@ func TestASimulationDependsOnItsSeedAndNotOnTheCores(t *testing.T) {
 	if notes := loadToSimulate(t, stored).Notes; len(notes) != 1 {
 		t.Errorf("the lab that the result holds has the notes %q, want only its source", notes)
 	}
+	if schemes := headOf(s.Run).Schemes; schemes != nil {
+		t.Errorf("resuming it would ask for the schemes %q", schemes)
+	}
 	other, _ := saved(4, "2")
 	switchover := func(s *Saved, trial int) result.Millis { return *s.Run.Trials[trial].Balance.Switchover }
 	if switchover(s, 0) == switchover(other, 0) || switchover(s, 0) == switchover(s, 1) {
