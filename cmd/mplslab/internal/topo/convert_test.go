@@ -108,6 +108,9 @@ func TestSetsOfLSPsConvert(t *testing.T) {
 }
 
 func TestRealFilesConvert(t *testing.T) {
+	if testing.Short() {
+		t.Skip("converts every real topology")
+	}
 	corpus := os.Getenv("MPLSLAB_CORPUS")
 	if corpus == "" {
 		t.Skip("MPLSLAB_CORPUS names no folder of real topologies")
