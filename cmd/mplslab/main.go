@@ -76,6 +76,8 @@ run the lab, or was too noisy; 130 interrupted.`,
 	root.AddCommand(a.upCommand(), a.lsCommand(), a.execCommand(), a.failCommand(), a.repairCommand(), a.captureCommand(), a.downCommand())
 	root.AddCommand(a.showCommand(), a.pingCommand(), a.traceCommand(), a.reportCommand(), a.compareCommand())
 	root.AddCommand(a.planCommand(), a.coverageCommand())
+	root.AddCommand(a.manCommand())
+	a.addVersion(root)
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)

@@ -2,30 +2,18 @@
 package origin
 
 import (
-	"runtime"
-	"runtime/debug"
 	"slices"
 	"time"
 
 	"mplslab/controlplane/topology"
 	"mplslab/emu/result"
+	"mplslab/internal/build"
 )
 
 // Now describes this program, at the start of a run.
 func Now() result.Origin {
-	return result.Origin{Version: version(), GoVersion: runtime.Version(), Started: time.Now().UTC().Truncate(time.Millisecond)}
-}
-
-// version is the one that the Go tool stamped on this module, which in a user's program is a dependency.
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, m := range append([]*debug.Module{&info.Main}, info.Deps...) {
-			if m.Path == "mplslab" && m.Version != "" {
-				return m.Version
-			}
-		}
-	}
-	return "(devel)"
+	program := build.Read()
+	return result.Origin{Version: program.Version, GoVersion: program.GoVersion, Started: time.Now().UTC().Truncate(time.Millisecond)}
 }
 
 // Network describes a graph.
