@@ -28,7 +28,15 @@ type checked struct {
 }
 
 func (a *app) checkCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "check LAB", Short: "Validate a lab and its rules, and show where its LSPs would go, without privileges"}
+	cmd := &cobra.Command{
+		Use:   "check LAB",
+		Short: "Validate a lab, and show where its LSPs would go",
+		Long: `check reads a lab, and shows each LSP's scheme and path without building anything.
+It warns of rules that can never fire, and of a lab that is too large for this host.
+It needs no privileges.`,
+		Example: `  mplslab check cost239
+  mplslab check my-lab.yaml --set lsps.demo.scheme=facility`,
+	}
 	source := takeLab(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		l, err := source.load(args[0])

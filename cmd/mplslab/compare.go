@@ -18,7 +18,7 @@ import (
 func (a *app) compareCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compare OLD NEW",
-		Short: "Say what differs between two saved results, and fail on a regression",
+		Short: "Compare two saved results, and fail on a regression",
 		Long: `compare takes two runs or two studies, each a directory that --out wrote or a file of JSON.
 A difference is a regression if its whole confidence interval is above the threshold. So is
 an LSP that is now blocked, or no longer recovers.

@@ -26,7 +26,7 @@ type coverageFlags struct {
 func (a *app) coverageCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "coverage LAB",
-		Short: "Rank detours by connectivity, and count the link faults that they get round",
+		Short: "Rank detours, and count the link faults that they get round",
 		Long: `coverage gives each router's connectivity, and the detours that an ingress would try
 if it knew only that its path is broken. It counts the share of single link faults
 that they get round, beside random and shortest detours. It needs no privileges.

@@ -21,12 +21,12 @@ func (a *app) decodeCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "decode CAPTURE",
 		Short: "Decode the MPLS, BFD, RSVP and DTIA in a pcap or pcapng file",
-		Long: `Decode prints a line for each frame that holds MPLS, BFD, RSVP or DTIA: its
+		Long: `decode prints a line for each frame that holds MPLS, BFD, RSVP or DTIA: its
 number, its time in seconds, its addresses and its contents. CAPTURE may be
 gzipped, and - is standard input. A damaged file gives the frames before the
 damage, and status 2.`,
 		Example: "  mplslab decode link.pcap\n  mplslab decode link.pcapng --json | jq '.packets[] | select(.rsvp)'",
-		Args:    cobra.ExactArgs(1),
+		Args:    argCount(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if args[0] == "-" {
 				return a.decode(cmd.Context(), "standard input", cmd.InOrStdin())

@@ -57,9 +57,18 @@ func testLab() *emu.Lab {
 }
 
 func (a *app) doctorCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "doctor", Short: "Measure this host's stalls, recommend timers, and say how large a lab it can run", Args: cobra.NoArgs}
+	cmd := &cobra.Command{
+		Use:   "doctor",
+		Short: "Say whether this host can run labs, and which timers suit it",
+		Long: `doctor measures how late this host wakes a process, and runs a small lab. It then
+recommends timers, and says how large a lab the host can hold.
+The exit status is 3 if the host cannot run labs, or is too noisy for the default timers.`,
+		Example: `  mplslab doctor
+  mplslab doctor --duration 1m`,
+		Args: argCount(0, 0),
+	}
 	realtime := realtimeFlag(cmd)
-	duration := cmd.Flags().Duration("duration", 4*time.Second, "time wake-ups on each core for so long")
+	duration := cmd.Flags().Duration("duration", 4*time.Second, "measure wake-ups on each core for this `TIME`")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		fitness, err := emu.Examine(cmd.Context(), emu.ExamineOptions{Duration: *duration, NoRealtime: !*realtime})
 		if err != nil {

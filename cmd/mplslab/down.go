@@ -13,8 +13,9 @@ import (
 
 func (a *app) downCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "down NAME...",
-		Short: "Remove a running lab, and every program in it",
+		Use:     "down NAME...",
+		Short:   "Remove a running lab, and every program in it",
+		Example: "  mplslab down triangle",
 		ValidArgsFunction: func(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 			return offer(labNames(cmd.Context(), true), typed)
 		},

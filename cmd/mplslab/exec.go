@@ -25,7 +25,7 @@ const (
 func (a *app) execCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "exec NAME NODE -- CMD [ARG]...",
-		Short: "Run a program in a host or a router of a running lab",
+		Short: "Run a program in a host or a node of a running lab",
 		Long: `Run a program in the network namespace of a host or a router. No shell reads its
 arguments. It has your files, environment, directory and streams, and its exit
 status is this command's: 126 or 127 if it cannot be started.`,

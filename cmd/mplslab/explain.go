@@ -18,8 +18,11 @@ import (
 
 func (a *app) explainCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "explain LAB",
-		Short: "Show which rule cells fire for a class or an LSP, and the scheme chosen",
+		Use:   "explain LAB (--lsp NAME | --class NAME)",
+		Short: "Show how the rule tables choose a scheme",
+		Long: `explain follows one of the lab's LSPs through the rule tables, and shows which rows
+fire and the scheme that they choose. With --class it follows an imagined request,
+whose variables you state with --given. It needs no privileges.`,
 		Example: `  mplslab explain cost239 --class AF --given hops=3 --given load=0.2
   mplslab explain rules-example --class AF21 --given path.links=0,0.008,0,0 --given mean_hops=2
   mplslab explain triangle --lsp demo`,

@@ -27,8 +27,8 @@ func (a *app) labsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:       "labs [NAME]",
 		Short:     "List the built-in labs, or print one as a file to edit",
-		Example:   "  mplslab labs triangle > my-lab.yaml",
-		Args:      cobra.MaximumNArgs(1),
+		Example:   "  mplslab labs\n  mplslab labs triangle > my-lab.yaml",
+		Args:      argCount(0, 1),
 		ValidArgs: labs.Names(),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if len(args) == 1 {

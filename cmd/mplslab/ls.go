@@ -13,9 +13,10 @@ import (
 
 func (a *app) lsCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "ls",
-		Short: "List your running labs",
-		Args:  cobra.NoArgs, ValidArgsFunction: cobra.NoFileCompletions,
+		Use:     "ls",
+		Short:   "List your running labs",
+		Example: "  mplslab ls",
+		Args:    argCount(0, 0), ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			all, err := emu.List(cmd.Context())
 			if err != nil {

@@ -13,8 +13,6 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/spf13/cobra"
-
 	"mplslab/emu/result"
 )
 
@@ -50,34 +48,7 @@ func execute(args []string, out, log io.Writer) status {
 	context.AfterFunc(ctx, stop) // a second signal kills
 
 	a := &app{out: out, log: log}
-	root := &cobra.Command{
-		Use:   "mplslab",
-		Short: "Measure MPLS recovery on an emulated network",
-		Long: `mplslab builds a network of label switching routers, signals LSPs with RSVP-TE,
-cuts links, and measures with real packets how long traffic is down and why.
-
-LAB is a built-in lab, a lab file, a topology file, a generator such as ring:8,
-or a saved result.
-Try: mplslab run cost239
-
-Exit status: 0 done; 1 an expectation failed; 2 bad input; 3 this host cannot
-run the lab, or was too noisy; 130 interrupted.`,
-		SilenceErrors: true, SilenceUsage: true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return applySettings(cmd.Flags()) },
-	}
-	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON document")
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		if strings.HasPrefix(err.Error(), "unknown shorthand flag") {
-			return fmt.Errorf("%w; put -- before a name that starts with a dash, or see %s --help", err, cmd.CommandPath())
-		}
-		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
-	})
-	root.AddCommand(a.runCommand(), a.studyCommand(), a.labsCommand(), a.schemesCommand(), a.schemaCommand(), a.decodeCommand(), a.checkCommand(), a.explainCommand(), a.pairsCommand(), a.topoCommand(), a.doctorCommand())
-	root.AddCommand(a.upCommand(), a.lsCommand(), a.execCommand(), a.failCommand(), a.repairCommand(), a.captureCommand(), a.downCommand())
-	root.AddCommand(a.showCommand(), a.pingCommand(), a.traceCommand(), a.reportCommand(), a.compareCommand())
-	root.AddCommand(a.planCommand(), a.coverageCommand())
-	root.AddCommand(a.manCommand())
-	a.addVersion(root)
+	root := a.rootCommand()
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)

@@ -18,7 +18,7 @@ var planMethods = []string{string(planner.Auto), string(planner.Genetic), string
 func (a *app) planCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plan LAB",
-		Short: "Choose working and recovery paths for all LSPs at once, so that no single failure overloads a link",
+		Short: "Choose all paths at once, so that no one failure overloads a link",
 		Long: `plan chooses a working path and a disjoint recovery path for each of the lab's LSPs,
 or for each demand of a bare topology file. It sets the plan beside a lower bound and
 beside CSPF, and can write it as a lab that mplslab run proves with packets.

@@ -15,6 +15,8 @@ func (a *app) repairCommand() *cobra.Command {
 		Long: `Mend one fault, or all, and print the reversion cycle of each LSP that moves.
 When no fault is left the lab returns to its first state, but non-revertive LSPs
 stay where they are. One more repair puts them back.`,
+		Example: `  mplslab repair triangle
+  mplslab repair triangle link A C`,
 		ValidArgsFunction: completeRunning(standingWords),
 		RunE: a.attached(func(cmd *cobra.Command, n *emu.Network, args []string) error {
 			var faults []emu.Fault

@@ -13,7 +13,7 @@ import (
 func (a *app) reportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report DIR|FILE",
-		Short: "Print a saved result, and write its report.html, CSV and JUnit again",
+		Short: "Print a saved result, or write its report.html again",
 		Long: `report reads what run, up or study wrote with --out, or printed with --json.
 It also reads the journal of a run that was killed, or is still going.
 Its exit status does not depend on whether the result's expectations were met.`,

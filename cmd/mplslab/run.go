@@ -20,7 +20,16 @@ var statuses = map[result.Status]status{
 func (a *app) runCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run LAB",
-		Short: "Build a lab, run its faults, print the result and remove the lab",
+		Short: "Build a lab, make its faults, and measure each recovery",
+		Long: `run builds the lab's routers, signals its LSPs, and makes and repairs each of its
+faults several times. It prints how long traffic was down and where the time went,
+and removes the lab. It writes no file without --out.
+
+LAB is a built-in lab (mplslab labs lists them), a lab file, a topology file,
+a generator such as ring:8, or a saved result.
+
+Exit status: 0 done; 1 an expectation failed; 2 bad input; 3 this host cannot
+run the lab, or was too noisy; 130 interrupted.`,
 		Example: `  mplslab run cost239
   mplslab run cost239 --set bfd.interval=20ms --set repeat=10
   mplslab run ladder --schemes all

@@ -10,7 +10,7 @@ import (
 
 func (a *app) schemaCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "schema", Short: "Print the JSON schema of lab files, for editors", Args: cobra.NoArgs,
+		Use: "schema", Short: "Print the JSON schema of lab files, for editors", Args: argCount(0, 0),
 		Example: `  mplslab schema > lab.schema.json
 
 Then start a lab file beside it with:

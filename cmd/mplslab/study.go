@@ -17,7 +17,7 @@ import (
 func (a *app) studyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "study LAB",
-		Short: "Simulate random requests and faults, and report blocking, disconnection and bandwidth",
+		Short: "Simulate many requests and faults, to see what each scheme costs",
 		Long: `study offers random requests and faults to the controller of live labs, on a simulated
 clock with no routers and no packets. It needs no privileges. A lab that has no
 study section gets traffic that suits its network, and the result says which.
@@ -25,7 +25,7 @@ study section gets traffic that suits its network, and the result says which.
 An inter-domain lab is studied packet by packet instead: the routers of run, on a
 simulated clock, take each scenario with no traffic engineering and with each algorithm.`,
 		Example: `  mplslab study cost239
-  mplslab study cost239 --schemes path,one-to-one,one-to-one-shared --set study.load=[2,3]
+  mplslab study cost239 --schemes path,one-to-one,one-to-one-shared --set 'study.load=[2,3]'
   mplslab study jorge-one-scheme --only PG3,PL1 --out results
   mplslab study interdomain-rebalance
   mplslab study 20110101.as-rel.txt --set interdomain.scenarios.count=20`,

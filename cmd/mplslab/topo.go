@@ -41,7 +41,11 @@ type converted struct {
 func (a *app) topoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "topo LAB",
-		Short: "Summarise a topology, with what no scheme can protect, or convert it",
+		Short: "Summarise a topology, or convert it to a lab, GraphML or DOT",
+		Long: `topo says what a network holds, what had to be assumed in reading it, and which
+links and routers no scheme can protect. With --to or -w it converts the network.
+It reads GraphML, GML, SNDlib, node-link JSON, Repetita, containerlab, CAIDA's AS
+relationships and lists of links, and needs no privileges.`,
 		Example: `  mplslab topo Geant2012.graphml
   mplslab topo Geant2012.graphml --to lab -w my-lab.yaml
   mplslab topo 19980101.as-rel.txt.bz2 --routes-to 701

@@ -22,7 +22,8 @@ func (a *app) addVersion(root *cobra.Command) {
 		return show(a, versionText(info), versionDocument{result.Format, info})
 	}
 	root.AddCommand(&cobra.Command{
-		Use: "version", Short: "Print the version, the commit and the platform", Args: cobra.NoArgs, RunE: run,
+		Use: "version", Short: "Print the version, the commit and the platform", Args: argCount(0, 0), RunE: run,
+		Example: "  mplslab version",
 	})
 	asked := root.Flags().Bool("version", false, "print the version, the commit and the platform")
 	root.RunE = func(cmd *cobra.Command, args []string) error {
