@@ -30,17 +30,23 @@ func prepare(l *Lab, opts Options, began result.Origin) (c course, err error) {
 		was = &c.journal.Head
 	} else if c.finished != nil {
 		was = new(headOf(c.finished))
+		was.Capture = was.Capture || opts.Capture && idle(c.finished) // it had nothing to capture
 	}
 	if was != nil {
 		if opts.Capture = opts.Capture || was.Capture; len(opts.Schemes) == 0 {
 			opts.Schemes = was.Schemes
 		}
+		opts.Shard = cmp.Or(opts.Shard, was.Shard)
+	}
+	if err := checkShard(l, opts.Shard); err != nil {
+		return c, err
 	}
 	if c.parts, err = split(l, opts.Schemes); err != nil {
 		return c, err
 	}
-	c.head = disk.Head{Format: result.Format, Source: l.Source(), Capture: opts.Capture}
+	c.head = disk.Head{Format: result.Format, Source: l.Source(), Capture: opts.Capture, Shard: opts.Shard}
 	for _, p := range c.parts {
+		deal(p.lab, p.result, opts.Shard)
 		if c.head.Parts = append(c.head.Parts, p.result); p.scheme != "" {
 			c.head.Schemes = append(c.head.Schemes, p.scheme)
 		}
@@ -51,11 +57,23 @@ func prepare(l *Lab, opts Options, began result.Origin) (c course, err error) {
 	return c, cmp.Or(err, campaign.FindPrograms(l))
 }
 
+// withoutWork returns the result of a shard that has no lab to build.
+func (c course) withoutWork() *Result {
+	for _, p := range c.parts {
+		p.conclude(true)
+	}
+	r := join(c.parts)
+	r.Status, r.Source = statusOf(r, nil), c.head.Source
+	return r
+}
+
 // open returns the first job, but for its lab.
 func (r *runner) open(c course, dir string, started event.Instant, began result.Origin) (job campaign.Job, err error) {
-	job = campaign.Job{Started: started, Dir: dir, Capture: c.head.Capture}
+	job = campaign.Job{Started: started, Dir: dir, Capture: c.head.Capture, Shard: c.head.Shard}
 	for _, p := range c.parts {
-		r.progress.Wanted += len(p.result.Faults) * p.lab.Repeat
+		for _, t := range p.result.Faults {
+			r.progress.Wanted += p.result.Wanted(t)
+		}
 	}
 	if c.journal == nil {
 		if dir != "" {

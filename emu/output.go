@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -12,6 +13,7 @@ import (
 	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/record"
 	"mplslab/emu/internal/remote"
+	"mplslab/emu/result"
 )
 
 // output is the directory that a run writes to, if it has one.
@@ -97,11 +99,20 @@ func (o *output) finish(r *Result) error {
 	return disk.Replace(o.dir, []string{filepath.Join(o.dir, disk.JournalFile)})
 }
 
-// finishStudy writes a study's result. One that finished no replication or trial leaves all as it was.
-func (o *output) finishStudy(s *Saved) (err error) {
+// finishStudy writes a study's result. One that finished no replication or trial leaves all as it was, unless it is a shard that had none to do.
+func (o *output) finishStudy(s *Saved) error {
 	measured := s.Study != nil && s.Study.Measured() || s.Run != nil && len(s.Run.Trials) > 0
+	measured = measured || s.Study != nil && s.Study.Status == result.Partial || s.Run != nil && s.Run.Status == result.Partial
 	defer o.release(measured)
-	if o.dir == "" || !measured {
+	if !measured {
+		return nil
+	}
+	return o.replace(s)
+}
+
+// replace puts a result, its reports and any other files in place of all that an earlier run left.
+func (o *output) replace(s *Saved, others ...disk.File) (err error) {
+	if o.dir == "" {
 		return nil
 	}
 	var document disk.File
@@ -113,8 +124,8 @@ func (o *output) finishStudy(s *Saved) (err error) {
 	if err != nil {
 		return fmt.Errorf("cannot save the result: %w", err)
 	}
-	reports, unmade := s.reports()
-	return errors.Join(unmade, disk.Replace(o.dir, record.Earlier(o.dir), append(reports, document)...))
+	reports, unmade := s.guardedReports()
+	return errors.Join(unmade, disk.Replace(o.dir, record.Earlier(o.dir), append(slices.Concat(others, reports), document)...))
 }
 
 // release removes a directory that was made for nothing.

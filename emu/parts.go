@@ -104,6 +104,7 @@ func variants(l *Lab, schemes []controlplane.Scheme) ([]part, error) {
 // conclude sums up the trials and decides the expectations.
 func (p part) conclude(finished bool) {
 	r := p.result
+	defer withholdVerdicts(r)
 	if p.lab.Interdomain != nil {
 		balance.Conclude(p.lab, r, finished && !short(r))
 		return

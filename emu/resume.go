@@ -48,7 +48,7 @@ func stopped(dir string) (*disk.Journal, *Result, error) {
 
 // headOf is what a finished run's journal began with, as far as [differences] looks.
 func headOf(r *Result) disk.Head {
-	h := disk.Head{Source: r.Source, Capture: len(r.Captures) > 0}
+	h := disk.Head{Source: r.Source, Capture: len(r.Captures) > 0, Shard: r.Shard}
 	for _, t := range r.Faults {
 		if t.Scheme != "" && r.Interdomain == nil && !slices.Contains(h.Schemes, t.Scheme) { // algorithms are part of their lab
 			h.Schemes = append(h.Schemes, t.Scheme)
@@ -74,6 +74,9 @@ func differences(was, now disk.Head) []string {
 	found := slices.Concat(onlyIn("it had: ", was.Source.Lab, now.Source.Lab), onlyIn("now has:", now.Source.Lab, was.Source.Lab))
 	if !slices.Equal(was.Schemes, now.Schemes) {
 		found = append(found, fmt.Sprintf("it had --schemes %q, and now has %q", strings.Join(was.Schemes, ","), strings.Join(now.Schemes, ",")))
+	}
+	if had, has := shardOption(was.Shard), shardOption(now.Shard); had != has {
+		found = append(found, fmt.Sprintf("it had %s, and now has %s", had, has))
 	}
 	if now.Capture && !was.Capture {
 		found = append(found, "it had no --pcap, so its trials have no captures")

@@ -36,6 +36,8 @@ type Options struct {
 	IgnoreLimits bool
 	// Schemes, if any, are compared: the lab runs once with each in place of its own.
 	Schemes []string
+	// Shard, if set, runs only that part of the trials, for [Merge]. A resumed run takes the stopped one's.
+	Shard *result.Shard
 	// Progress, if set, is called as the run goes, on Run's goroutine.
 	Progress func(Progress)
 	// Warn, if set, is told before anything is built of each limit of this
@@ -74,6 +76,11 @@ func Run(ctx context.Context, l *Lab, opts Options) (*Result, error) {
 	if c.finished != nil {
 		run.announce("the run has finished already, so this is its result")
 		return c.finished, nil
+	}
+	if idle(c.parts[0].result) {
+		run.cameUp = true
+		r := c.withoutWork()
+		return r, out.replace(&Saved{Run: r})
 	}
 	refusal := admit(c.parts, opts.IgnoreLimits, opts.Warn)
 	job, err := run.open(c, out.dir, started, began)
@@ -218,7 +225,7 @@ func (r *runner) apply(u campaign.Update) {
 }
 
 func short(r *Result) bool {
-	return slices.ContainsFunc(r.Faults, func(t result.Tally) bool { return t.Valid < r.Settings.Repeat })
+	return slices.ContainsFunc(r.Faults, func(t result.Tally) bool { return t.Valid < r.Wanted(t) })
 }
 
 func statusOf(r *Result, err error) result.Status {
@@ -232,6 +239,8 @@ func statusOf(r *Result, err error) result.Status {
 		return result.Aborted
 	case short(r):
 		return result.Noisy
+	case r.Shard != nil:
+		return result.Partial
 	}
 	return result.Passed
 }

@@ -112,7 +112,7 @@ func parseResult(path string, text []byte) (*Saved, error) {
 	if err != nil {
 		return nil, misread(path, text, err)
 	}
-	if s.Run != nil && !tallied(s.Run) {
+	if s.Run != nil && (!tallied(s.Run) || s.Run.Shard.Check() != nil) || s.Study != nil && s.Study.Part().Check() != nil {
 		return nil, edited(path)
 	}
 	return s, nil

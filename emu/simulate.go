@@ -26,6 +26,9 @@ func Simulate(ctx context.Context, l *Lab, opts StudyOptions) (*Result, error) {
 	case len(l.Interdomain.Scenarios) == 0:
 		return nil, &InputError{errors.New("the lab has no traffic to study; give it interdomain.flows or interdomain.scenarios")}
 	}
+	if err := checkShard(l, opts.Shard); err != nil {
+		return nil, &InputError{err}
+	}
 	plan, err := campaign.NewPlan(l)
 	if err != nil {
 		return nil, &InputError{err}
@@ -37,6 +40,7 @@ func Simulate(ctx context.Context, l *Lab, opts StudyOptions) (*Result, error) {
 	r := plan.Outline()
 	r.Origin, r.Source, r.Interdomain.Simulated = origin.Now(), l.Source(), true
 	r.Started = time.Time{} // the same lab and seed give the same JSON
+	deal(l, r, opts.Shard)
 	err = plan.Simulate(ctx, r, func(valid, wanted int) {
 		if opts.Progress != nil {
 			opts.Progress(study.Progress{Done: int64(valid), Total: int64(wanted)})
@@ -47,6 +51,7 @@ func Simulate(ctx context.Context, l *Lab, opts StudyOptions) (*Result, error) {
 		return nil, &InputError{err}
 	}
 	balance.Conclude(l, r, err == nil && !short(r))
+	withholdVerdicts(r)
 	if r.Status = statusOf(r, err); err != nil {
 		r.Error = err.Error()
 	}

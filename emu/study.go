@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"mplslab/emu/internal/origin"
+	"mplslab/emu/result"
 	"mplslab/emu/study"
 )
 
@@ -18,6 +19,8 @@ type StudyOptions struct {
 	// Only, Schemes and Progress are those of [study.Options]. A scheme may be given by its code, or as "all".
 	Only, Schemes []string
 	Progress      func(study.Progress)
+	// Shard, if set, does only that part of the study, for [Merge].
+	Shard *result.Shard
 }
 
 // Study runs a lab's flow-level study, or one that is made up for it. It needs no privileges.
@@ -31,7 +34,10 @@ func Study(ctx context.Context, l *Lab, opts StudyOptions) (*study.Result, error
 	if err != nil {
 		return nil, &InputError{err}
 	}
-	s, err := study.New(l, study.Options{Only: opts.Only, Schemes: schemes, Progress: opts.Progress})
+	if err := checkShard(l, opts.Shard); err != nil {
+		return nil, &InputError{err}
+	}
+	s, err := study.New(l, study.Options{Only: opts.Only, Schemes: schemes, Progress: opts.Progress, Shard: opts.Shard})
 	if err != nil {
 		return nil, &InputError{err}
 	}

@@ -23,7 +23,8 @@ func (a *app) compareCommand() *cobra.Command {
 A difference is a regression if its whole confidence interval is above the threshold. So is
 an LSP that is now blocked, or no longer recovers.
 
-Exit status: 0 no regression found; 1 a regression; 2 bad input; 3 too few trials to tell.`,
+Exit status: 0 no regression found; 1 a regression; 2 bad input; 3 too few trials to tell,
+or a result that ended early.`,
 		Example: `  mplslab compare baseline results
   mplslab compare baseline results --threshold 5ms
   mplslab compare study-1 study-2 --threshold 0.5%`,

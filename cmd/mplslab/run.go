@@ -13,8 +13,15 @@ import (
 )
 
 var statuses = map[result.Status]status{
-	result.Passed: statusOK, result.Failed: statusFailed, result.Noisy: statusHost,
+	result.Passed: statusOK, result.Partial: statusOK, result.Failed: statusFailed, result.Noisy: statusHost,
 	result.Aborted: statusHost, result.Interrupted: statusInterrupted,
+}
+
+// end sets the exit status by a result's.
+func (a *app) end(s result.Status, err error) {
+	if a.status = statuses[s]; err != nil && a.status == statusOK { // it could not be saved
+		a.status = statusHost
+	}
 }
 
 func (a *app) runCommand() *cobra.Command {
@@ -45,6 +52,7 @@ run the lab, or was too noisy; 130 interrupted.`,
 	cmd.Flags().BoolVar(&opts.Resume, "resume", false, "keep the trials of a run that was stopped in DIR, and run the rest")
 	cmd.Flags().StringSliceVar(&opts.Schemes, "schemes", nil, "compare schemes: run the lab with each of `a,b,c`, or all, on every LSP")
 	completeFlag(cmd, "schemes", completeSchemes)
+	shardFlag(cmd, &opts.Shard)
 	realtime := realtimeFlag(cmd)
 	ignoreLimitsFlag(cmd, &opts.IgnoreLimits)
 	quiet := cmd.Flags().BoolP("quiet", "q", false, "show no progress")
@@ -69,11 +77,9 @@ run the lab, or was too noisy; 130 interrupted.`,
 		if r == nil {
 			return err
 		}
-		if a.status = statuses[r.Status]; err != nil && a.status == statusOK { // it could not be saved
-			a.status = statusHost
-		}
+		a.end(r.Status, err)
 		text := ""
-		if r.Setup > 0 {
+		if r.Setup > 0 || r.Status == result.Partial {
 			text = a.screen().Run(r)
 		}
 		if a.json && r.Status == result.Noisy {

@@ -38,6 +38,7 @@ simulated clock, take each scenario with no traffic engineering and with each al
 	cmd.Flags().StringSliceVar(&opts.Schemes, "schemes", nil,
 		"compare schemes: give each of `a,b,c`, or all, to every class but those that the rules give only unreserved ones")
 	completeFlag(cmd, "schemes", completeSchemes)
+	shardFlag(cmd, &opts.Shard)
 	quiet := cmd.Flags().BoolP("quiet", "q", false, "show no progress")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -70,7 +71,7 @@ func (a *app) studyRequests(ctx context.Context, l *emu.Lab, opts emu.StudyOptio
 		return err
 	}
 	text := ""
-	if a.endStudy(r.Status, err); r.Measured() {
+	if a.end(r.Status, err); r.Measured() || r.Status == result.Partial {
 		text = report.Study(r)
 	}
 	return errors.Join(err, show(a, text, r))
@@ -82,16 +83,10 @@ func (a *app) studyDomains(ctx context.Context, l *emu.Lab, opts emu.StudyOption
 		return err
 	}
 	text := ""
-	if a.endStudy(r.Status, err); len(r.Trials) > 0 {
+	if a.end(r.Status, err); len(r.Trials) > 0 || r.Status == result.Partial {
 		text = a.screen().Run(r)
 	}
 	return errors.Join(err, show(a, text, r))
-}
-
-func (a *app) endStudy(end result.Status, err error) {
-	if a.status = statuses[end]; err != nil && a.status == statusOK { // it could not be saved
-		a.status = statusHost
-	}
 }
 
 func (p *progress) showStudy(now study.Progress, unit string) {

@@ -37,13 +37,20 @@ func (f *facts) add(name, value string) {
 	f.names, f.values[name] = append(f.names, name), value
 }
 
-// addFields goes by the JSON, so that no setting can be forgotten.
-func addFields[T result.Settings | result.Host | result.InterdomainSettings | study.Settings](f *facts, prefix string, of T) {
-	var fields map[string]json.RawMessage
+// addFields goes by the JSON, so that no setting can be forgotten. Of several, it lists each field's different values.
+func addFields[T result.Settings | result.Host | result.InterdomainSettings | study.Settings](f *facts, prefix string, of ...T) {
+	var all []map[string]json.RawMessage
 	text, _ := json.Marshal(of) // it was read from JSON, or is about to be written as that
-	_ = json.Unmarshal(text, &fields)
-	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		f.add(prefix+name, strings.ReplaceAll(string(fields[name]), `"`, ""))
+	_ = json.Unmarshal(text, &all)
+	values := map[string][]string{}
+	for _, fields := range all {
+		for name, value := range fields {
+			values[name] = append(values[name], strings.ReplaceAll(string(value), `"`, ""))
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		slices.Sort(values[name])
+		f.add(prefix+name, strings.Join(slices.Compact(values[name]), ", "))
 	}
 }
 
@@ -75,7 +82,7 @@ func runChanges(before, after *side) []Change {
 func runFacts(s *side) *facts {
 	f := newFacts(s.Lab, s.Seed, s.Origin)
 	addFields(f, "settings.", s.Settings)
-	addFields(f, "host.", s.Host)
+	addFields(f, "host.", append(s.AllHosts(), s.Host)...)
 	var intervals []result.Millis
 	for _, h := range s.histories {
 		for _, r := range h.recoveries {

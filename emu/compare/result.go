@@ -2,7 +2,9 @@
 package compare
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
@@ -20,6 +22,8 @@ type Result struct {
 	Losses []Loss `json:"losses"`
 	// Short lists the faults of both runs that either has too few valid trials of.
 	Short []Shortage `json:"short_of_trials"`
+	// Unfinished has "old", "new" or both, for a result that was aborted or interrupted. It cannot pass.
+	Unfinished []string `json:"unfinished,omitempty"`
 	// Changes are the differences in what was run, and where. None is a regression.
 	Changes         []Change       `json:"changes"`
 	FaultsOnlyInOld []result.Fault `json:"faults_only_in_old"`
@@ -35,7 +39,7 @@ type Status string
 const (
 	Passed    Status = "passed" // no regression was found
 	Regressed Status = "regressed"
-	Undecided Status = "undecided" // none was found, but something has too few trials to tell
+	Undecided Status = "undecided" // none was found, but something has too few trials to tell, or was cut short
 )
 
 // Verdict says where a difference's interval lies.
@@ -124,6 +128,29 @@ func nothingInCommon(what string) error {
 	return errors.New("the results have no " + what + " in common; compare two results of the same lab")
 }
 
+// checkWhole refuses a shard, whose few trials would stand for all.
+func checkWhole(before, after *result.Shard) error {
+	if s := cmp.Or(before, after); s != nil {
+		return fmt.Errorf("one is only shard %d of %d; join the shards with mplslab merge, and compare that", s.Index, s.Count)
+	}
+	return nil
+}
+
+func unfinished(before, after bool) (sides []string) {
+	if before {
+		sides = append(sides, "old")
+	}
+	if after {
+		sides = append(sides, "new")
+	}
+	return sides
+}
+
+// endedEarly looks at the error too, since a failed expectation outranks an abort in the status.
+func endedEarly(r *result.Result) bool {
+	return r.Error != "" || r.Status == result.Aborted || r.Status == result.Interrupted
+}
+
 func newResult() *Result {
 	return &Result{
 		Format: result.Format, Status: Passed, Confidence: confidence, Differences: []Difference{}, Losses: []Loss{},
@@ -145,7 +172,7 @@ func (r *Result) conclude() {
 	switch {
 	case regressed:
 		r.Status = Regressed
-	case tooFew, len(r.Differences) == 0 && r.Unmatched > 0:
+	case tooFew, len(r.Unfinished) > 0, len(r.Differences) == 0 && r.Unmatched > 0:
 		r.Status = Undecided
 	}
 }

@@ -24,6 +24,9 @@ type sharedFault struct {
 // Runs compares two runs. A time must change by more than the threshold: if that
 // is nil, by more than the probes' interval and 1 ms. It fails if they have nothing in common.
 func Runs(before, after *result.Result, threshold *result.Millis) (*Result, error) {
+	if err := checkWhole(before.Shard, after.Shard); err != nil {
+		return nil, err
+	}
 	byScheme := comparesSchemes(before) || comparesSchemes(after) || before.Interdomain != nil || after.Interdomain != nil
 	c := &runs{Result: newResult(), before: index(before, byScheme), after: index(after, byScheme)}
 	for _, l := range after.LSPs {
@@ -51,6 +54,7 @@ func Runs(before, after *result.Result, threshold *result.Millis) (*Result, erro
 		return &d.Time
 	})
 	c.Changes = runChanges(c.before, c.after)
+	c.Unfinished = unfinished(endedEarly(before), endedEarly(after))
 	c.conclude()
 	return c.Result, nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"mplslab/emu/lab"
+	"mplslab/emu/result"
 	"mplslab/emu/study"
 )
 
@@ -12,18 +13,21 @@ const defaultShare = 0.001
 // Studies compares the blocking and disconnection of two studies. A share must change by
 // more than the threshold, or 0.001 if that is nil. It fails if they have nothing in common.
 func Studies(before, after *study.Result, threshold *float64) (*Result, error) {
+	if err := checkWhole(before.Part(), after.Part()); err != nil {
+		return nil, err
+	}
 	if threshold == nil {
 		threshold = new(defaultShare)
 	}
 	r := newResult()
 	var tests []test
-	unfinished := false
+	unmeasured := false
 	for _, p := range after.Points {
 		i := slices.IndexFunc(before.Points, func(q study.Point) bool { return q.RuleSet == p.RuleSet && q.Load == p.Load })
 		if i < 0 {
 			continue
 		}
-		unfinished = unfinished || p.Total.Blocking.N == 0 || before.Points[i].Total.Blocking.N == 0
+		unmeasured = unmeasured || p.Total.Blocking.N == 0 || before.Points[i].Total.Blocking.N == 0
 		earlier, classes := before.Points[i].Rows(), p.Rows()
 		if len(classes) == 2 && len(earlier) == 2 { // the total of one class says the same again
 			classes = classes[:1]
@@ -35,14 +39,15 @@ func Studies(before, after *study.Result, threshold *float64) (*Result, error) {
 			}
 		}
 	}
-	if tests == nil && !unfinished {
+	if tests == nil && !unmeasured {
 		return nil, nothingInCommon("class at a rule set and load")
 	}
 	r.Differences = decide(tests, func(d *Difference) **Estimate { return &d.Share })
 	r.Changes = changes(studyFacts(before), studyFacts(after))
-	if unfinished {
+	if unmeasured {
 		r.Status = Undecided
 	}
+	r.Unfinished = unfinished(before.Status == result.Interrupted, after.Status == result.Interrupted)
 	r.conclude()
 	return r, nil
 }

@@ -133,6 +133,9 @@ func comparisonAnswer(c *compare.Result) []string {
 	switch {
 	case c.Status == compare.Regressed:
 		return slices.Concat(short, []string{"REGRESSED"}, shorten(losses(c)), shorten(rises(c)))
+	case len(c.Unfinished) > 0:
+		return append(short, fmt.Sprintf("Cannot tell: %s ended early, and what was not run may have regressed. Finish it with run --resume, or run it again.",
+			strings.NewReplacer("old", "OLD", "new", "NEW").Replace(inWords(c.Unfinished))))
 	case c.Status == compare.Undecided && len(c.Differences) == 0 && short == nil && c.Unmatched > 0:
 		return []string{"Cannot tell: no fault gave the same LSP an outage in both runs."}
 	case c.Status == compare.Undecided:

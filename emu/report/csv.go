@@ -18,6 +18,7 @@ func CSV(w io.Writer, r *result.Result) error {
 	out := csv.NewWriter(w)
 	row, baselines := csvRow{interdomain: r.Interdomain != nil}, balance.Baselines(r.Trials)
 	row.fill(r.Lab, &result.Trial{}, &result.Measurement{}, nil)
+	row.shardColumns(r, &result.Trial{})
 	_ = out.Write(row.names) // the writer keeps its first error
 	for i := range r.Trials {
 		t := &r.Trials[i]
@@ -27,6 +28,7 @@ func CSV(w io.Writer, r *result.Result) error {
 		}
 		for k := range t.LSPs {
 			row.fill(r.Lab, t, &t.LSPs[k], baseline)
+			row.shardColumns(r, t)
 			_ = out.Write(row.cells)
 		}
 	}

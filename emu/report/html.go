@@ -17,13 +17,13 @@ func HTML(w io.Writer, r *result.Result) error {
 		return document.Write(w, v.Lab+" - mplslab", v, r.Trials)
 	}
 	v := runView{
-		frame: frame{Lab: brief(r.Lab), Subtitle: runSubtitle(r), Provenance: runProvenance(r), Notes: r.Notes},
+		frame: frame{Lab: title(r.Lab, r.Shard), Subtitle: runSubtitle(r), Provenance: runProvenance(r), Notes: r.Notes},
 		Index: indexTrials(r), Network: r.Network, LSPs: lspViews(r), Phases: phaseRows(r), Outages: outageGroups(r),
 		Evidence: evidence(r), Loads: viewLoads(r),
 		Findings: slices.Concat(stageLegend(r), findings(r), marginFinding(r), changeFindings(r), warnings(r), hostDrops(r), commandFindings(r)),
 	}
 	v.Answer, v.Tone = runAnswer(r)
-	v.Alerts, v.Tables = append(runAlerts(r, v.Index), v.Loads.alerts()...), runTables(r)
+	v.Alerts, v.Tables = append(runAlerts(r, v.Index), v.Loads.alerts()...), append(runTables(r), hostTables(r)...)
 	return document.Write(w, v.Lab+" - mplslab", v, r.Trials)
 }
 

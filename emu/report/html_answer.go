@@ -158,9 +158,10 @@ func recoverySentence(r *result.Result) string {
 
 func runAlerts(r *result.Result, x trialIndex) (alerts []alert) {
 	const partial = " The figures are those of the trials that were finished."
+	alerts = shardAlerts(runShard(r))
 	short := 0
 	for _, t := range r.Faults {
-		if t.Valid < r.Settings.Repeat {
+		if t.Valid < r.Wanted(t) {
 			short++
 		}
 	}
@@ -297,20 +298,9 @@ func originFacts(o result.Origin, seed uint64) (facts [][2]string) {
 		[2]string{"Seed", strconv.FormatUint(seed, 10)}) // as text: JavaScript's numbers would round it
 }
 
-func hostFact(h result.Host) [2]string {
-	user, priority := "as root", "no real-time priority"
-	if h.Rootless {
-		user = "rootless"
-	}
-	if h.Realtime {
-		priority = "real-time priority"
-	}
-	return [2]string{"Host", fmt.Sprintf("kernel %s, %s, %s, %s", h.Kernel, count(h.CPUs, "CPU"), user, priority)}
-}
-
 func runProvenance(r *result.Result) [][2]string {
 	s := r.Settings
-	facts := append(originFacts(r.Origin, r.Seed), hostFact(r.Host),
+	facts := append(append(originFacts(r.Origin, r.Seed), hostFacts(r)...),
 		[2]string{"Detection", detection(s)},
 		[2]string{"Timers", fmt.Sprintf("hold-off %s ms, wait to restore %s ms, give up after %s ms", plain(s.HoldOff), plain(s.WaitToRestore), plain(s.GiveUp))},
 		[2]string{"Router delays", fmt.Sprintf("signalling %s ms, path computation %s ms, table update %s ms", plain(s.Signalling), plain(s.PathComputation), plain(s.TableUpdate))},

@@ -46,7 +46,7 @@ type flowView struct {
 
 func interdomainPage(r *result.Result) interdomainView {
 	v := interdomainView{
-		frame:   frame{Lab: brief(r.Lab), Subtitle: size(r) + "; " + conditions(r), Provenance: balanceProvenance(r), Notes: r.Notes},
+		frame:   frame{Lab: title(r.Lab, r.Shard), Subtitle: size(r) + "; " + conditions(r), Provenance: balanceProvenance(r), Notes: r.Notes},
 		Balance: viewBalance(r), Index: indexTrials(r), Phases: phaseRows(r), Evidence: evidence(r),
 		Findings: slices.Concat(findings(r), balanceFindings(r)),
 	}
@@ -54,7 +54,7 @@ func interdomainPage(r *result.Result) interdomainView {
 	v.Answer, v.Tone = strings.TrimSpace(targets+" "+strings.Join(balanceAnswer(r), " ")), t
 	tables := balanceTables(r)
 	onTop := min(len(tables), 2) // so that the plots start on the first screen or soon after
-	v.Tables, v.Details = slices.Concat(tables[:onTop], targetTables(r)), slices.Concat(tables[onTop:], caseTables(r))
+	v.Tables, v.Details = slices.Concat(tables[:onTop], targetTables(r)), slices.Concat(tables[onTop:], caseTables(r), hostTables(r))
 	v.Alerts = runAlerts(r, v.Index)
 	return v
 }
@@ -161,7 +161,7 @@ func balanceProvenance(r *result.Result) [][2]string {
 	if r.Interdomain.Simulated {
 		facts = append(facts, [2]string{"Clock", "simulated: the routers are the live ones, with no kernel between them and no lateness"})
 	} else {
-		facts = append(facts, hostFact(r.Host), [2]string{"Validity", fmt.Sprintf(
+		facts = append(append(facts, hostFacts(r)...), [2]string{"Validity", fmt.Sprintf(
 			"a trial is disturbed if a router runs over %s ms late during a switchover, or over %s ms at any time",
 			plain(r.Settings.Tolerance), plain(max(r.Settings.Tolerance, s.Window/balance.PausePart)))})
 	}

@@ -19,7 +19,7 @@ func studyPage(r *study.Result) studyView {
 	s := r.Settings
 	v := studyView{
 		frame: frame{
-			Lab: brief(r.Lab),
+			Lab: title(r.Lab, r.Part()),
 			Subtitle: fmt.Sprintf("A flow-level study: %s, %s; %s of %d requests, less a warm-up of %d",
 				count(r.Routers, "router"), count(r.Links, "link"), count(s.Replications, "replication"), s.Requests, s.Warmup),
 			Provenance: originFacts(r.Origin, r.Seed),
@@ -33,6 +33,7 @@ func studyPage(r *study.Result) studyView {
 	if v.Notes = studyNotes(r); r.Status == result.Interrupted {
 		v.Alerts, v.Notes = []alert{{Text: v.Notes[0], Tone: doubtful}}, v.Notes[1:]
 	}
+	v.Alerts = append(shardAlerts(studyShard(r)), v.Alerts...)
 	var card scorecard
 	targets := tableView{Title: "Targets", Head: []string{"outcome", "target", "grounds"}}
 	for _, e := range r.Expectations {

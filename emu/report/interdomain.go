@@ -17,7 +17,7 @@ func interdomainRun(r *result.Result) string {
 		p.line("%s, up in %.2f s", heading(r), r.Setup/1000)
 	}
 	p.line("%s", conditions(r))
-	p.WriteString(resumptions(r))
+	p.WriteString(resumptions(r) + hostText(r))
 	p.paragraph(notes(r))
 	p.paragraph(balanceAnswer(r))
 	for _, t := range slices.Concat(balanceTables(r), caseTables(r)) {
@@ -26,6 +26,7 @@ func interdomainRun(r *result.Result) string {
 	p.paragraph(slices.Concat(findings(r), balanceFindings(r)))
 	p.paragraph(expectations(r))
 	p.paragraph(ending(r))
+	p.paragraph(runShard(r))
 	return p.String()
 }
 

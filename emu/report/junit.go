@@ -15,12 +15,12 @@ import (
 // JUnit writes a run as test cases for a CI server. What a noisy host left
 // undecided is skipped, and a run that ended early has an error.
 func JUnit(w io.Writer, r *result.Result) error {
-	s := junitSuite{Name: Name(r.Lab)}
+	s := junitSuite{Name: Name(r.Lab) + shardMark(r.Shard)}
 	var short []result.Tally
 	if r.Status != "" { // a lab that is broken by hand has no number of trials to reach
-		short = slices.DeleteFunc(slices.Clone(r.Faults), func(t result.Tally) bool { return t.Valid >= r.Settings.Repeat })
+		short = slices.DeleteFunc(slices.Clone(r.Faults), func(t result.Tally) bool { return t.Valid >= r.Wanted(t) })
 	}
-	early := r.Error != "" || !slices.Contains([]result.Status{"", result.Passed, result.Failed, result.Noisy}, r.Status)
+	early := r.Error != "" || !slices.Contains([]result.Status{"", result.Passed, result.Failed, result.Noisy, result.Partial}, r.Status)
 	const ran = "the lab runs to its end"
 	switch {
 	case early:
@@ -36,7 +36,7 @@ func JUnit(w io.Writer, r *result.Result) error {
 		s.add("expectations", claim(r, v), caseOutcomes[v.Outcome], seen(v), "")
 	}
 	for _, t := range short {
-		s.add("faults", tallyName(t), caseSkipped, fmt.Sprintf("%d of %d valid trials, and %d disturbed", t.Valid, r.Settings.Repeat, t.Disturbed), "")
+		s.add("faults", tallyName(t), caseSkipped, fmt.Sprintf("%d of %d valid trials, and %d disturbed", t.Valid, r.Wanted(t), t.Disturbed), "")
 	}
 	for _, c := range r.Commands {
 		outcome, message, output := commandCase(c)
@@ -65,9 +65,9 @@ func commandCase(c result.Command) (outcome caseOutcome, message, output string)
 
 // StudyJUnit is [JUnit] for a study.
 func StudyJUnit(w io.Writer, r *study.Result) error {
-	s := junitSuite{Name: Name(r.Lab)}
+	s := junitSuite{Name: Name(r.Lab) + shardMark(r.Part())}
 	const ran = "the study runs to its end"
-	if r.Status == result.Passed || r.Status == result.Failed {
+	if r.Status == result.Passed || r.Status == result.Failed || r.Status == result.Partial {
 		s.add("run", ran, casePassed, count(r.Settings.Replications, "replication"), "")
 	} else {
 		s.add("run", ran, caseError, "the study ended early: "+Name(string(r.Status)), "")

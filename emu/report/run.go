@@ -19,6 +19,9 @@ func Run(r *result.Result) string { return Screen{}.Run(r) }
 
 // Run describes the result of a run.
 func (s Screen) Run(r *result.Result) string {
+	if idle(r) {
+		return heading(r) + "\n" + runShard(r)[0] + "\n"
+	}
 	if r.Interdomain != nil {
 		return interdomainRun(r)
 	}
@@ -30,7 +33,7 @@ func (s Screen) Run(r *result.Result) string {
 		p.WriteString(lspTable(r))
 	} else {
 		p.line("%s", conditions(r))
-		p.WriteString(resumptions(r))
+		p.WriteString(resumptions(r) + hostText(r))
 		p.paragraph(notes(r)) // first, so that the answer is what stays on the screen
 		if slices.ContainsFunc(r.Summary, func(g result.Group) bool { return g.Affected > 0 }) {
 			p.WriteString("\nHow long traffic was down (ms, from lost probes)\n" + outageTable(r))
@@ -48,11 +51,12 @@ func (s Screen) Run(r *result.Result) string {
 	p.paragraph(commandFindings(r))
 	p.paragraph(expectations(r))
 	p.paragraph(ending(r))
+	p.paragraph(runShard(r))
 	return p.String()
 }
 
 func heading(r *result.Result) string {
-	return brief(r.Lab) + ": " + size(r)
+	return title(r.Lab, r.Shard) + ": " + size(r)
 }
 
 // compared is how many times the result lists each LSP and fault: once for each scheme of a comparison.
@@ -258,8 +262,8 @@ func ending(r *result.Result) []string {
 	}
 	var short []string
 	for _, t := range r.Faults {
-		if t.Valid < r.Settings.Repeat {
-			short = append(short, fmt.Sprintf("  %s: %d of %d valid, %d disturbed", tallyName(t), t.Valid, r.Settings.Repeat, t.Disturbed))
+		if t.Valid < r.Wanted(t) {
+			short = append(short, fmt.Sprintf("  %s: %d of %d valid, %d disturbed", tallyName(t), t.Valid, r.Wanted(t), t.Disturbed))
 		}
 	}
 	if short == nil {

@@ -44,8 +44,11 @@ var (
 func Study(r *study.Result) string {
 	var p page
 	s := r.Settings
-	p.line("%s: %s, %s; %s of %d requests, less a warm-up of %d; seed %d", brief(r.Lab), count(r.Routers, "router"), count(r.Links, "link"),
+	p.line("%s: %s, %s; %s of %d requests, less a warm-up of %d; seed %d", title(r.Lab, r.Part()), count(r.Routers, "router"), count(r.Links, "link"),
 		count(s.Replications, "replication"), s.Requests, s.Warmup, r.Seed)
+	if r.Status == result.Partial && !r.Measured() {
+		return p.String() + studyShard(r)[0] + "\n"
+	}
 	if s.Replications > 1 {
 		p.line("Each figure is a mean over replications, ± the half-width of its 95 %% interval.")
 	} else {
@@ -58,13 +61,14 @@ func Study(r *study.Result) string {
 		p.WriteString("\nIn a replication\n" + measureTable(r, evictionColumns, false))
 		compared = evictionColumns
 	}
-	if r.Points[len(r.Points)-1].Total.Difference != nil {
+	if r.Points[len(r.Points)-1].Total.Difference != nil && r.Shard == nil { // a shard has few of the pairs, or none
 		p.line("\nDifference from %s over all classes, on the same requests and faults", brief(r.Points[0].RuleSet))
 		p.WriteString(differenceTable(r, compared))
 	}
 	p.WriteString("\nLinks (mean share of the capacity in use)\n" + arcTable(r))
 	p.paragraph(studyExpectations(r))
 	p.paragraph(studyNotes(r))
+	p.paragraph(studyShard(r))
 	return p.String()
 }
 
@@ -260,7 +264,7 @@ func studyNotes(r *study.Result) (lines []string) {
 			finished += len(p.Replications)
 		}
 		lines = append(lines, fmt.Sprintf("Interrupted: these figures are from the %d of %d replications that were finished.",
-			finished, len(r.Points)*r.Settings.Replications))
+			finished, dealt(r)))
 	}
 	if r.Settings.AsPublished {
 		lines = append(lines, "Note: as_published is on, so recovery follows the simplifications of Jorge (2007), not what routers do.")

@@ -4,6 +4,7 @@ package result
 type Event struct {
 	At       Millis   `json:"at_ms"`
 	Trial    int      `json:"trial,omitempty"`
+	Shard    int      `json:"shard,omitempty"` // in a merged run, where At runs from that shard's start
 	Event    string   `json:"event"`
 	Router   string   `json:"router,omitempty"` // absent for the controller
 	Link     []string `json:"link,omitempty"`

@@ -27,6 +27,7 @@ type Command struct {
 type CommandRun struct {
 	Trial  int    `json:"trial,omitempty"`  // the number of the one that it ran through
 	Scheme string `json:"scheme,omitempty"` // in a comparison of schemes
+	Shard  int    `json:"shard,omitempty"`  // in a merged run
 	// Disturbed is whether that trial was. A failure then does not count.
 	Disturbed bool   `json:"disturbed,omitempty"`
 	Started   Millis `json:"started_ms"`

@@ -34,6 +34,7 @@ const (
 	Noisy       Status = "noisy"       // the host was too noisy to give every fault its valid trials
 	Aborted     Status = "aborted"     // the lab broke; Result.Error says how
 	Interrupted Status = "interrupted" // the caller cancelled the run
+	Partial     Status = "partial"     // a shard has done its share; the merged result passes or fails
 )
 
 // Result is everything that a run measured.
@@ -42,6 +43,7 @@ type Result struct {
 	Lab      string   `json:"lab"`
 	Status   Status   `json:"status,omitempty"` // empty unless the lab's faults were run
 	Error    string   `json:"error,omitempty"`
+	Shard    *Shard   `json:"shard,omitempty"` // set if this is only a part of the run
 	Seed     uint64   `json:"seed"`
 	Notes    []string `json:"notes"`
 	Host     Host     `json:"host"`
@@ -50,8 +52,10 @@ type Result struct {
 	Settings Settings `json:"settings"`
 	Origin
 	Resumed []Resumption `json:"resumed,omitempty"`
-	Source  *Source      `json:"source,omitempty"`
-	Network *Network     `json:"network,omitempty"`
+	// Merged lists the shards that a live run was merged from. Host and Setup are then the first's.
+	Merged  []Merged `json:"merged,omitempty"`
+	Source  *Source  `json:"source,omitempty"`
+	Network *Network `json:"network,omitempty"`
 	// Setup is the time to build the lab, signal its LSPs and probe each once.
 	Setup Millis `json:"setup_ms"`
 
@@ -76,13 +80,15 @@ type Result struct {
 
 // Capture is the file that holds both directions of a link.
 type Capture struct {
-	Link [2]string `json:"link"`
-	Name string    `json:"name,omitempty"` // of the link, if it has one
-	File string    `json:"file"`           // from the run's directory
+	Link  [2]string `json:"link"`
+	Name  string    `json:"name,omitempty"`  // of the link, if it has one
+	File  string    `json:"file"`            // from the run's directory
+	Shard int       `json:"shard,omitempty"` // in a merged run
 }
 
 // Host describes where and how the lab ran.
 type Host struct {
+	Name     string `json:"name,omitempty"`
 	Kernel   string `json:"kernel"`
 	CPUs     int    `json:"cpus"`
 	Rootless bool   `json:"rootless"`
@@ -217,6 +223,7 @@ type Tally struct {
 	Scenario  int    `json:"scenario,omitempty"` // in an inter-domain lab, from 1
 	Valid     int    `json:"valid"`
 	Disturbed int    `json:"disturbed"`
+	Share     *int   `json:"share,omitempty"` // in a shard: the valid trials that were dealt to it
 }
 
 // Group sums up the affected LSPs of one class and scheme over the valid trials.
@@ -263,6 +270,7 @@ type Coverage struct {
 type Holding struct {
 	Router string `json:"router"`
 	Scheme string `json:"scheme,omitempty"` // in a comparison of schemes
+	Shard  int    `json:"shard,omitempty"`  // in a merged run
 	First  Held   `json:"first"`
 	Last   Held   `json:"last"`
 }

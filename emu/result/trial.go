@@ -20,6 +20,9 @@ type Trial struct {
 	Number int      `json:"number"` // from 1
 	Fault  Fault    `json:"fault"`
 	Status Validity `json:"status"`
+	// Shard and Host say where the trial ran, in a merged live run.
+	Shard int   `json:"shard,omitempty"`
+	Host  *Host `json:"host,omitempty"`
 	// At is when the injection began, from the start of the run. All of the
 	// trial's times run from then. Injection is how long the kernel took.
 	At           Millis        `json:"at_ms"`

@@ -35,7 +35,7 @@ func (r *Result) MeasuresCSV() []byte {
 		add("", "", "faults", p.Faults, Measure{})
 		add("", "", "bandwidth_in_use", p.InUse, Measure{})
 	}
-	return encode(rows)
+	return r.encode(rows)
 }
 
 // Rows returns the classes that have a name, and then their total.
@@ -65,7 +65,7 @@ func (r *Result) ReplicationsCSV() []byte {
 			}
 		}
 	}
-	return encode(rows)
+	return r.encode(rows)
 }
 
 // ArcsCSV has a row for each arc at each point.
@@ -79,10 +79,17 @@ func (r *Result) ArcsCSV() []byte {
 			})
 		}
 	}
-	return encode(rows)
+	return r.encode(rows)
 }
 
-func encode(rows [][]string) []byte {
+// encode marks each row of a shard as one.
+func (r *Result) encode(rows [][]string) []byte {
+	if r.Shard != nil {
+		rows[0] = append(rows[0], "shard", "shards")
+		for i := 1; i < len(rows); i++ {
+			rows[i] = append(rows[i], strconv.Itoa(r.Shard.Index), strconv.Itoa(r.Shard.Count))
+		}
+	}
 	var b bytes.Buffer
 	_ = csv.NewWriter(&b).WriteAll(rows) // a buffer takes every write
 	return b.Bytes()

@@ -28,6 +28,9 @@ func (r *Result) judge() {
 	complete := r.Status != result.Interrupted
 	if complete {
 		r.Status = result.Passed
+		if r.Shard != nil {
+			r.Status = result.Partial
+		}
 	}
 	for i := range r.Expectations {
 		v := &r.Expectations[i]
@@ -35,6 +38,8 @@ func (r *Result) judge() {
 		switch {
 		case !complete:
 			v.Outcome, v.Reason = result.Undecided, "the study was interrupted"
+		case r.Shard != nil:
+			v.Outcome, v.Reason = result.Undecided, "only the merged shards can tell"
 		case v.Measured.Mean != nil && *v.Measured.Mean <= v.Max:
 			v.Outcome = result.Met
 		default:

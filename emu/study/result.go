@@ -11,7 +11,8 @@ import (
 type Result struct {
 	Format   int           `json:"format"`
 	Lab      string        `json:"lab"`
-	Status   result.Status `json:"status"` // passed, failed or interrupted
+	Status   result.Status `json:"status"`          // passed, failed, interrupted or partial
+	Shard    *Shard        `json:"shard,omitempty"` // set if this is only a part of the study
 	Seed     uint64        `json:"seed"`
 	Notes    []string      `json:"notes"`
 	Routers  int           `json:"routers"`

@@ -22,6 +22,11 @@ func (s *Study) chooseSets() error {
 		}
 		s.spec.RuleSets = chosen
 	}
+	for _, set := range s.spec.RuleSets {
+		if set.Name != "" {
+			s.chosen = append(s.chosen, set.Name)
+		}
+	}
 	if len(s.opts.Schemes) > 0 {
 		if len(s.spec.RuleSets) > 1 {
 			return fmt.Errorf("--schemes needs one rule set to start from, and the lab has %d; choose it, as in --only %s",

@@ -24,6 +24,8 @@ type Options struct {
 	// Schemes, if any, each make a rule set that gives the scheme to every class.
 	// A class that the rules give only unreserved schemes keeps its rules.
 	Schemes []controlplane.Scheme
+	// Shard, if set, runs only that part of the replications, for [Merge].
+	Shard *result.Shard
 	// Workers is how many replications run at once; zero means one on each core.
 	// The result does not depend on it.
 	Workers int
@@ -36,9 +38,10 @@ type Progress struct{ Done, Total int64 }
 
 // Study is a lab's study, ready to run.
 type Study struct {
-	lab  *lab.Lab
-	spec lab.Study
-	opts Options
+	lab    *lab.Lab
+	spec   lab.Study
+	opts   Options
+	chosen []string // the lab's rule sets, as Only leaves them
 }
 
 // New prepares a lab's study, or one that is made up if the lab has none.
@@ -46,6 +49,9 @@ type Study struct {
 func New(l *lab.Lab, opts Options) (*Study, error) {
 	if l.Interdomain != nil {
 		return nil, errors.New("an inter-domain lab has no requests for a flow-level study; use emu.Simulate")
+	}
+	if err := opts.Shard.Check(); err != nil {
+		return nil, err
 	}
 	s := &Study{lab: l, spec: *l.StudyOrDefault(), opts: opts}
 	s.spec.Notes = append([]string{}, s.spec.Notes...)
@@ -99,12 +105,13 @@ type job struct {
 func (s *Study) Run(ctx context.Context) (*Result, error) {
 	r := s.outline()
 	var jobs []job
-	// Replication by replication, so that a study which is cut short has some of every point.
-	for number := 1; number <= s.spec.Replications; number++ {
-		for point, p := range r.Points {
-			jobs = append(jobs, job{set: s.spec.RuleSets[point/len(s.spec.Loads)], load: p.Load, number: number, point: point})
+	for point, p := range r.Points {
+		for _, turn := range s.opts.Shard.Turns(point, s.spec.Replications) {
+			jobs = append(jobs, job{set: s.spec.RuleSets[point/len(s.spec.Loads)], load: p.Load, number: turn + 1, point: point})
 		}
 	}
+	// Replication by replication, so that a study which is cut short has some of every point.
+	slices.SortStableFunc(jobs, func(a, b job) int { return a.number - b.number })
 	if err := s.work(ctx, jobs); err != nil && !errors.Is(err, ctx.Err()) {
 		return nil, err
 	}
@@ -185,6 +192,12 @@ func (s *Study) outline() *Result {
 			Requests: s.spec.Requests, Warmup: s.spec.Warmup, Replications: s.spec.Replications,
 			AsPublished: s.spec.AsPublished, RequireProtection: s.spec.RequireProtection,
 		},
+	}
+	if s.opts.Shard != nil {
+		r.Shard = &Shard{Shard: *s.opts.Shard, RuleSets: s.chosen}
+		for _, scheme := range s.opts.Schemes {
+			r.Shard.Schemes = append(r.Shard.Schemes, string(scheme))
+		}
 	}
 	for _, a := range usableArcs(g) {
 		link := g.Links[a.Link()]

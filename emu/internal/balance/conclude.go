@@ -66,7 +66,9 @@ func Conclude(l *lab.Lab, r *result.Result, complete bool) {
 			r.Expectations = append(r.Expectations, v)
 		}
 	}
-	trim(r.Trials)
+	if r.Shard == nil || !r.Interdomain.Simulated { // only the merged study knows which it keeps
+		trim(r.Trials)
+	}
 }
 
 // judge takes the valid trials of one algorithm.

@@ -35,6 +35,7 @@ type Job struct {
 	Started event.Instant
 	Dir     string // for the events and captures; may be empty
 	Capture bool
+	Shard   *result.Shard // nil for the whole run
 	Opening record.Opening
 	// TrialsBefore counts those of the whole run.
 	TrialsBefore int
@@ -182,6 +183,7 @@ func run(ctx context.Context, job Job, update func(Update), server remote.Server
 	if err != nil {
 		return err
 	}
+	job.Lab.Seed = job.seed()
 	stream := math.MaxUint64 - uint64(job.Earlier.Trials) // a resumed run must not draw the same phases again
 	c := &campaign{
 		network: newNetwork(ctx, plan), job: job, update: update, host: host,
@@ -220,7 +222,7 @@ func (c *campaign) runFaults() error {
 			c.update(Update{Stage: fmt.Sprintf("giving up, since %d faults have had no valid trial", tried)})
 			break
 		}
-		if c.job.Earlier.valid(i) < c.lab.Repeat {
+		if c.job.Earlier.valid(i) < c.job.wanted(i) {
 			err, tried = c.runFault(i), tried+1
 		}
 	}
@@ -237,7 +239,7 @@ func describeHost() *result.Host {
 	var name unix.Utsname
 	_ = unix.Uname(&name) // fails only for a bad pointer
 	return &result.Host{
-		Kernel: unix.ByteSliceToString(name.Release[:]), CPUs: runtime.NumCPU(),
+		Name: unix.ByteSliceToString(name.Nodename[:]), Kernel: unix.ByteSliceToString(name.Release[:]), CPUs: runtime.NumCPU(),
 		Rootless: fabric.Rootless(), Realtime: fabric.Realtime(),
 	}
 }
@@ -323,7 +325,8 @@ func (c *campaign) runFault(fault int) error {
 		return err
 	}
 	c.focus(&c.state, c.faults[fault].fault)
-	for valid, disturbed := c.job.Earlier.valid(fault), 0; valid < c.lab.Repeat && disturbed < spareTrials(c.lab.Repeat); {
+	wanted := c.job.wanted(fault)
+	for valid, disturbed := c.job.Earlier.valid(fault), 0; valid < wanted && disturbed < spareTrials(wanted); {
 		if err := c.recorder.Reserve(); err != nil {
 			return err
 		}

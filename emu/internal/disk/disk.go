@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -31,6 +32,18 @@ const (
 type File struct {
 	Name string
 	Data []byte
+	// Stream, if set, writes what is too large for Data.
+	Stream func(io.Writer) error
+}
+
+// SourceError is a Stream's failure to read what it copies.
+type SourceError struct {
+	Path string
+	Err  error
+}
+
+func (e SourceError) Error() string {
+	return fmt.Sprintf("cannot copy %q: %v; mend it, or take it away to go without", e.Path, e.Err)
 }
 
 // Document returns a result's file, which is what --json prints.
@@ -40,20 +53,24 @@ func Document[Result any](r *Result) (File, error) {
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	err := encoder.Encode(r)
-	return File{ResultFile, text.Bytes()}, err
+	return File{Name: ResultFile, Data: text.Bytes()}, err
 }
 
 // Replace puts files into a directory, and removes the stale paths. It
 // changes nothing until every new file is on the disk, whole.
 func Replace(dir string, stale []string, files ...File) error {
-	partial := func(f File) string { return filepath.Join(dir, "."+f.Name+".partial") }
+	partial := func(f File) string {
+		return filepath.Join(dir, filepath.Dir(f.Name), "."+filepath.Base(f.Name)+".partial")
+	}
 	defer func() {
 		for _, f := range files {
 			_ = os.Remove(partial(f)) // it has gone if all went well
 		}
 	}()
 	for _, f := range files {
-		if err := writeSynced(partial(f), f.Data); err != nil {
+		if err := writeSynced(partial(f), f); errors.As(err, new(SourceError)) {
+			return err
+		} else if err != nil {
 			return Failure(filepath.Join(dir, f.Name), err)
 		}
 	}
@@ -73,13 +90,21 @@ func Replace(dir string, stale []string, files ...File) error {
 	return Sync(dir)
 }
 
-func writeSynced(path string, data []byte) error {
+func writeSynced(path string, file File) error {
+	if filepath.Dir(file.Name) != "." {
+		_ = os.Mkdir(filepath.Dir(path), 0o777) // or else it is there, or the next step says why not
+	}
 	_ = os.Remove(path) // a killed writer's, which may be a link by now
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
-	if _, err = f.Write(data); err == nil {
+	if file.Stream != nil {
+		err = file.Stream(f)
+	} else {
+		_, err = f.Write(file.Data)
+	}
+	if err == nil {
 		err = f.Sync()
 	}
 	return errors.Join(err, f.Close())

@@ -47,15 +47,15 @@ func TestReplaceChangesAllOrNothing(t *testing.T) {
 			t.Errorf("the directory has %q, want %q", got, want)
 		}
 	}
-	if err := Replace(dir, nil, File{"a", []byte("1")}, File{"b", []byte("1")}); err != nil {
+	if err := Replace(dir, nil, File{Name: "a", Data: []byte("1")}, File{Name: "b", Data: []byte("1")}); err != nil {
 		t.Fatal(err)
 	}
 	stale := []string{filepath.Join(dir, "a"), filepath.Join(dir, "b")}
-	if err := Replace(dir, stale, File{"a", []byte("2")}, File{"no/folder", nil}); err == nil || !strings.Contains(err.Error(), "no/folder") {
+	if err := Replace(dir, stale, File{Name: "a", Data: []byte("2")}, File{Name: "no/folder/here"}); err == nil || !strings.Contains(err.Error(), "no/folder") {
 		t.Errorf("got %v", err)
 	}
 	holds("a=1 b=1")
-	if err := Replace(dir, stale, File{"a", []byte("2")}); err != nil {
+	if err := Replace(dir, stale, File{Name: "a", Data: []byte("2")}); err != nil {
 		t.Fatal(err)
 	}
 	holds("a=2")

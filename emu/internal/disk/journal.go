@@ -20,6 +20,7 @@ type Head struct {
 	Source  *result.Source `json:"source,omitempty"`
 	Schemes []string       `json:"schemes,omitempty"` // in a comparison
 	Capture bool           `json:"capture,omitempty"`
+	Shard   *result.Shard  `json:"shard,omitempty"`
 	// Parts are the results as they stood before the run: one, or one for each scheme.
 	Parts []*result.Result `json:"parts"`
 }
@@ -151,7 +152,7 @@ func (h Head) sound() bool {
 			return false
 		}
 	}
-	return len(h.Parts) == max(1, len(h.Schemes))
+	return len(h.Parts) == max(1, len(h.Schemes)) && h.Shard.Check() == nil
 }
 
 func (h Head) fits(e Entry) bool {

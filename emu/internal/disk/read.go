@@ -3,6 +3,7 @@ package disk
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -31,6 +32,11 @@ func Text(data []byte) []byte {
 		return text
 	}
 	return data
+}
+
+// TextReader is [Text] for a stream.
+func TextReader(r io.Reader) io.Reader {
+	return transform.NewReader(r, unicode.BOMOverride(transform.Nop))
 }
 
 // CheckFormat refuses what a later release has written.
