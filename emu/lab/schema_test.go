@@ -85,7 +85,7 @@ func TestOtherLabsFitTheSchema(t *testing.T) {
 	}
 }
 
-// An example may be a part of a lab: some top-level keys, or what goes under one key.
+// An example may be a part of a lab: some of its top-level keys.
 func TestTheManualsExamplesFitTheSchema(t *testing.T) {
 	s, examples := compiledSchema(t), 0
 	pages, _ := filepath.Glob("../../docs/*.md")
@@ -100,11 +100,8 @@ func TestTheManualsExamplesFitTheSchema(t *testing.T) {
 			}
 			example := asEditorsRead(t, string(block[1]))
 			top, isMap := example.(map[string]any)
-			switch {
-			case !isMap:
-				top = map[string]any{"lsps": example}
-			case top["streams"] != nil:
-				top = map[string]any{"study": example}
+			if !isMap {
+				t.Fatalf("%s: this example has no top-level key:\n%s", page, block[1])
 			}
 			if top["topology"] == nil {
 				top["topology"] = map[string]any{"lab": "triangle"}
