@@ -75,7 +75,7 @@ func (r *roff) item(tag, text string) {
 
 func (r *roff) verbatim(text string) {
 	r.put(".PP\n.EX", text)
-	r.put(".EE", "")
+	r.put(".EE\n.nh", "") // .EE turns hyphenation back on
 }
 
 func (r *roff) commands(parent *cobra.Command) {
