@@ -88,9 +88,9 @@ type packet struct {
 	labelled     bool   // whether data starts with a label
 	ttl          uint8  // the outgoing TTL
 	trafficClass TrafficClass
-	control      bool // a router's own, which goes ahead of every traffic class
-	user         bool // a host's, or an answer to one
-	probeLen     int  // the length of the UDP datagram, if it is a probe
+	control      service // of a router's own, which goes ahead of every traffic class; otherwise 0
+	user         bool    // a host's, or an answer to one
+	probeLen     int     // the length of the UDP datagram, if it is a probe
 }
 
 // Receive handles one frame. If the frame holds a control packet for this
@@ -195,7 +195,9 @@ func (p *Plane) switchLabel(now time.Time, hasIP, hasUDP bool) fate {
 	case len(hop.Labels) == 0 && !out.labelled && !hasIP:
 		p.drops[DropProtocol]++ // RFC 3032 section 2.2: every LSP here carries IPv4
 	default:
-		out.control = hasIP && p.carriesControl(topEntry(data))
+		if hasIP {
+			out.control = p.carriedControl(topEntry(data), hasUDP)
+		}
 		if hasUDP && p.isProbe() {
 			out.probeLen = len(p.ip.Payload)
 		}
@@ -286,7 +288,7 @@ func (p *Plane) receiveIP(now time.Time, f Frame, labelled, hasUDP bool) (Datagr
 // Send puts a control packet, unlabelled, on a link.
 func (p *Plane) Send(now time.Time, port Port, d Datagram) {
 	p.scratch = d.appendTo(p.scratch[:0])
-	copy(p.enqueue(now, port, serviceControl, layers.EthernetTypeIPv4, len(p.scratch)), p.scratch)
+	copy(p.enqueue(now, port, d.service(), layers.EthernetTypeIPv4, len(p.scratch)), p.scratch)
 }
 
 // SendLabelled puts a control packet into an LSP. Its labels start with the

@@ -52,7 +52,7 @@ type queue struct {
 type transmitter struct {
 	Wire
 	delay    int64
-	queues   [serviceControl + 1]queue
+	queues   [serviceKeepalive + 1]queue
 	waiting  uint16 // a bit for each queue that holds a frame
 	weighted uint16 // and for each that has a weight
 
@@ -65,9 +65,12 @@ type transmitter struct {
 func newTransmitter(l Link) *transmitter {
 	t := &transmitter{Wire: l.Wire, delay: int64(l.Delay)}
 	seeds := rand.NewPCG(t.Seed, uint64(l.ID))
-	for i := range t.queues {
-		t.queues[i].loss.Seed(seeds.Uint64(), seeds.Uint64())
-		t.queues[i].jitter.Seed(seeds.Uint64(), seeds.Uint64())
+	seed := func(q *queue) {
+		q.loss.Seed(seeds.Uint64(), seeds.Uint64())
+		q.jitter.Seed(seeds.Uint64(), seeds.Uint64())
+	}
+	for s := range serviceKeepalive {
+		seed(&t.queues[s])
 	}
 	for class, weight := range t.Weights {
 		t.queues[class].usersLoss.Seed(seeds.Uint64(), seeds.Uint64())
@@ -75,6 +78,7 @@ func newTransmitter(l Link) *transmitter {
 			t.weighted |= 1 << class
 		}
 	}
+	seed(&t.queues[serviceKeepalive])
 	return t
 }
 
@@ -88,7 +92,7 @@ func (t *transmitter) accept(line *fifo, now int64, s service, size int) ([]byte
 	if s&forUser != 0 {
 		s, luck = s&^forUser, &q.usersLoss
 	}
-	if t.Rate > 0 && s != serviceControl {
+	if t.Rate > 0 && s < serviceControl {
 		// Frames that arrive at one instant compete, unless that would cost one its place.
 		if t.run(line, now-1); q.backlog >= t.Queue {
 			t.run(line, now)
@@ -98,7 +102,7 @@ func (t *transmitter) accept(line *fifo, now int64, s service, size int) ([]byte
 			return nil, DropCongestion
 		}
 	}
-	lost := t.Loss > 0 && (s != serviceControl || !t.SpareControl) && uniform(luck) < t.Loss
+	lost := t.Loss > 0 && (s < serviceControl || !t.SpareControl) && uniform(luck) < t.Loss
 	var frame []byte
 	if t.Rate > 0 {
 		if frame = q.push(now, size); frame != nil {
@@ -204,12 +208,9 @@ func (t *transmitter) choose() (service, int64) {
 
 // Discards returns what each queue has lost since the router started, if it has lost anything.
 func (p *Plane) Discards() (all []Discards) {
-	for port := range p.lines {
-		t := p.lines[port].sender
-		for s := service(0); t != nil && s <= serviceControl; s++ {
-			if q := &t.queues[s]; q.congestion+q.chance > 0 {
-				all = append(all, Discards{Port(port), s == serviceControl, TrafficClass(s % TrafficClasses), q.congestion, q.chance})
-			}
+	for _, q := range p.Queues() {
+		if q.Congestion+q.Chance > 0 {
+			all = append(all, q.Discards)
 		}
 	}
 	return all

@@ -62,7 +62,7 @@ func byTheBook(offers []offer, limit int, byteTime, delay time.Duration) []time.
 					ahead += offers[i].size
 				}
 			}
-			if ahead < limit || offers[next].service == serviceControl {
+			if ahead < limit || offers[next].service >= serviceControl {
 				waiting = append(waiting, next)
 			}
 		}
@@ -83,7 +83,7 @@ func TestPriorityQueuesAgreeWithASteppedModelHoweverLateTheRouterWakes(t *testin
 		var at time.Duration
 		for range rapid.IntRange(1, 60).Draw(t, "frames") {
 			at += time.Duration(rapid.IntRange(1, 150).Draw(t, "gap")) * byteTime
-			offers = append(offers, offer{at, service(rapid.IntRange(0, 8).Draw(t, "service")), rapid.IntRange(20, 200).Draw(t, "size")})
+			offers = append(offers, offer{at, service(rapid.IntRange(0, int(serviceKeepalive)).Draw(t, "service")), rapid.IntRange(20, 200).Draw(t, "size")})
 		}
 		want := byTheBook(offers, limit, byteTime, delay)
 		p, _ := wiredPlane(Wire{Rate: 8e6, Queue: limit}, delay)
@@ -214,6 +214,41 @@ func TestOnlyTheRoutersOwnPacketsPassAFullQueue(t *testing.T) {
 		p.Receive(epoch.Add(ms/2), Frame{Data: c.frame})
 		place := slices.IndexFunc(p.Due(epoch.Add(time.Second)), func(f Frame) bool { return len(f.Data) != 1000 })
 		equal(t, name+": frames ahead", place, map[bool]int{true: 1, false: 4}[c.first])
+	}
+}
+
+func TestKeepalivesPassABurstOfSignalling(t *testing.T) {
+	rsvp := func(kind byte, size int) Datagram {
+		d := message(there, far, 9)
+		d.Payload = append([]byte{0x10, kind}, make([]byte, size)...)
+		return d
+	}
+	udp := func(to netip.Addr, port uint16) Datagram {
+		d := udpTo(to, 9)
+		d.DstPort = port
+		return d
+	}
+	at, loopback := epoch.Add(ms/2), netip.MustParseAddr("127.0.0.1")
+	for name, c := range map[string]struct {
+		send  func(*Plane)
+		ahead int
+	}{
+		"BFD":             {func(p *Plane) { p.Send(at, 0, udp(far, 3784)) }, 1},
+		"Hello":           {func(p *Plane) { p.Send(at, 0, rsvp(20, 18)) }, 1},
+		"BFD into an LSP": {func(p *Plane) { p.SendLabelled(at, NextHop{Labels: []Label{swapped}}, udp(loopback, 3784)) }, 1},
+		"BFD in transit": {func(p *Plane) {
+			p.Receive(at, Frame{Data: frame(ipPacket(udp(loopback, 3784)), shim{swapped, ControlClass, 9})})
+		}, 1},
+		"BFD's reply": {func(p *Plane) { p.Send(at, 0, udp(far, 4784)) }, 1},
+		"a Path":      {func(p *Plane) { p.Send(at, 0, rsvp(1, 18)) }, 50},
+		"LSP ping":    {func(p *Plane) { p.SendLabelled(at, NextHop{Labels: []Label{swapped}}, udp(loopback, lspPingPort)) }, 50},
+	} {
+		p, _ := wiredPlane(Wire{Rate: 8e6, Queue: 3000}, 0)
+		for range 50 {
+			p.Send(epoch, 0, rsvp(1, 960))
+		}
+		c.send(p)
+		equal(t, name+": frames ahead", slices.IndexFunc(p.Due(epoch.Add(time.Second)), func(f Frame) bool { return len(f.Data) < 900 }), c.ahead)
 	}
 }
 

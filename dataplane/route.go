@@ -80,7 +80,7 @@ func (p *Plane) route(now time.Time, from Port, d *Datagram) {
 		p.drops[DropTTL]++
 	default:
 		p.table.back.learn(d, from)
-		if out := p.enqueue(now, port, serviceControl, layers.EthernetTypeIPv4, len(p.ip.Contents)+len(p.ip.Payload)); out != nil {
+		if out := p.enqueue(now, port, d.service(), layers.EthernetTypeIPv4, len(p.ip.Contents)+len(p.ip.Payload)); out != nil {
 			copy(out, p.eth.Payload)
 			setIPTTL(out, d.TTL-1)
 		}

@@ -60,14 +60,18 @@ type QueueState struct {
 	Waiting int // bytes
 }
 
-// Queues lists those that hold a frame, or have lost one.
+// Queues lists those that hold a frame, or have lost one. Keepalives count with the other control packets.
 func (p *Plane) Queues() (all []QueueState) {
 	for port := range p.lines {
 		t := p.lines[port].sender
 		for s := service(0); t != nil && s <= serviceControl; s++ {
-			if q := &t.queues[s]; q.backlog > 0 || q.congestion+q.chance > 0 {
-				lost := Discards{Port: Port(port), Control: s == serviceControl, TrafficClass: TrafficClass(s % TrafficClasses), Congestion: q.congestion, Chance: q.chance}
-				all = append(all, QueueState{lost, q.backlog})
+			q := &t.queues[s]
+			state := QueueState{Discards{Port(port), s == serviceControl, TrafficClass(s % TrafficClasses), q.congestion, q.chance}, q.backlog}
+			if k := &t.queues[serviceKeepalive]; state.Control {
+				state.Congestion, state.Chance, state.Waiting = q.congestion+k.congestion, q.chance+k.chance, q.backlog+k.backlog
+			}
+			if state.Waiting > 0 || state.Congestion+state.Chance > 0 {
+				all = append(all, state)
 			}
 		}
 	}

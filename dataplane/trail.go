@@ -65,5 +65,5 @@ func (p *Plane) SendEcho(now time.Time, hop NextHop, ttl uint8, d Datagram) {
 		return
 	}
 	p.scratch = d.appendTo(p.scratch[:0])
-	p.forward(now, &hop, packet{data: p.scratch, ttl: ttl, trafficClass: d.DSCP >> 3, control: true})
+	p.forward(now, &hop, packet{data: p.scratch, ttl: ttl, trafficClass: d.DSCP >> 3, control: d.service()})
 }
