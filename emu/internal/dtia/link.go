@@ -70,5 +70,5 @@ func (r *Router) runLinkTimer(n *neighbour) {
 func (r *Router) declare(n *neighbour, down bool) {
 	r.record(n.Arc, report{r.nextSerial(), down})
 	r.tellUsers(n.Arc)
-	r.reroute(n.Arc)
+	r.reroute()
 }

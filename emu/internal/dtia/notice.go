@@ -136,17 +136,15 @@ func (r *Router) receiveNotice(from *neighbour, m *wire.Message) error {
 	if m.Restarted {
 		clear(from.holds)
 	}
-	var changed []topology.Arc
+	changed := false
 	for i, a := range arcs {
-		if r.hear(from, a, report{m.Reports[i].Serial, m.Reports[i].Down}) {
-			changed = append(changed, a)
-		}
+		changed = r.hear(from, a, report{m.Reports[i].Serial, m.Reports[i].Down}) || changed
 	}
 	if m.Restarted {
 		r.tell(from)
 	}
-	if len(changed) > 0 { // a failure is the likelier cause of what changes
-		r.reroute(changed[max(0, slices.IndexFunc(changed, func(a topology.Arc) bool { return r.reports[a].down }))])
+	if changed {
+		r.reroute()
 	}
 	return nil
 }

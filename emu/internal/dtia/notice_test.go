@@ -279,3 +279,19 @@ func TestEachTrialDeliversAlike(t *testing.T) {
 		expect(t, "routes", fmt.Sprint(g.routesTaken(g.router("D1").Drain())), "[O1V1XD1 O1YV1XD1 O1V2XD1]")
 	}
 }
+
+func TestEachChangeOfRouteNamesItsOwnLink(t *testing.T) {
+	g := newRig(t, "P>O Q>O P>X P>Y P>Z Q>X Q>Y", published())
+	g.begin(None, time.Second, g.flow("O", "X", kbps), g.flow("O", "Y", kbps))
+	g.run(100 * ms)
+	report := func(arc string, serial uint64, down bool) wire.Report {
+		return wire.Report{Link: g.net.link(g.arc(arc)), Serial: serial, Down: down}
+	}
+	g.hand("P-O", wire.Message{Type: wire.Notice, Reports: []wire.Report{report("P-Z", 1, true), report("P-X", 1, true)}})
+	g.hand("P-O", wire.Message{Type: wire.Notice, Reports: []wire.Report{report("P-Z", 2, false), report("P-X", 2, false), report("P-Y", 2, true)}})
+	var got []string
+	for _, e := range g.events("O", RoutesChanged) {
+		got = append(got, fmt.Sprint(g.graph.Nodes[e.Destination].Name, " ", g.arcName(e.Arc), " ", e.Down))
+	}
+	expect(t, "destination, link and down", strings.Join(got, ", "), "X P-X true, X P-X false, Y P-Y true")
+}

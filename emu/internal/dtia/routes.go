@@ -81,6 +81,7 @@ func (r *Router) redraw() bool {
 type destination struct {
 	node   topology.NodeID
 	routes *interdomain.Routes // as installed; nil until they are
+	down   []topology.LinkID   // in the view that they were made from
 	hops   []hop
 }
 
@@ -110,17 +111,17 @@ func (r *Router) addDestination(node topology.NodeID) {
 	}, node)
 }
 
-// reroute follows news of an arc.
-func (r *Router) reroute(cause topology.Arc) {
+// reroute follows new reports.
+func (r *Router) reroute() {
 	if !r.redraw() {
 		return
 	}
-	down := r.reports[cause].down
 	for _, d := range r.destinations {
 		r.schedule(func() {
-			before, after := *d.routes, r.routes[d.node]
+			before, after, wasDown := *d.routes, r.routes[d.node], d.down
 			r.adopt(d)
 			if !sameRoute(before, after, r.Self) {
+				cause, down := r.blame(wasDown, before, after)
 				r.emit(Event{Kind: RoutesChanged, Arc: cause, Down: down, Destination: d.node, Hops: d.weights()})
 			}
 			r.passOn(before, after)
@@ -135,7 +136,7 @@ func sameRoute(a, b interdomain.Routes, as topology.NodeID) bool {
 // adopt installs the routes of the present view. A hop that remains keeps its state.
 func (r *Router) adopt(d *destination) {
 	old := d.hops
-	d.routes, d.hops = new(r.routes[d.node]), nil
+	d.routes, d.down, d.hops = new(r.routes[d.node]), r.down, nil
 	for _, a := range d.routes.Hops(r.Self) {
 		h := hop{Hop: Hop{Arc: a, Weight: 1}, class: worst}
 		if i := slices.IndexFunc(old, func(h hop) bool { return h.Arc == a }); i >= 0 {
