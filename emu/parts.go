@@ -111,7 +111,7 @@ func (p part) conclude(finished bool) {
 	}
 	r.Summary = measure.Summarise(r.LSPs, r.Trials)
 	for _, e := range p.lab.Expect {
-		v := measure.Judge(e, r.LSPs, r.Trials, finished && !short(r))
+		v := measure.Judge(e, p.lab.Probes.Interval, r.LSPs, r.Trials, finished && !short(r))
 		v.Scheme = p.scheme
 		r.Expectations = append(r.Expectations, v)
 	}

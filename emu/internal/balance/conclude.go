@@ -74,11 +74,12 @@ func Conclude(l *lab.Lab, r *result.Result, complete bool) {
 // judge takes the valid trials of one algorithm.
 func judge(e lab.Expectation, flows []result.LSP, trials []result.Trial, complete bool) result.Verdict {
 	if e.Metric != lab.Relief {
-		v := measure.Judge(e, flows, trials, complete)
+		v := measure.Judge(e, 0, flows, trials, complete)
 		if rest, ok := strings.CutPrefix(v.Reason, "LSP "); ok {
 			v.Reason = "flow " + rest
 		} else {
-			v.Reason = strings.NewReplacer("an LSP", "a flow", "queues or random loss took the probes", "other paths, queues or random loss took the packets").Replace(v.Reason)
+			v.Reason = strings.NewReplacer("an LSP", "a flow", "queues or random loss took the probes", "other paths, queues or random loss took the packets",
+				"probes", "packets", "routers'", "ASes'").Replace(v.Reason)
 		}
 		return v
 	}

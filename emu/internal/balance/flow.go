@@ -125,13 +125,14 @@ func (f *flow) count(from, to int) result.Fates {
 	}
 }
 
-// delivery is of the packets that were sent in a span.
+// delivery is of the packets that were sent in a span. It is nil if none was.
 func (f *flow) delivery(s measure.Span) *result.Delivery {
 	from, to := f.seqAt(s.From), f.seqAt(s.To)
-	d := &result.Delivery{Length: result.MillisOf(s.Length()), Probes: f.count(from, to).Count}
-	if to > from {
-		d.Loss = float64(d.Probes.Lost) / float64(d.Probes.Sent)
+	if to <= from {
+		return nil
 	}
+	d := &result.Delivery{Length: result.MillisOf(s.Length()), Probes: f.count(from, to).Count}
+	d.Loss = float64(d.Probes.Lost) / float64(d.Probes.Sent)
 	var latencies []time.Duration
 	for _, a := range f.arrivals {
 		if from <= a.seq && a.seq < to {

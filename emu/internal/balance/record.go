@@ -109,7 +109,7 @@ func Measure(r Record) result.Trial {
 			continue
 		}
 		addFates(&b.Packets, f.count(0, len(f.sent)))
-		end := m.After.Probes
+		end := f.count(f.seqAt(t.windowStart(t.steady)), len(f.sent))
 		b.AtEnd = result.Count{Sent: b.AtEnd.Sent + end.Sent, Delivered: b.AtEnd.Delivered + end.Delivered, Lost: b.AtEnd.Lost + end.Lost}
 	}
 	b.Switchover = t.switchover(flows)

@@ -135,7 +135,7 @@ func TestSummaryKeepsCausesAndSchemesApart(t *testing.T) {
 		g[1].Acting != patched.Acting || g[1].Outage.Max != 5 || g[1].LSPs != 1 || g[2].Starts != 1 || g[2].StartsBlocked != 1 {
 		t.Errorf("%+v", g)
 	}
-	if v := Judge(lab.Expectation{Metric: lab.Outage, Statistic: lab.Max, Time: time.Second}, lsps, trials, true); v.Outcome != result.NotMet {
+	if v := Judge(lab.Expectation{Metric: lab.Outage, Statistic: lab.Max, Time: time.Second}, ms, lsps, trials, true); v.Outcome != result.NotMet {
 		t.Errorf("with a start that was blocked: %+v", v)
 	}
 }

@@ -138,7 +138,7 @@ func TestABoundOnOutageMustHoldWithTheMargin(t *testing.T) {
 	trial.shed(trial.Flows[0].Working[0], 16, 17, 18)
 	trials := []result.Trial{Measure(trial)}
 	for bound, want := range map[int]result.Outcome{36: result.NotMet, 38: result.Met} {
-		v := Judge(lab.Expectation{Metric: lab.Outage, Statistic: lab.Max, Time: time.Duration(bound) * time.Millisecond}, nil, trials, true)
+		v := Judge(lab.Expectation{Metric: lab.Outage, Statistic: lab.Max, Time: time.Duration(bound) * time.Millisecond}, ms, nil, trials, true)
 		if v.Outcome != want || *v.Measured != 35 {
 			t.Errorf("at most %d ms: %+v", bound, v)
 		}
@@ -188,7 +188,7 @@ func TestLossAfterIsBoundedForLSPsThatDidNotMoveToo(t *testing.T) {
 		want  result.Outcome
 	}{{"x", 0, result.Met}, {"other", 0.5, result.Met}, {"other", 0.49, result.NotMet}, {"", 0.1, result.NotMet}, {"absent", 1, result.NotMet}} {
 		e := lab.Expectation{LSP: c.lsp, Metric: lab.LossAfter, Statistic: lab.Max, Share: c.bound}
-		if v := Judge(e, nil, trials, true); v.Outcome != c.want {
+		if v := Judge(e, ms, nil, trials, true); v.Outcome != c.want {
 			t.Errorf("%+v: %+v", c, v)
 		}
 	}

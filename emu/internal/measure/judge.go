@@ -3,14 +3,16 @@ package measure
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
 
 // Judge decides an expectation. A run that is not complete, because it lacks
-// some of its valid trials, can fail one but not meet it.
-func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete bool) result.Verdict {
+// some of its valid trials, can fail one but not meet it. The interval is the
+// lab's own between probes, or zero where flows are measured in their place.
+func Judge(e lab.Expectation, interval time.Duration, lsps []result.LSP, trials []result.Trial, complete bool) result.Verdict {
 	covers := func(name, class string) bool {
 		return (e.LSP == "" || e.LSP == name) && (e.Class == "" || e.Class == class)
 	}
@@ -30,8 +32,17 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 	blocked := slices.IndexFunc(lsps, func(l result.LSP) bool {
 		return (l.State == result.Blocked || l.State == result.Preempted) && covers(l.Name, l.Class)
 	})
-	unstarted := ""
+	unstarted, silent, ended := "", "", false
 	for _, t := range trials {
+		for _, m := range t.LSPs {
+			switch {
+			case t.Status != result.Valid || !covers(m.Name, m.Class):
+			case m.EndpointFailed:
+				ended = true
+			case t.Balance != nil && m.After == nil:
+				silent = m.Name
+			}
+		}
 		for _, s := range t.Started {
 			if t.Status == result.Valid && s.State == result.Blocked && covers(s.Name, s.Class) {
 				unstarted = s.Name
@@ -46,23 +57,39 @@ func Judge(e lab.Expectation, lsps []result.LSP, trials []result.Trial, complete
 		v.Reason = fmt.Sprintf("LSP %q was blocked when a trial started it", unstarted)
 	case len(down) > 0:
 		v.Reason = fmt.Sprintf("LSP %q did not recover", down[0].Name)
+	case e.Metric == lab.LossAfter && silent != "":
+		v.Reason = fmt.Sprintf("LSP %q sent nothing in the steady end; raise its rate or interdomain.duration", silent)
 	case e.Metric == lab.LossAfter && slices.ContainsFunc(members, func(m *result.Measurement) bool { return m.After == nil }):
 		v.Reason = "a recovery has no stretch from a switchover to the repair, as when a link flaps"
 	case len(values) < len(members):
 		v.Reason = fmt.Sprintf("%d recoveries have no phases: no router moved the traffic, or its events do not account for it", len(members)-len(values))
-	case exceeded:
-	case e.Metric == lab.Outage && len(values) > 0 && worseWitness(members).millis(e.Statistic) > *v.Limit:
-		v.Reason = "the probes are within the bound, but the routers' events disagree and are not"
-	case e.Metric == lab.Outage && len(values) > 0 && withMargins(members).millis(e.Statistic) > *v.Limit:
-		v.Reason = "it may be over the bound: queues or random loss took the probes at the ends of an outage"
+	case len(values) > 0 && !within(&v, e, exceeded, result.MillisOf(interval), members, trials):
 	case !complete:
 		v.Outcome, v.Reason = result.Undecided, "the run is short of valid trials"
+	case len(values) == 0 && ended:
+		v.Reason = "wherever a fault met an LSP that it covers, one of its ends had failed, and that counts in no statistic"
 	case len(values) == 0:
 		v.Reason = "no fault affected an LSP that it covers"
 	default:
 		v.Outcome = result.Met
 	}
 	return v
+}
+
+// within says whether a bound is shown to hold, which for what probes count takes more than a reading within it.
+func within(v *result.Verdict, e lab.Expectation, exceeded bool, interval result.Millis, members []*result.Measurement, trials []result.Trial) bool {
+	cure := "state a shorter probes.interval"
+	if interval == 0 {
+		cure = "raise the flow's rate, or lower its size"
+	}
+	switch e.Metric {
+	case lab.Outage:
+		return rangesOf(members, trials).withinTime(v, e.Statistic, cure)
+	case lab.Lost:
+		return !exceeded && rangesOf(members, trials).withinCount(v, e.Statistic, interval, cure)
+	default:
+		return !exceeded
+	}
 }
 
 // Bound sets one value from each trial against an expectation. The verdict is a failure until the caller says otherwise.
@@ -99,18 +126,4 @@ func compare(v *result.Verdict, e lab.Expectation, values sample) (exceeded bool
 		return *v.Measured > *v.Limit
 	}
 	return false
-}
-
-// worseWitness is the outages, each by the events where those contradict the probes and say more.
-func worseWitness(members []*result.Measurement) sample {
-	var s sample
-	for _, m := range members {
-		outage := *m.Packets.Outage
-		if m.Identity == result.Violated && m.Comparison != nil {
-			outage = max(outage, m.Comparison.Outage)
-		}
-		s = append(s, float64(outage))
-	}
-	slices.Sort(s)
-	return s
 }

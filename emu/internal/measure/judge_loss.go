@@ -20,12 +20,3 @@ func lossesAfter(trials []result.Trial, covers func(name, class string) bool) (s
 	slices.Sort(s)
 	return s, size
 }
-
-// withMargins is the longest that each outage may have been.
-func withMargins(members []*result.Measurement) (s sample) {
-	for _, m := range members {
-		s = append(s, float64(*m.Packets.Outage+m.Packets.OutageMargin))
-	}
-	slices.Sort(s)
-	return s
-}

@@ -3,6 +3,7 @@ package measure
 import (
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -95,10 +96,10 @@ func TestJudge(t *testing.T) {
 		{"nothing measured", bound("", "idle", lab.Outage, lab.Max, 1000), result.NotMet, result.Undecided},
 	} {
 		lsps, trials := campaignOf()
-		if v := Judge(c.e, lsps, trials, true); v.Outcome != c.complete {
+		if v := Judge(c.e, ms, lsps, trials, true); v.Outcome != c.complete {
 			t.Errorf("%s: %+v, want %s", c.name, v, c.complete)
 		}
-		if v := Judge(c.e, lsps, trials, false); v.Outcome != c.wantPart {
+		if v := Judge(c.e, ms, lsps, trials, false); v.Outcome != c.wantPart {
 			t.Errorf("%s, in a run that is short of trials: %+v, want %s", c.name, v, c.wantPart)
 		}
 	}
@@ -109,7 +110,7 @@ func TestProbesCannotMeetABoundThatEventsBreak(t *testing.T) {
 	m.Identity, m.Comparison = result.Violated, &result.Comparison{Outage: 85}
 	for limit, want := range map[time.Duration]result.Outcome{60 * ms: result.NotMet, 90 * ms: result.Met} {
 		e := lab.Expectation{Metric: lab.Outage, Statistic: lab.Max, Time: limit}
-		if v := Judge(e, nil, []result.Trial{trialOf(result.Valid, m)}, true); v.Outcome != want {
+		if v := Judge(e, ms, nil, []result.Trial{trialOf(result.Valid, m)}, true); v.Outcome != want {
 			t.Errorf("within %v: %+v", limit, v)
 		}
 	}
@@ -128,11 +129,68 @@ func TestASamplesSizeIsItsTrialsAndNotItsLSPs(t *testing.T) {
 		}
 		for statistic := range percents {
 			for _, metric := range []lab.Metric{lab.Outage, lab.LossAfter} {
-				v := Judge(lab.Expectation{Metric: metric, Statistic: statistic}, nil, trials, true)
+				v := Judge(lab.Expectation{Metric: metric, Statistic: statistic}, ms, nil, trials, true)
 				if v.Trials != n || v.TooFewTrials != slices.Contains(want, string(statistic)) {
 					t.Errorf("%d trials: %+v", n, v)
 				}
 			}
+		}
+	}
+}
+
+func TestSparseProbesMeetNoBoundThatTheyCannotShow(t *testing.T) {
+	const none = -1
+	for _, c := range []struct {
+		name                   string
+		metric                 lab.Metric
+		stated                 time.Duration
+		interval, read, events result.Millis
+		flaps, limit           int
+		want                   result.Outcome
+		reason                 string
+	}{
+		{"the default interval, at the bound", lab.Outage, ms, 1, 50, 50.6, 1, 50, result.Met, ""},
+		{"an interval to spare", lab.Outage, ms, 10, 40, none, 1, 50, result.Met, ""},
+		{"less to spare", lab.Outage, ms, 10, 40, none, 1, 49, result.NotMet, "known only to be under 50 ms"},
+		{"each flap adds an interval", lab.Outage, ms, 10, 40, none, 3, 69, result.NotMet, "under 70 ms"},
+		{"between two probes", lab.Outage, ms, 300, 0, none, 1, 50, result.NotMet, "under 300 ms"},
+		{"between two probes, and long", lab.Outage, ms, 300, 0, 80, 1, 50, result.NotMet, "80.0 ms by the routers' events"},
+		{"between two probes, and short", lab.Outage, ms, 300, 0, 25, 1, 50, result.Met, "25.0 ms by the routers' events"},
+		{"short, and it took a probe", lab.Outage, ms, 300, 300, 25, 1, 50, result.Met, "25.0 ms by the routers' events"},
+		{"within the events' own noise", lab.Outage, ms, 300, 0, 49.5, 1, 50, result.NotMet, "under 51 ms"},
+		{"plainly over", lab.Outage, ms, 10, 70, 66, 1, 50, result.NotMet, ""},
+		{"lost, of probes that the lab thinned", lab.Lost, ms, 10, 30, 28, 1, 5, result.NotMet, "up to 29 would be lost"},
+		{"lost, with room for them all", lab.Lost, ms, 10, 30, 28, 1, 29, result.Met, ""},
+		{"lost, of the probes that were asked for", lab.Lost, 10 * ms, 10, 30, 28, 1, 5, result.Met, ""},
+	} {
+		m := recovered("a", "", c.read)
+		if m.Packets.Interval, m.Packets.Lost = c.interval, int(c.read/c.interval); c.events != none {
+			m.Identity, m.Comparison = result.Holds, &result.Comparison{Outage: c.events, Allowance: c.interval + 1}
+		}
+		trial := trialOf(result.Valid, m)
+		trial.Fault.Flap = &result.Flap{Count: c.flaps}
+		e := lab.Expectation{Metric: c.metric, Statistic: lab.Max, Time: time.Duration(c.limit) * ms, Packets: c.limit}
+		v := Judge(e, c.stated, nil, []result.Trial{trial}, true)
+		if v.Outcome != c.want || !strings.Contains(v.Reason, c.reason) || c.reason == "" && v.Reason != "" || v.Outcome == result.Met && v.Limit != nil && *v.Measured > *v.Limit {
+			t.Errorf("%s: %+v", c.name, v)
+		}
+	}
+}
+
+func TestReasonsOfExpectationsWithNothingToJudge(t *testing.T) {
+	talker, silent := recovered("talker", "", 0), recovered("silent", "", 0)
+	talker.After, talker.Affected, silent.Affected = &result.Delivery{}, false, false
+	trial := trialOf(result.Valid, talker, silent, result.Measurement{Name: "ended", Affected: true, EndpointFailed: true})
+	trial.Balance = &result.Balance{}
+	for e, want := range map[lab.Expectation]string{
+		{Metric: lab.LossAfter}:               `"silent" sent nothing`,
+		{Metric: lab.LossAfter, LSP: "ended"}: "one of its ends had failed",
+		{Metric: lab.Outage}:                  "one of its ends had failed",
+		{Metric: lab.Outage, LSP: "talker"}:   "no fault affected",
+	} {
+		e.Statistic = lab.Max
+		if v := Judge(e, 0, nil, []result.Trial{trial}, true); v.Outcome != result.NotMet || !strings.Contains(v.Reason, want) {
+			t.Errorf("%+v: %+v", e, v)
 		}
 	}
 }
