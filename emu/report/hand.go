@@ -14,9 +14,10 @@ func Failure(t result.Trial) string {
 	p.line("Failed: %s", Fault(t.Fault))
 	p.paragraph(disturbances(t.Disturbances))
 	rows := [][]string{{"LSP", "scheme", "repair point", "path", "outage", "detect", "hold-off", "notify", "operate", "traffic", "total"}}
-	carrier := "LSP"
+	carrier, title := "LSP", "Recovery (ms; the outage from lost probes, the phases from the routers' events)"
 	if t.Balance != nil {
 		carrier, rows[0][0], rows[0][1] = "flow", "flow", "algorithm"
+		title = "Recovery (ms; the outage from lost packets, the phases from the ASes' events)"
 	}
 	var lines []string
 	identities, affected := map[result.Identity]int{}, 0
@@ -34,7 +35,7 @@ func Failure(t result.Trial) string {
 		lines = append(lines, "No "+carrier+"'s traffic was cut or moved.")
 	}
 	if len(rows) > 1 {
-		p.WriteString("\nRecovery (ms; the outage from lost probes, the phases from the routers' events)\n" + table(4, rows))
+		p.WriteString("\n" + title + "\n" + table(4, rows))
 	}
 	if checked := identities[result.Holds] + identities[result.Violated]; checked > 0 {
 		lines = append(lines, fmt.Sprintf("Probes and events agree on %d of %s.", identities[result.Holds], count(checked, "outage")))
@@ -62,7 +63,7 @@ func disturbances(found []result.Disturbance) (lines []string) {
 }
 
 func recoveryRow(m result.Measurement) []string {
-	row := []string{brief(m.Name), scheme(m.Acting), none, cmp.Or(path(m.RecoveryPath), none), plain(*m.Packets.Outage)}
+	row := []string{brief(m.Name), scheme(m.Acting), none, cmp.Or(path(m.RecoveryPath), none), resolved(*m.Packets.Outage, m.Packets.Interval)}
 	c := m.Recovery
 	if c == nil {
 		return append(row, slices.Repeat([]string{none}, 6)...)
@@ -98,6 +99,10 @@ func Repair(r result.Repair) string {
 	}
 	p.paragraph(disturbances(r.Disturbances))
 	rows := [][]string{{"LSP", "scheme", "path", "lost", "clear", "wait-to-restore", "notify", "operate", "traffic", "total"}}
+	title, noun := "Reversion (ms, from the routers' events; lost is in probes)", "probe"
+	if r.Engineering != "" {
+		title, noun, rows[0][0], rows[0][1] = "Reversion (ms, from the ASes' events; lost is in packets)", "packet", "flow", "algorithm"
+	}
 	var lines []string
 	for _, l := range r.LSPs {
 		if c := l.Reversion; c != nil {
@@ -105,14 +110,14 @@ func Repair(r result.Repair) string {
 				brief(l.Name), l.Scheme, path(l.Path), fmt.Sprint(c.Lost),
 				fixed(c.Clearing), fixed(c.WaitToRestore), fixed(c.Notification), fixed(c.Operation), fixed(c.Traffic), fixed(c.Total),
 			})
-		} else if text := fate(l); text != "" {
+		} else if text := fate(l, noun); text != "" {
 			lines = append(lines, brief(l.Name)+": "+text)
 		}
 	}
 	if len(rows) > 1 {
-		p.WriteString("\nReversion (ms, from the routers' events; lost is in probes)\n" + table(3, rows))
+		p.WriteString("\n" + title + "\n" + table(3, rows))
 	}
-	lines = append(lines, shorten(r.Notes)...)
+	lines = slices.Concat(lines, backlogFinding(r.Backlog), shorten(r.Notes))
 	switch {
 	case r.FirstState:
 		lines = append(lines, "The lab is in its first state.")
@@ -126,7 +131,7 @@ func Repair(r result.Repair) string {
 }
 
 // fate describes an LSP that has no reversion cycle. It is empty if nothing happened to it.
-func fate(l result.Return) string {
+func fate(l result.Return, noun string) string {
 	switch {
 	case l.PutBack:
 		return "did not go back by itself, and was put back, unmeasured"
@@ -137,9 +142,9 @@ func fate(l result.Return) string {
 	case l.Resumed != nil:
 		return fmt.Sprintf("was down, and carried traffic again after %s ms, on %s", fixed(*l.Resumed), path(l.Path))
 	case !slices.Equal(l.Before, l.Path):
-		return fmt.Sprintf("moved to %s with no reversion cycle, and lost %s", path(l.Path), count(l.Lost, "probe"))
+		return fmt.Sprintf("moved to %s with no reversion cycle, and lost %s", path(l.Path), count(l.Lost, noun))
 	case l.Lost > 0:
-		return fmt.Sprintf("lost %s, though it did not move", count(l.Lost, "probe"))
+		return fmt.Sprintf("lost %s, though it did not move", count(l.Lost, noun))
 	}
 	return ""
 }

@@ -131,9 +131,10 @@ func verdictSubject(r *result.Result, v result.Verdict) string {
 func recoverySentence(r *result.Result) string {
 	var affected, recovered int
 	var ends []result.Millis
+	finest := finestInterval(r)
 	for _, g := range r.Summary {
 		if affected, recovered = affected+g.Affected, recovered+g.Recovered; g.Outage != nil {
-			ends = append(ends, g.Outage.Min, g.Outage.Max)
+			ends = append(ends, toResolution(g.Outage.Min, finest), toResolution(g.Outage.Max, finest))
 		}
 	}
 	switch {
@@ -141,6 +142,8 @@ func recoverySentence(r *result.Result) string {
 		return "There were no faults to run."
 	case !slices.ContainsFunc(r.Trials, func(t result.Trial) bool { return t.Status == result.Valid }):
 		return "No trial was valid, so nothing was measured."
+	case affected == 0 && slices.ContainsFunc(r.Trials, lostAnEnd):
+		return fmt.Sprintf("No recovery was measured: each %s that a fault met had one of its ends fail.", carrier(r))
 	case affected == 0 && r.Interdomain != nil:
 		return "No fault affected a flow."
 	case affected == 0:
@@ -154,6 +157,10 @@ func recoverySentence(r *result.Result) string {
 		return fmt.Sprintf("%s, after %s ms of loss.", text, plain(ends[0]))
 	}
 	return fmt.Sprintf("%s, after %s to %s ms of loss.", text, plain(slices.Min(ends)), plain(slices.Max(ends)))
+}
+
+func lostAnEnd(t result.Trial) bool {
+	return t.Status == result.Valid && slices.ContainsFunc(t.LSPs, func(m result.Measurement) bool { return m.EndpointFailed })
 }
 
 func runAlerts(r *result.Result, x trialIndex) (alerts []alert) {
@@ -231,6 +238,7 @@ func runTables(r *result.Result) (tables []tableView) {
 		Head: []string{"class", "scheme", "target", "recovered", "min", "median", "p95", "max"},
 	}
 	var small smallSamples
+	finest := finestInterval(r)
 	for _, g := range r.Summary {
 		if g.Affected == 0 {
 			continue
@@ -241,7 +249,7 @@ func runTables(r *result.Result) (tables []tableView) {
 		}
 		figures := plainCells(none, none, none, none)
 		if o := g.Outage; o != nil {
-			figures = plainCells(plain(o.Min), small.mark(o, "p50")+plain(o.P50), small.mark(o, "p95")+plain(o.P95), plain(o.Max))
+			figures = plainCells(resolved(o.Min, finest), small.mark(o, "p50")+resolved(o.P50, finest), small.mark(o, "p95")+resolved(o.P95, finest), resolved(o.Max, finest))
 		}
 		outages.Rows = append(outages.Rows, slices.Concat(plainCells(class(g.Class), scheme(g.Acting)), []cell{targetCell(r, g), recovered}, figures))
 	}
@@ -258,7 +266,7 @@ func runTables(r *result.Result) (tables []tableView) {
 func targetTables(r *result.Result) (tables []tableView) {
 	targets := tableView{Title: "Targets", Head: []string{"outcome", "target", "grounds"}}
 	for _, v := range r.Expectations {
-		targets.Rows = append(targets.Rows, append([]cell{outcomeCell(v.Outcome)}, plainCells(claim(r, v), seen(v))...))
+		targets.Rows = append(targets.Rows, append([]cell{outcomeCell(v.Outcome)}, plainCells(claim(r, v), seen(r, v))...))
 	}
 	if targets.Rows != nil {
 		tables = append(tables, targets)

@@ -34,7 +34,7 @@ func TestComparisonSaysUnderWhichSchemeAnLSPIsBlocked(t *testing.T) {
 
 func TestSharesOfAVerdictKeepTheirDigits(t *testing.T) {
 	v := result.Verdict{Metric: "loss_after", Statistic: "max", LimitShare: new(0.0025), MeasuredShare: new(1.0 / 398), Samples: 1}
-	if got := claim(&result.Result{}, v) + "; " + seen(v); got != "every LSP: max loss_after <= 0.25%; measured 0.2513% in 1 sample" {
+	if got := claim(&result.Result{}, v) + "; " + seen(&result.Result{}, v); got != "every LSP: max loss_after <= 0.25%; measured 0.2513% in 1 sample" {
 		t.Errorf("got %q", got)
 	}
 }

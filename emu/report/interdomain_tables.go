@@ -136,7 +136,7 @@ func switchoverTable(r *result.Result) tableView {
 			row[2].Tone = bad
 		}
 		if g.Outage != nil {
-			row[3].Text = tenths(float64(g.Outage.P50))
+			row[3].Text = resolved(g.Outage.P50, finestInterval(r))
 		}
 		if c := g.Recovery; c != nil {
 			copy(row[4:], plainCells(fixed(c.Detection), fixed(c.HoldOff), fixed(c.Notification), fixed(c.Operation), fixed(c.Traffic), fixed(c.Total)))
@@ -154,7 +154,7 @@ func packetIntervals(r *result.Result) string {
 	for _, t := range r.Trials {
 		for _, m := range t.LSPs {
 			if !m.EndpointFailed {
-				all = append(all, m.Packets.Interval)
+				all = append(all, toResolution(m.Packets.Interval, m.Packets.Interval/10))
 			}
 		}
 	}

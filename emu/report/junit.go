@@ -33,7 +33,7 @@ func JUnit(w io.Writer, r *result.Result) error {
 		s.add("run", ran, casePassed, conditions(r), "")
 	}
 	for _, v := range r.Expectations {
-		s.add("expectations", claim(r, v), caseOutcomes[v.Outcome], seen(v), "")
+		s.add("expectations", claim(r, v), caseOutcomes[v.Outcome], seen(r, v), "")
 	}
 	for _, t := range short {
 		s.add("faults", tallyName(t), caseSkipped, fmt.Sprintf("%d of %d valid trials, and %d disturbed", t.Valid, r.Wanted(t), t.Disturbed), "")

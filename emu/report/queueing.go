@@ -140,9 +140,13 @@ func marginFinding(r *result.Result) (lines []string) {
 	if most > 0 {
 		lines = append(lines, fmt.Sprintf("An outage may be up to %s ms longer: queues or random loss took the probes at its ends.", plain(most)))
 	}
-	if backlog > 0 {
-		lines = append(lines, fmt.Sprintf(
-			"Routers were behind with signalling for up to %s ms. That is this host's speed, and is part of the times of the LSPs that waited.", plain(backlog)))
+	return slices.Concat(lines, backlogFinding(backlog), resolutionFinding(r))
+}
+
+func backlogFinding(backlog result.Millis) []string {
+	if backlog == 0 {
+		return nil
 	}
-	return append(lines, resolutionFinding(r)...)
+	return []string{fmt.Sprintf(
+		"Routers were behind with signalling for up to %s ms. That is this host's speed, and is part of the times of the LSPs that waited.", plain(backlog))}
 }

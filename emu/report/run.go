@@ -153,7 +153,7 @@ func findings(r *result.Result) []string {
 	}
 	var lines []string
 	if worst != "" {
-		lines = append(lines, fmt.Sprintf("Longest outage: %s ms, %s", plain(worstOutage), worst))
+		lines = append(lines, fmt.Sprintf("Longest outage: %s ms, %s", resolved(worstOutage, finestInterval(r)), worst))
 	}
 	if checked := identities[result.Holds] + identities[result.Violated]; checked > 0 {
 		lines = append(lines, fmt.Sprintf("Probes and events agree on %d of %s.", identities[result.Holds], count(checked, "outage")))
@@ -176,7 +176,7 @@ func disagreement(m result.Measurement) string {
 	if m.Comparison == nil {
 		return "the routers' events do not account for the recovery"
 	}
-	return fmt.Sprintf("%s ms by probes, %s ms by events", plain(*m.Packets.Outage), fixed(m.Comparison.Outage))
+	return fmt.Sprintf("%s ms by probes, %s ms by events", resolved(*m.Packets.Outage, m.Packets.Interval), fixed(m.Comparison.Outage))
 }
 
 // oddity describes loss where there should be none.
@@ -206,7 +206,7 @@ func expectations(r *result.Result) []string {
 		if v.Outcome == result.NotMet {
 			outcome = strings.ToUpper(outcome)
 		}
-		rows = append(rows, []string{outcome, claim(r, v), seen(v)})
+		rows = append(rows, []string{outcome, claim(r, v), seen(r, v)})
 	}
 	return []string{"Expectations", strings.TrimSuffix(table(3, rows), "\n")}
 }
@@ -232,11 +232,11 @@ func claim(r *result.Result, v result.Verdict) string {
 }
 
 // seen words the grounds of a verdict.
-func seen(v result.Verdict) string {
+func seen(r *result.Result, v result.Verdict) string {
 	if v.Reason != "" {
 		return v.Reason
 	}
-	text := fmt.Sprintf("measured %s in %s", amount(v.Measured, v.MeasuredPackets, v.MeasuredShare), count(v.Samples, "sample"))
+	text := fmt.Sprintf("measured %s in %s", amount(judged(r, v), v.MeasuredPackets, v.MeasuredShare), count(v.Samples, "sample"))
 	if v.TooFewTrials {
 		text += fmt.Sprintf(" (%s: too few for a %s)", count(v.Trials, "trial"), v.Statistic)
 	}

@@ -10,6 +10,10 @@ type Repair struct {
 	// At is when the repair began, from the start of the lab. All its other times run from then.
 	At           Millis        `json:"at_ms"`
 	Disturbances []Disturbance `json:"disturbances,omitempty"`
+	// Backlog is as in a [Trial].
+	Backlog Millis `json:"backlog_ms,omitempty"`
+	// Engineering is the algorithm of an inter-domain lab, whose flows are then the LSPs.
+	Engineering string `json:"engineering,omitempty"`
 	// LSPs holds those that were probed: all that were down or off their first paths, and a few others.
 	LSPs []Return `json:"lsps"`
 	// FirstState is whether the routers' accounts show the lab as it was when it came up.

@@ -15,7 +15,7 @@ import (
 func Repair(r Record, mended measure.Fault, repair measure.Span) result.Repair {
 	t := index(r)
 	t.zero = repair.From
-	out := result.Repair{Status: result.Valid, LSPs: []result.Return{}}
+	out := result.Repair{Status: result.Valid, Engineering: string(r.Trial.Algorithm), LSPs: []result.Return{}}
 	moves := []measure.Span{repair}
 	for _, f := range t.flows() {
 		if mended.Kills(f.From) || mended.Kills(f.To) {

@@ -5,11 +5,14 @@ import (
 	"time"
 
 	"mplslab/emu/internal/event"
+	"mplslab/emu/result"
 )
 
 // backlog returns the longest that any router was behind with signalling while LSPs waited to be moved.
 // That is no lateness, since a real router has a queue too, but its length is the emulator's own.
-func (t *Trial) backlog(stories []story) (longest time.Duration) {
+// It is 0 if that is within the tolerance.
+func (t *Trial) backlog(stories []story) result.Millis {
+	var longest time.Duration
 	var recovery, rerouting, reversion Span
 	for _, s := range stories {
 		for _, h := range s.hits {
@@ -25,7 +28,10 @@ func (t *Trial) backlog(stories []story) (longest time.Duration) {
 			}
 		}
 	}
-	return longest
+	if longest <= t.Tolerance {
+		return 0
+	}
+	return result.MillisOf(longest)
 }
 
 // widen takes in a cycle, if there is one, from the end of its timer to the move.

@@ -45,6 +45,7 @@ func Repair(t *Trial) result.Repair {
 			resumptions = append(resumptions, Span{at.Add(-t.Graph.Delay(s.Last(t.Repair.From)) - t.Tolerance), at})
 		}
 	}
+	out.Backlog = t.backlog(stories)
 	if out.Disturbances = t.disturbances(append(t.windows(stories), resumptions...)); len(out.Disturbances) > 0 {
 		out.Status = result.Disturbed
 	}

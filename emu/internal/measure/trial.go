@@ -117,9 +117,7 @@ func Measure(t *Trial) result.Trial {
 	for _, s := range stories {
 		out.LSPs = append(out.LSPs, t.measure(s, windows[0], switched))
 	}
-	if backlog := t.backlog(stories); backlog > t.Tolerance {
-		out.Backlog = result.MillisOf(backlog)
-	}
+	out.Backlog = t.backlog(stories)
 	if out.Disturbances = t.disturbances(windows); len(out.Disturbances) > 0 {
 		out.Status = result.Disturbed
 	}

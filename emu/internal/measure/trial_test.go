@@ -286,3 +286,13 @@ func TestBacklogCountsWhileLSPsWait(t *testing.T) {
 		}
 	}
 }
+
+func TestARepairHasItsBacklog(t *testing.T) {
+	trial := plainScene().play()
+	e := event.New(at(490*ms), event.Backlog, nodeB)
+	e.Length = 100 * ms
+	trial.add(e)
+	if got := Repair(trial).Backlog; got != 2.5 {
+		t.Errorf("got %v ms", got)
+	}
+}
