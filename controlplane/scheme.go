@@ -16,7 +16,6 @@ type SchemeInfo struct {
 	Model   string   `json:"model"`
 	Scope   string   `json:"scope"`
 	Summary string   `json:"summary"`
-	Runs    bool     `json:"runs"` // every scheme does
 }
 
 // Schemes lists every scheme.
@@ -25,7 +24,7 @@ func Schemes() []SchemeInfo {
 	for _, s := range scheme.All() {
 		list = append(list, SchemeInfo{
 			Name: Scheme(s.Name), Codes: append([]string{}, s.Codes...),
-			Model: string(s.Model), Scope: string(s.Scope), Summary: s.Summary, Runs: true,
+			Model: string(s.Model), Scope: string(s.Scope), Summary: s.Summary,
 		})
 	}
 	return list

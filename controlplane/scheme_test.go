@@ -14,9 +14,7 @@ import (
 
 func runnable() (names []controlplane.Scheme) {
 	for _, s := range controlplane.Schemes() {
-		if s.Runs {
-			names = append(names, s.Name)
-		}
+		names = append(names, s.Name)
 	}
 	return names
 }

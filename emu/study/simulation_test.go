@@ -78,9 +78,7 @@ func anyStudy(t *rapid.T) []string {
 	pick := func(what string, choices ...string) string { return rapid.SampledFrom(choices).Draw(t, what) }
 	var schemes []string
 	for _, s := range controlplane.Schemes() {
-		if s.Runs {
-			schemes = append(schemes, string(s.Name))
-		}
+		schemes = append(schemes, string(s.Name))
 	}
 	tables := []string{fmt.Sprintf("{table: B.1, rows: [{then: {low: %s, mid: %s, top: %s}}]}", pick("low", schemes...), pick("mid", schemes...), pick("top", schemes...))}
 	for _, table := range []string{
