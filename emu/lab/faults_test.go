@@ -46,7 +46,7 @@ func TestDetectionNotes(t *testing.T) {
 		{"recovery.detection=[lsp-bfd, hello]", ""},
 		{"recovery.detection=hello;rsvp.hello_interval=1s", "can take 3.5s"},
 		{"recovery.detection=[hello, bfd];rsvp.hello_interval=1s", ""},
-		{"recovery.detection=hello;rsvp.refresh=9ms", "state can time out"},
+		{"recovery.detection=hello;rsvp.refresh=10ms", ""},
 		{"bfd.interval=1s;faults.0.kind=carrier", ""},
 		{"bfd.interval=1s;faults.0.kind=carrier;recovery.detection=bfd", "can take 3s"},
 		{"timers.hold_off=2s;faults.0.kind=carrier", "can take 2s"},
@@ -54,6 +54,19 @@ func TestDetectionNotes(t *testing.T) {
 		l := mustParse(t, lab, strings.Split(c.set, ";")...)
 		if c.want == "" && len(l.Notes) > 0 || c.want != "" && (len(l.Notes) != 1 || !hasNote(l, c.want)) {
 			t.Errorf("%s: the notes are %q, want %q", c.set, l.Notes, c.want)
+		}
+	}
+}
+
+func TestStateMustOutlastDetection(t *testing.T) {
+	const lab = base + "lsps: [{name: x, from: Oslo, to: Rome}]\n"
+	for more, cure := range map[string]string{
+		"rsvp: {refresh: 8ms}":                       "to 9ms",
+		"timers: {hold_off: 149970ms}":               "to 40.001s",
+		"bfd: {interval: 1s}\nrsvp: {refresh: 0.1s}": "to 801ms",
+	} {
+		if _, err := Parse("lab", lab+more); err == nil || !strings.Contains(err.Error(), "set rsvp.refresh "+cure) {
+			t.Errorf("%s: %v", more, err)
 		}
 	}
 }

@@ -133,6 +133,7 @@ func (r *reader) finishQueueing(top object) {
 	}
 	r.checkPacketRate()
 	r.checkDetection()
+	r.checkRefresh(top)
 	r.noteQueues()
 	r.noteDwell()
 }

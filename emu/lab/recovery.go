@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -90,9 +91,28 @@ func (r *reader) noteDetection() {
 		r.note("Detection and hold-off can take %v and timers.give_up is %v, so LSPs may count as not recovered before any router acts.",
 			slowest, l.Timers.GiveUp)
 	}
-	// State lasts 5.25 refresh periods (RFC 2205 section 3.7), of which 1.5 may have passed at the cut.
-	if l.RSVP.Refresh*15/4 <= slowest {
-		r.note("With rsvp.refresh at %v, state can time out before detection and hold-off (%v) end, and a recovery that this starts has no phases.",
-			l.RSVP.Refresh, slowest)
+}
+
+// checkRefresh refuses state that can time out before a fault is acted on. The timeout would start
+// the recovery, and its phases would be put down to a detection that had no part in it.
+func (r *reader) checkRefresh(top object) {
+	l := &r.lab
+	var slowest time.Duration
+	for _, kind := range []FaultKind{Silent, Carrier} { // either can be made by hand
+		if times := l.detectionTimes(kind); len(times) > 0 {
+			slowest = max(slowest, slices.Min(slices.Collect(maps.Values(times)))+l.Timers.HoldOff)
+		}
 	}
+	// State lasts 5.25 refresh periods (RFC 2205 section 3.7), of which 1.5 may have passed at the cut.
+	if l.RSVP.Refresh*15/4 > slowest || len(l.LSPs) == 0 {
+		return
+	}
+	at := top.field("lsps")
+	for _, key := range [][2]string{{"rsvp", "hello_interval"}, {"bfd", "multiplier"}, {"bfd", "interval"}, {"timers", "hold_off"}, {"rsvp", "refresh"}} {
+		if section := top.fields[key[0]]; section != nil && section.get(key[1]) != nil {
+			at = field{key[1], section.get(key[1])}
+		}
+	}
+	r.report(at.error(fmt.Sprintf("set rsvp.refresh to %v or more, or detect faults sooner", (slowest*4/15).Truncate(time.Millisecond)+time.Millisecond),
+		"with rsvp.refresh at %v, state can time out before detection and hold-off (%v) end", l.RSVP.Refresh, slowest))
 }

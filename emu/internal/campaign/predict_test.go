@@ -34,6 +34,7 @@ func TestPredictionsFollowTheSchemeAndTheFault(t *testing.T) {
 		l, err := lab.Parse("square.yaml", `
 topology: {links: [{a: A, b: B}, {a: B, b: C}, {a: A, b: D}, {a: D, b: C}]}
 bfd: {interval: 1h}
+rsvp: {refresh: 24h}
 lsps: [{name: l, from: A, to: C, load: 1M, path: [A, B, C], scheme: `+c.scheme+`}]
 faults: [`+c.fault+`]`)
 		if err != nil {
