@@ -314,3 +314,12 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestABorrowedTopologyKeepsItsCoordinates(t *testing.T) {
+	g := mustParse(t, "topology: {lab: cost239, links: [{a: London, b: Milan}]}").Graph
+	london := g.Nodes[slices.IndexFunc(g.Nodes, func(n topology.Node) bool { return n.Name == "London" })]
+	same(t, "London", [2]float64{london.X, london.Y}, [2]float64{-0.1, 51.5})
+	same(t, "the added link's delay", g.Links[len(g.Links)-1].Delay, 0)
+	g = mustParse(t, "topology: {lab: cost239, nodes: [{name: London, x: 1, y: 2}]}").Graph
+	same(t, "a drawing of the lab's own", g.Drawing, true)
+}

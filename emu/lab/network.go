@@ -43,7 +43,7 @@ func (r *reader) network(f field, file *topologyFile) {
 	}
 	o := r.object(f.value, topologyShape)
 	d := r.object(o.fields["defaults"], defaultsShape)
-	borrowed := r.borrowed(o.field("lab"), d)
+	borrowed, borrowedNodes := r.borrowed(o.field("lab"), d)
 	defaults := topology.Defaults{Capacity: r.rate(d.field("capacity"), defaultCapacity, 1)}
 	if delay := d.field("delay"); delay.given() {
 		defaults.Delay = new(r.duration(delay, 0, delaySpan))
@@ -73,13 +73,17 @@ func (r *reader) network(f field, file *topologyFile) {
 	}
 	g := &r.lab.Graph
 	importedNodes, importedLinks := len(g.Nodes), len(g.Links)
-	r.readNodes(o.field("nodes"))
+	r.readNodes(r.list(o.field("nodes")))
 	listedNodes, inline := len(g.Nodes), r.list(o.field("links"))
 	for _, v := range inline {
 		r.inlineLink(r.object(v, linkShape), d, defaults)
 	}
 	if len(r.errors) > before || r.full() {
 		return
+	}
+	// Last, so that they change neither the routers' order nor any link's delay. The lab's own might not agree with them.
+	if !slices.ContainsFunc(g.Nodes, func(n topology.Node) bool { return n.Located }) {
+		r.readNodes(borrowedNodes)
 	}
 	r.stated = statedTopology{slices.Concat(borrowed, inline), d.fields, defaults.Capacity}
 	if !r.finishASes() {

@@ -13,11 +13,11 @@ import (
 var nodeShape = shape{what: "a node", keys: []string{"name", "longitude", "latitude", "x", "y", "as"}}
 
 // readNodes reads topology.nodes. An item is a name, or a map that has one.
-func (r *reader) readNodes(f field) {
+func (r *reader) readNodes(items []*value) {
 	g := &r.lab.Graph
 	located := slices.ContainsFunc(g.Nodes, func(n topology.Node) bool { return n.Located })
 	var listed names
-	for _, v := range r.list(f) {
+	for _, v := range items {
 		name, o := field{"a node", v}, object{}
 		if v.kind == mapping {
 			o = r.object(v, nodeShape)

@@ -99,9 +99,6 @@ func TestNetworkOfABuiltInLab(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for i, n := range want.Graph.Nodes { // only links and defaults are taken, so no coordinates
-		want.Graph.Nodes[i] = topology.Node{Name: n.Name}
-	}
 	same(t, "the graph", mustParse(t, "topology: {lab: cost239, defaults: {capacity: 100}}").Graph, want.Graph)
 
 	l := mustParse(t, "topology: {lab: ladder, defaults: {capacity: 5}, links: [{a: new, b: newer}]}")
