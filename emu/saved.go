@@ -92,6 +92,7 @@ func parseResult(path string, text []byte) (*Saved, error) {
 		Format                   int `json:"format"`
 		Error                    string
 		Settings, Trials, Points json.RawMessage
+		LowerBound               json.RawMessage `json:"lower_bound"`
 	}
 	if err := json.Unmarshal(text, &head); err != nil {
 		return nil, misread(path, text, err)
@@ -102,6 +103,8 @@ func parseResult(path string, text []byte) (*Saved, error) {
 		return nil, err
 	case head.Settings == nil && head.Error != "":
 		return nil, fmt.Errorf("%s: this is no result, but the error of a command that made none: %q", path, head.Error)
+	case head.Settings == nil && head.LowerBound != nil:
+		return nil, fmt.Errorf("%s: this is a plan, which has no trials; run the lab that plan --out or plan -w writes, with --out, and name that result", path)
 	case head.Format < 1 || head.Settings == nil || head.Trials == nil && head.Points == nil:
 		return nil, fmt.Errorf("%s: this JSON is not the result of a run or a study; %s", path, resultCure)
 	case head.Trials != nil:

@@ -10,6 +10,7 @@ import (
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
+	"mplslab/internal/hint"
 )
 
 // PlannedLSP is the paths that a plan gives one of a lab's LSPs.
@@ -106,10 +107,22 @@ func (p *plannedLab) preamble() []string {
 	if slices.ContainsFunc(p.Graph.Links, func(l topology.Link) bool { return p.rate(l.Capacity) == slowestPlanned }) {
 		text = append(text, fmt.Sprintf("BFD needs a rate of %v. The links that have just that are faster than the factor makes them, and may not show an overload.", slowestPlanned))
 	}
+	if names := p.externalNames(); names != nil {
+		text = append(text, "The lab's own routers stand in for its external nodes, since it starts no other program: "+hint.List(names)+".")
+	}
 	if missing := len(p.LSPs) - len(p.lsps); missing > 0 {
 		text = append(text, fmt.Sprintf("The plan leaves out %d of the %d LSPs.", missing, len(p.LSPs)))
 	}
 	return text
+}
+
+func (p *plannedLab) externalNames() (names []string) {
+	for _, n := range p.Graph.Nodes {
+		if n.External {
+			names = append(names, n.Name)
+		}
+	}
+	return names
 }
 
 func (p *plannedLab) topology() *value {

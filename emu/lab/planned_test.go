@@ -101,3 +101,14 @@ func TestAPlanForAnotherLabIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestAPlannedLabNamesTheExternalNodesThatItReplaces(t *testing.T) {
+	_, _, text := planOf(t, `
+topology: {links: [{a: A, b: B}, {a: B, b: X}]}
+external: [X]
+lsps: [{name: a, from: A, to: B, bandwidth: 1M, path: [A, B]}]
+`)
+	if !strings.Contains(text, `stand in for its external nodes, since it starts no other program: "X".`) {
+		t.Error(text)
+	}
+}

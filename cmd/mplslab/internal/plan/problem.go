@@ -67,6 +67,7 @@ func sized(ctx context.Context, l *lab.Lab, source string, overrides []string) (
 	if l, err = lab.Load(source, withCapacity(capacity, overrides)...); err != nil {
 		return nil, err
 	}
+	l.Notes = slices.DeleteFunc(l.Notes, func(note string) bool { return strings.Contains(note, "have no capacity in the file") })
 	l.Notes = append(l.Notes, fmt.Sprintf("The file states no capacities. Every link is given %v: what shortest paths need in the worst single failure, "+
 		"rounded up to two digits. --set topology.defaults.capacity=RATE gives another.", capacity))
 	return l, nil
@@ -114,6 +115,11 @@ func notes(l *lab.Lab) []string {
 	} else {
 		add(instant, "link", "There is no delay on %s. Where a whole shortest path has none, stretch is measured by hops.")
 	}
+	external := 0
+	for _, n := range l.Graph.Nodes {
+		external += one(n.External)
+	}
+	add(external, "external node", "In a lab that is written from this plan, the emulator's own routers stand in for %s.")
 	add(risky, "link", "Shared risk groups, which are on %s, are not planned for: one link or one router fails at a time.")
 	add(idle, "LSP", "With no bandwidth, %s can load nothing, and only stretch chooses their paths.")
 	add(pinned, "LSP", "The pinned paths of %s are kept; a standby is chosen where none is pinned.")
