@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"mplslab/emu/internal/measure"
 	"mplslab/emu/lab"
 	"mplslab/emu/result"
 )
@@ -32,7 +33,7 @@ func valueOf(m *result.Measurement, metric lab.Metric) *result.Millis {
 	case r == nil:
 		return nil
 	default:
-		return [...]*result.Millis{&r.Detection, &r.HoldOff, &r.Notification, &r.Operation, &r.Traffic, &r.Total}[slices.Index(metrics, metric)-1]
+		return measure.Phase(r, metric)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/hops"
 )
 
 // Every hop of a pair is a detour to signal and a link to cut, so a first run takes few and short pairs.
@@ -52,7 +53,7 @@ func (r *reader) choosePairs(seed uint64) (pairs []pair, how string) {
 // firstPairs skips the reverse of a pair that it has, which would use the same links.
 func (r *reader) firstPairs(candidates iter.Seq[pair], neighbours bool) []pair {
 	var pairs []pair
-	outgoing, total, crowded := r.lab.Graph.Outgoing(), 0, 0
+	search, total, crowded := hops.New(&r.lab.Graph, nil), 0, 0
 	cutHops := map[topology.LinkID]int{}
 	for p := range candidates {
 		if len(pairs) == maxPairs || total >= maxTotalHops || crowded == maxCrowded {
@@ -61,7 +62,7 @@ func (r *reader) firstPairs(candidates iter.Seq[pair], neighbours bool) []pair {
 		if !neighbours && len(r.arcs[p]) > 0 || slices.Contains(pairs, p) || slices.Contains(pairs, pair{p[1], p[0]}) {
 			continue
 		}
-		links := r.linksBetween(outgoing, p)
+		links := r.linksBetween(search, p)
 		if slices.ContainsFunc(links, func(l topology.LinkID) bool { return cutHops[l]+len(links) > maxCutHops }) {
 			crowded++
 		} else if links != nil {
@@ -75,21 +76,18 @@ func (r *reader) firstPairs(candidates iter.Seq[pair], neighbours bool) []pair {
 }
 
 // linksBetween returns those of a path with the fewest hops, or nil if it has more than maxPairHops.
-func (r *reader) linksBetween(outgoing [][]topology.Arc, p pair) (links []topology.LinkID) {
-	type reached struct {
-		by    topology.Arc
-		depth int
-	}
-	g, tree := &r.lab.Graph, map[topology.NodeID]reached{p[0]: {}}
-	for queue := []topology.NodeID{p[0]}; len(queue) > 0 && tree[queue[0]].depth < maxPairHops && tree[p[1]].depth == 0; queue = queue[1:] {
-		for _, a := range outgoing[queue[0]] {
-			if _, seen := tree[g.To(a)]; !seen {
-				tree[g.To(a)], queue = reached{a, tree[queue[0]].depth + 1}, append(queue, g.To(a))
-			}
+func (r *reader) linksBetween(search *hops.Search, p pair) (links []topology.LinkID) {
+	g, last := &r.lab.Graph, map[topology.NodeID]topology.Arc{}
+	for a, length := range search.From(p[0]) {
+		if length > maxPairHops {
+			break
+		}
+		if last[g.To(a)] = a; g.To(a) == p[1] {
+			break
 		}
 	}
-	for at := tree[p[1]]; at.depth > 0; at = tree[g.From(at.by)] {
-		links = append(links, at.by.Link())
+	for a, ok := last[p[1]]; ok; a, ok = last[g.From(a)] {
+		links = append(links, a.Link())
 	}
 	return links
 }

@@ -9,6 +9,7 @@ import (
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/hops"
 )
 
 // maxCrossings is the packets of load a second, each counted once for every
@@ -21,9 +22,9 @@ const surestRate = 100 * bandwidth.Mbps
 func (r *reader) checkPacketRate() {
 	var total, most float64
 	var heaviest int
-	hops := r.loadedHops()
+	lengths := r.loadedHops()
 	for _, i := range slices.Sorted(maps.Keys(r.lab.Queueing.Loads)) {
-		crossings := r.lab.Queueing.Loads[i].packetRate() * float64(hops[i])
+		crossings := r.lab.Queueing.Loads[i].packetRate() * float64(lengths[i])
 		if total += crossings; crossings > most {
 			most, heaviest = crossings, i
 		}
@@ -37,36 +38,32 @@ func (r *reader) checkPacketRate() {
 
 // loadedHops has, for each LSP with a load, the length of its stated path, or else the least that any can have.
 func (r *reader) loadedHops() map[int]int {
-	hops, byIngress := map[int]int{}, map[topology.NodeID][]int{}
+	lengths, byIngress := map[int]int{}, map[topology.NodeID][]int{}
 	for i := range r.lab.Queueing.Loads {
 		if lsp := &r.lab.LSPs[i]; lsp.Path != nil {
-			hops[i] = len(lsp.Path)
+			lengths[i] = len(lsp.Path)
 		} else {
 			byIngress[lsp.From] = append(byIngress[lsp.From], i)
 		}
 	}
 	g := &r.lab.Graph
-	outgoing, depth := g.Outgoing(), make([]int, len(g.Nodes))
-	var reached []topology.NodeID
+	search := hops.New(g, nil)
 	for from, lsps := range byIngress {
-		reached = append(reached[:0], from)
-		next := 0
+		sought := map[topology.NodeID][]int{}
 		for _, i := range lsps {
 			to := r.lab.LSPs[i].To
-			for ; next < len(reached) && depth[to] == 0; next++ {
-				for _, a := range outgoing[reached[next]] {
-					if n := g.To(a); depth[n] == 0 && n != from {
-						depth[n], reached = depth[reached[next]]+1, append(reached, n)
-					}
-				}
-			}
-			hops[i] = max(depth[to], 1)
+			lengths[i], sought[to] = 1, append(sought[to], i)
 		}
-		for _, n := range reached {
-			depth[n] = 0
+		for a, length := range search.From(from) {
+			for _, i := range sought[g.To(a)] {
+				lengths[i] = length
+			}
+			if delete(sought, g.To(a)); len(sought) == 0 {
+				break
+			}
 		}
 	}
-	return hops
+	return lengths
 }
 
 // keepalive is a detector that sends at an interval, and gives up when so many in a row are missing.

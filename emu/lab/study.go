@@ -185,21 +185,7 @@ func (r *reader) positive(f field, fallback float64) float64 {
 
 // fraction reads 5% or 0.05.
 func (r *reader) fraction(f field) float64 {
-	word, ok := r.number(f)
-	if !ok {
-		return 0
-	}
-	word, percent := strings.CutSuffix(word, "%")
-	word = strings.TrimSpace(word)
-	n, err := strconv.ParseFloat(word, 64)
-	if percent {
-		n /= 100
-	}
-	if err != nil || !decimal().MatchString(word) || n < 0 || n > 1 {
-		r.report(f.error("give 0% to 100%, or a fraction from 0 to 1", "%s cannot be %q", f.key, f.text))
-		return 0
-	}
-	return n
+	return r.share(f, true, "give 0% to 100%, or a fraction from 0 to 1")
 }
 
 // ruleSets reads the lab again for each set, with the set's keys in place of the lab's.

@@ -11,6 +11,7 @@ import (
 
 	"mplslab/controlplane/bandwidth"
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/hops"
 )
 
 // Made-up traffic has the proportions of Jorge (2007), scaled to the network.
@@ -184,20 +185,13 @@ func medianCapacity(g *topology.Graph) bandwidth.Rate {
 
 // distances returns the mean of the fewest hops between two routers, and the
 // share of pairs that have a path. Of a large network it takes a sample.
-func distances(g *topology.Graph) (hops, joined float64) {
+func distances(g *topology.Graph) (mean, joined float64) {
 	const mostSources = 1000
-	out := g.Outgoing()
+	search := hops.New(g, func(a topology.Arc) bool { return a == a.Link().Forward() || !g.Links[a.Link()].OneWay })
 	var sum, pairs, sources int
 	for from := 0; from < len(g.Nodes); from += 1 + len(g.Nodes)/mostSources {
-		depth := make([]int, len(g.Nodes)) // 1 more than the hops, so that 0 is unseen
-		depth[from] = 1
-		for queue := []topology.NodeID{topology.NodeID(from)}; len(queue) > 0; queue = queue[1:] {
-			for _, a := range out[queue[0]] {
-				if to := g.To(a); depth[to] == 0 && (a == a.Link().Forward() || !g.Links[a.Link()].OneWay) {
-					depth[to], queue = depth[queue[0]]+1, append(queue, to)
-					sum, pairs = sum+depth[to]-1, pairs+1
-				}
-			}
+		for _, length := range search.From(topology.NodeID(from)) {
+			sum, pairs = sum+length, pairs+1
 		}
 		sources++
 	}

@@ -112,8 +112,12 @@ func (r *reader) queue(f field, rate bandwidth.Rate) int {
 	return int(bytes + 0.5)
 }
 
-// chance reads a percentage, or a fraction of 1.
+// chance reads a percentage, or a fraction below 1. A bare 1 is more likely meant as 1% than as everything.
 func (r *reader) chance(f field) float64 {
+	return r.share(f, false, "write a percentage up to 100%, like 0.5%, or a fraction below 1")
+}
+
+func (r *reader) share(f field, bareOne bool, cure string) float64 {
 	word, ok := r.number(f)
 	if !ok {
 		return 0
@@ -124,9 +128,8 @@ func (r *reader) chance(f field) float64 {
 	if percent {
 		n /= 100
 	}
-	// A bare 1 is more likely meant as 1% than as everything.
-	if err != nil || !decimal().MatchString(number) || n < 0 || n > 1 || n == 1 && !percent {
-		r.report(f.error("write a percentage up to 100%, like 0.5%, or a fraction below 1", "%s cannot be %q", f.key, f.text))
+	if err != nil || !decimal().MatchString(number) || n < 0 || n > 1 || n == 1 && !percent && !bareOne {
+		r.report(f.error(cure, "%s cannot be %q", f.key, f.text))
 		return 0
 	}
 	return n

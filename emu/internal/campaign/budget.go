@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"mplslab/controlplane/topology"
+	"mplslab/emu/internal/hops"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/lab"
 )
@@ -74,8 +75,7 @@ func (p *Plan) coldness(lsps []int, route func(placement) topology.Path) float64
 // as the fault and then by the fewest hops. It only sizes the probes' interval, and routes nothing.
 func (p *Plan) waysRound(fault measure.Fault) func(placement) topology.Path {
 	g := &p.lab.Graph
-	outgoing := g.Outgoing()
-	trees := map[topology.NodeID]map[topology.NodeID]topology.Arc{} // from a router, the last arc to each other
+	treeFrom := treesRound(g, fault)
 	return func(placed placement) topology.Path {
 		working := placed.likelyPath()
 		hop := slices.IndexFunc(working, func(a topology.Arc) bool { return fault.Meets(topology.Path{a}) })
@@ -88,12 +88,8 @@ func (p *Plan) waysRound(fault measure.Fault) func(placement) topology.Path {
 		if rank := fault.Survivor(placed.detours()); rank > 0 {
 			return placed.walks()[rank-1]
 		}
-		root := g.From(working[hop])
-		if trees[root] == nil {
-			trees[root] = fewestHops(g, outgoing, root, fault)
-		}
-		route := slices.Clone(working[:hop])
-		for a, ok := trees[root][g.To(working[len(working)-1])]; ok; a, ok = trees[root][g.From(a)] {
+		tree, route := treeFrom(g.From(working[hop])), slices.Clone(working[:hop])
+		for a, ok := tree[g.To(working[len(working)-1])]; ok; a, ok = tree[g.From(a)] {
 			route = append(route, a)
 		}
 		slices.Reverse(route[hop:])
@@ -101,16 +97,19 @@ func (p *Plan) waysRound(fault measure.Fault) func(placement) topology.Path {
 	}
 }
 
-func fewestHops(g *topology.Graph, outgoing [][]topology.Arc, root topology.NodeID, fault measure.Fault) map[topology.NodeID]topology.Arc {
-	last := map[topology.NodeID]topology.Arc{}
-	for queue := []topology.NodeID{root}; len(queue) > 0; queue = queue[1:] {
-		for _, a := range outgoing[queue[0]] {
-			if _, seen := last[g.To(a)]; !seen && g.To(a) != root && !fault.Meets(topology.Path{a}) {
-				last[g.To(a)], queue = a, append(queue, g.To(a))
+// treesRound returns a function that gives, from a router, the last arc to each other by the fewest hops that a fault leaves.
+func treesRound(g *topology.Graph, fault measure.Fault) func(root topology.NodeID) map[topology.NodeID]topology.Arc {
+	search := hops.New(g, func(a topology.Arc) bool { return !fault.Meets(topology.Path{a}) })
+	trees := map[topology.NodeID]map[topology.NodeID]topology.Arc{}
+	return func(root topology.NodeID) map[topology.NodeID]topology.Arc {
+		if trees[root] == nil {
+			trees[root] = map[topology.NodeID]topology.Arc{}
+			for a := range search.From(root) {
+				trees[root][g.To(a)] = a
 			}
 		}
+		return trees[root]
 	}
-	return last
 }
 
 // probed chooses the LSPs to probe for a fault, and the interval: all that it

@@ -154,9 +154,8 @@ func (d *daemon) report(t *trial) (result.Trial, error) {
 	if t.found != nil {
 		t.rebase()
 	}
-	out := t.result()
-	d.thrift.learn(t.interval > d.lab.Probes.Interval, out.Status == result.Valid)
-	out.Number, out.At = d.trials, d.sinceStart(t.Injection().From)
+	out := t.conclude()
+	out.Number = d.trials
 	for _, i := range d.up() {
 		if route, sought := t.found[i]; (sought && route == nil || d.endsIn(t.standing, i)) && !d.endsIn(t.Fault, i) {
 			out.Notes = append(out.Notes, fmt.Sprintf("LSP %q was down before this fault, and is not measured.", d.lspName(i)))

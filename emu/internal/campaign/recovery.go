@@ -4,7 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"mplslab/controlplane/topology"
 	"mplslab/emu/internal/event"
 	"mplslab/emu/internal/measure"
 	"mplslab/emu/lab"
@@ -52,14 +51,9 @@ func (t *trial) timeToTry() time.Duration {
 
 // cutOff returns a test of whether the standing faults, with some more, leave no path at all between an LSP's ends.
 func (t *trial) cutOff(more measure.Fault) func(lsp int) bool {
-	fault, outgoing := slices.Concat(t.standing, more), t.Graph.Outgoing()
-	trees := map[topology.NodeID]map[topology.NodeID]topology.Arc{}
+	treeFrom := treesRound(t.Graph, slices.Concat(t.standing, more))
 	return func(lsp int) bool {
-		request := &t.lab.LSPs[lsp]
-		if trees[request.From] == nil {
-			trees[request.From] = fewestHops(t.Graph, outgoing, request.From, fault)
-		}
-		_, reached := trees[request.From][request.To]
+		_, reached := treeFrom(t.lab.LSPs[lsp].From)[t.lab.LSPs[lsp].To]
 		return !reached
 	}
 }

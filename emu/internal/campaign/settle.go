@@ -218,7 +218,9 @@ func (n *network) focus(state *firstState, fault measure.Fault) {
 		}
 	}
 	state.fast = fast
-	n.retime(changed, fast)
+	if n.restingInterval() > n.lab.BFD.Interval { // otherwise every link has the lab's interval already
+		n.retime(changed, fast)
+	}
 }
 
 func (n *network) retime(links []topology.LinkID, fast map[topology.LinkID]bool) {

@@ -13,6 +13,14 @@ import (
 	"mplslab/emu/result"
 )
 
+// conclude places a trial's result in the run, and lets its validity bear on the probes of those to come.
+func (t *trial) conclude() result.Trial {
+	out := t.result()
+	out.At = t.sinceStart(t.Injection().From)
+	t.thrift.learn(t.interval > t.lab.Probes.Interval, out.Status == result.Valid)
+	return out
+}
+
 // result measures a finished trial, and adds what the plan can say of it.
 func (t *trial) result() result.Trial {
 	out, cutOff := measure.Measure(t.Trial), t.cutOff(t.Fault)

@@ -46,8 +46,11 @@ func valueOf(m *result.Measurement, metric lab.Metric) (float64, bool) {
 	case m.Recovery == nil, metric == lab.LossAfter:
 		return 0, false
 	}
-	return float64(*phasesOf(m.Recovery)[metric]), true
+	return float64(*Phase(m.Recovery, metric)), true
 }
+
+// Phase returns the phase, or the total, that a metric names.
+func Phase(r *result.Recovery, metric lab.Metric) *result.Millis { return phasesOf(r)[metric] }
 
 func phasesOf(r *result.Recovery) map[lab.Metric]*result.Millis {
 	return map[lab.Metric]*result.Millis{
