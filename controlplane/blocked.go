@@ -110,7 +110,7 @@ func (c *Controller) whyBare(l *lspState, plan scheme.Plan) string {
 
 // room also says what the bandwidth model makes of what is free.
 func (c *Controller) room(a topology.Arc) string {
-	free, room := max(0, c.ledger.capacity[a]-c.Reserved(a)), c.survey.room(a)
+	free, room := max(0, c.ledger.capacity[a]-c.ledger.usage[a].Total()), c.survey.room(a)
 	text := fmt.Sprintf("%s has %s free of %s", c.describe(a), free, c.ledger.capacity[a])
 	switch {
 	case room < free:

@@ -93,9 +93,6 @@ func newController(g *topology.Graph, tables []rules.Table, policy Policy, m mod
 	return c, nil
 }
 
-// Place is [Controller.PlaceAt] under the next number, counting from 0.
-func (c *Controller) Place(r Request) (Placement, error) { return c.PlaceAt(len(c.lsps), r) }
-
 // PlaceAt chooses an LSP's scheme, computes its paths and reserves them, which
 // may evict others. Any LSP that had the number is removed first.
 //
@@ -145,8 +142,5 @@ func (c *Controller) sortByAdmission(lsps []int) {
 	slices.SortFunc(lsps, func(a, b int) int { return cmp.Compare(c.lsps[a].admitted, c.lsps[b].admitted) })
 }
 
-// Reserved returns the bandwidth that all LSPs and bypasses together hold on an arc.
-func (c *Controller) Reserved(a topology.Arc) bandwidth.Rate { return c.ledger.usage[a].Total() }
-
-// Usage returns the same by class type.
+// Usage returns the bandwidth that all LSPs and bypasses together hold on an arc, by class type.
 func (c *Controller) Usage(a topology.Arc) bandwidth.Usage { return c.ledger.usage[a] }

@@ -78,7 +78,7 @@ type Repair struct {
 }
 
 // Placement returns an LSP's placement as it is now. It differs from what
-// [Controller.Place] returned after a review or an eviction and, under facility
+// [Controller.PlaceAt] returned after a review or an eviction and, under facility
 // backup, after later LSPs have changed the bypasses. An LSP that has been removed,
 // or has lost its working path, has no paths and no reason in Blocked.
 func (c *Controller) Placement(lsp int) Placement {

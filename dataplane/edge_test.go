@@ -125,7 +125,7 @@ func TestUsersPacketsAreNeverTheRoutersOwn(t *testing.T) {
 		equal(t, "under a label of the host's choice", len(through(t, p, alicePort, frame(ipPacket(d), shim{ended, 0, 9}))), 0)
 
 		d.Dst, d.TTL = eve, 8
-		equal(t, "in transit", through(t, p, 0, frame(ipPacket(d), shim{popped, ControlClass, 9}))[0].Data, frame(ipPacket(d)))
+		equal(t, "in transit", through(t, p, 0, frame(ipPacket(d), shim{popped, controlClass, 9}))[0].Data, frame(ipPacket(d)))
 		d.Src, d.Dst = eve, bob
 		equal(t, "at the egress", through(t, p, 0, frame(ipPacket(d)))[0].Port, bobPort)
 	}

@@ -201,10 +201,10 @@ func TestOnlyTheRoutersOwnPacketsPassAFullQueue(t *testing.T) {
 		frame []byte
 		first bool
 	}{
-		"BFD over an LSP":        {frame(ipPacket(bfd), shim{swapped, ControlClass, 9}), true},
-		"RSVP through a bypass":  {frame(ipPacket(message(there, far, 9)), shim{popped, ControlClass, 9}), true},
+		"BFD over an LSP":        {frame(ipPacket(bfd), shim{swapped, controlClass, 9}), true},
+		"RSVP through a bypass":  {frame(ipPacket(message(there, far, 9)), shim{popped, controlClass, 9}), true},
 		"a user's DSCP":          {frame(ipPacket(user), shim{swapped, 0, 9}), false},
-		"a user's DSCP as label": {frame(ipPacket(user), shim{swapped, ControlClass, 9}), false},
+		"a user's DSCP as label": {frame(ipPacket(user), shim{swapped, controlClass, 9}), false},
 		"a user's RSVP":          {frame(ipPacket(message(there, far, 9)), shim{swapped, 5, 9}), false},
 	} {
 		p, _ := wiredPlane(Wire{Rate: 8e6, Queue: 3000}, 0)
@@ -237,7 +237,7 @@ func TestKeepalivesPassABurstOfSignalling(t *testing.T) {
 		"Hello":           {func(p *Plane) { p.Send(at, 0, rsvp(20, 18)) }, 1},
 		"BFD into an LSP": {func(p *Plane) { p.SendLabelled(at, NextHop{Labels: []Label{swapped}}, udp(loopback, 3784)) }, 1},
 		"BFD in transit": {func(p *Plane) {
-			p.Receive(at, Frame{Data: frame(ipPacket(udp(loopback, 3784)), shim{swapped, ControlClass, 9})})
+			p.Receive(at, Frame{Data: frame(ipPacket(udp(loopback, 3784)), shim{swapped, controlClass, 9})})
 		}, 1},
 		"BFD's reply": {func(p *Plane) { p.Send(at, 0, udp(far, 4784)) }, 1},
 		"a Path":      {func(p *Plane) { p.Send(at, 0, rsvp(1, 18)) }, 50},

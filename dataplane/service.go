@@ -7,8 +7,8 @@ type TrafficClass = uint8
 const (
 	// TrafficClasses is how many there are.
 	TrafficClasses = 8
-	// ControlClass marks the routers' own packets inside an LSP. Users' traffic must be given another.
-	ControlClass TrafficClass = 6
+	// controlClass marks the routers' own packets inside an LSP. Users' traffic must be given another.
+	controlClass TrafficClass = 6
 )
 
 // service chooses a frame's queue: a traffic class, serviceControl or serviceKeepalive.
@@ -40,7 +40,7 @@ const protocolRSVP = 46
 func (p *Plane) carriedControl(top stackEntry, hasUDP bool) service {
 	const loopbackNet = 127
 	switch {
-	case top.trafficClass() != ControlClass || p.ip.Protocol != protocolRSVP && p.ip.DstIP[0] != loopbackNet:
+	case top.trafficClass() != controlClass || p.ip.Protocol != protocolRSVP && p.ip.DstIP[0] != loopbackNet:
 		return 0
 	case hasUDP:
 		return controlService(protocolUDP, uint16(p.udp.DstPort), nil)

@@ -40,7 +40,7 @@ func (n *network) say(t wire.Type, objects ...string) {
 	}
 	binary.BigEndian.PutUint16(b[6:], uint16(len(b)))
 	to := n.end("XA").peer
-	to.router.Receive(to.port, b)
+	to.router.receivePayload(to.port, b)
 	n.run(50 * ms)
 }
 

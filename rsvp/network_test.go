@@ -39,6 +39,12 @@ type router struct {
 	frozen bool
 }
 
+func (r *router) receivePayload(port dataplane.Port, payload []byte) {
+	if m := r.Accept(port, payload); m != nil {
+		r.Act(port, m)
+	}
+}
+
 // end is one end of a link.
 type end struct {
 	router *router
@@ -282,7 +288,7 @@ func (n *network) forward(r *router) {
 			}
 			to := from.peer
 			if d, ok := to.router.plane.Receive(n.now, dataplane.Frame{Port: to.port, At: n.now, Data: f.Data}); ok {
-				to.router.Receive(to.port, d.Payload)
+				to.router.receivePayload(to.port, d.Payload)
 			}
 			n.forward(to.router)
 		})
@@ -300,7 +306,7 @@ func (n *network) frames(r *router) []dataplane.Frame {
 // inject hands a message to the far end of a link, as if the near end had sent it.
 func (n *network) inject(link string, m *wire.Message) {
 	to := n.end(link).peer
-	to.router.Receive(to.port, m.Append(nil))
+	to.router.receivePayload(to.port, m.Append(nil))
 	n.run(0)
 }
 

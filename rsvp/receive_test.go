@@ -178,7 +178,7 @@ func TestMalformedMessageIsNotAcknowledged(t *testing.T) {
 	m.ID = &wire.MessageID{AckDesired: true, Number: 1}
 	b := m.Append(nil)
 	b[len(b)-1]++
-	n.router('B').Receive(0, b)
+	n.router('B').receivePayload(0, b)
 	equal(t, "discards", n.router('B').Discards(), map[string]uint64{"RSVP checksum is wrong": 1})
 	equal(t, "output", n.router('B').Drain(), Output{})
 }

@@ -131,14 +131,7 @@ func NewSpeaker(cfg Config, table *dataplane.Table) *Speaker {
 	return s
 }
 
-// Receive handles the payload of an IP packet that arrived on a port.
-func (s *Speaker) Receive(port dataplane.Port, payload []byte) {
-	if m := s.Accept(port, payload); m != nil {
-		s.Act(port, m)
-	}
-}
-
-// Accept is the quick half of Receive, for a caller that lets messages queue. It deals with
+// Accept takes the payload of an IP packet that arrived on a port. It deals only with
 // acknowledgements, lest a backlog cause retransmissions, and returns any message that is left for [Speaker.Act].
 func (s *Speaker) Accept(port dataplane.Port, payload []byte) *wire.Message {
 	m, err := wire.Parse(payload)

@@ -84,16 +84,6 @@ func (m *Map) Without(links ...topology.LinkID) *Map {
 
 func (m *Map) up(a topology.Arc) bool { return m.down == nil || !m.down[a.Link()] }
 
-// Arcs returns the arcs that leave an AS and are up, in order of the neighbour's number.
-func (m *Map) Arcs(as topology.NodeID) (arcs []topology.Arc) {
-	for _, s := range m.out[as] {
-		if m.up(s.arc) {
-			arcs = append(arcs, s.arc)
-		}
-	}
-	return arcs
-}
-
 // Extend returns the stage of a path after one more arc, up or down, and whether
 // the validity tables allow it. They allow nothing at a stage that they do not know.
 //

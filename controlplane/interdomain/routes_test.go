@@ -75,10 +75,7 @@ func TestABackupTakesOver(t *testing.T) {
 	expectRoute(t, m, "B", "A", "customer A")
 	expectRoute(t, m, "C", "A", "peer B")
 
-	b, c := id(m.graph, "B"), id(m.graph, "C")
-	if arcs := after.Arcs(b); len(arcs) != 1 || len(m.Arcs(b)) != 2 {
-		t.Errorf("B has the arcs %v after the fault, and %v before", arcs, m.Arcs(b))
-	}
+	c := id(m.graph, "C")
 	stage, _ := after.Extend(0, topology.LinkID(0).Forward().Reverse())
 	if _, ok := after.Extend(stage, topology.LinkID(1).Forward()); !ok {
 		t.Error("B's notice may not go to C")

@@ -21,10 +21,7 @@ func Named(name string) Choice { return Choice{schemeNamed(name), stageF} }
 // Scheme returns the scheme's name.
 func (c Choice) Scheme() string { return choices[c.chosen].scheme }
 
-// Skips reports whether the LSP goes past the tables of a stage.
-func (c Choice) Skips(s Stage) bool { return c.skips(stage(slices.Index(stages[:], s))) }
-
-// skips keeps the scheme none a baseline, which nothing rescues after a fault.
+// skips reports whether the LSP goes past the tables of a stage. It keeps the scheme none a baseline, which nothing rescues after a fault.
 func (c Choice) skips(s stage) bool { return s < c.resume || s >= stageF && c.chosen == noRecovery }
 
 // traits are what a cell asks for, or what the cells so far add up to. Any

@@ -106,7 +106,7 @@ func TestGotoSkipsStages(t *testing.T) {
 		choice, added := placed(t, e, s)
 		atFault, _ := e.AtFault("X", s, choice)
 		review, _ := e.Review("X", s, choice)
-		if (added != "[]") != c.added || (atFault != "") != c.fault || choice.Skips("F") == c.fault || review.Action != rules.Protect {
+		if (added != "[]") != c.added || (atFault != "") != c.fault || review.Action != rules.Protect {
 			t.Errorf("%+v: added %s, then %q, then %v", c, added, atFault, review)
 		}
 	}
