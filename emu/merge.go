@@ -8,6 +8,7 @@ import (
 
 	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/record"
+	"mplslab/emu/report"
 	"mplslab/emu/study"
 )
 
@@ -72,7 +73,9 @@ func mergeShards(shards []shardFile, withEvidence bool) (m merger, err error) {
 		for _, s := range shards {
 			studies = append(studies, s.Study)
 		}
-		m.Study, err = study.Merge(studies)
+		if m.Study, err = study.Merge(studies); err == nil {
+			report.Study(m.Study) // which visits every part, as for a result that is read
+		}
 		return m, err
 	}
 	l, err := Parse(shards[0].File+" (source.lab)", shards[0].Run.Source.Lab)
@@ -84,10 +87,16 @@ func mergeShards(shards []shardFile, withEvidence bool) (m merger, err error) {
 			return m, err
 		}
 	}
-	if simulated(shards[0].Run) {
-		m.Run, err = mergeSimulated(l, shards)
+	if !simulated(shards[0].Run) {
+		m.mergeLiveFiles(l, shards, withEvidence)
+	} else if m.Run, err = mergeSimulated(l, shards); err != nil {
 		return m, err
 	}
+	report.Run(m.Run) // likewise
+	return m, nil
+}
+
+func (m *merger) mergeLiveFiles(l *Lab, shards []shardFile, withEvidence bool) {
 	var sources []record.Shard
 	for _, s := range shards {
 		sources = append(sources, record.Shard{Index: s.shard().Index, Dir: s.dir(), Numbers: map[int]int{}})
@@ -95,7 +104,6 @@ func mergeShards(shards []shardFile, withEvidence bool) (m merger, err error) {
 	m.Run = mergeLive(l, shards, sources)
 	m.warnings = hostWarnings(m.Run)
 	m.takeEvidence(shards, sources, withEvidence)
-	return m, nil
 }
 
 // takeEvidence lists the shards' events, captures and logs for the merged directory, and has the result name only those.

@@ -97,7 +97,7 @@ func (s shardFile) identity() identity {
 	if r := s.Study; r != nil {
 		id.kind, id.version, id.lab = "a flow-level study", program(r.Origin), r.Source.Lab
 		id.options = listOption("--only", r.Shard.RuleSets) + " and " + listOption("--schemes", r.Shard.Schemes)
-		id.plan = fmt.Sprint(r.Seed, r.Settings, r.Arcs)
+		id.plan = fmt.Sprint(r.Lab, r.Seed, r.Settings, r.Arcs)
 		for _, p := range r.Points {
 			id.plan += fmt.Sprint(p.RuleSet, p.Load, len(p.Classes))
 		}
@@ -114,7 +114,7 @@ func (s shardFile) identity() identity {
 		}
 	}
 	id.options = listOption("--schemes", headOf(r).Schemes)
-	id.plan = fmt.Sprint(r.Seed, r.Settings, len(r.Commands)) + plans(disk.Head{Parts: []*Result{r}})
+	id.plan = fmt.Sprint(r.Lab, r.Seed, r.Settings, len(r.Commands)) + plans(disk.Head{Parts: []*Result{r}})
 	return id
 }
 
@@ -179,7 +179,7 @@ func (id identity) against(other identity) (found []string) {
 		}
 	}
 	if found == nil {
-		return []string{"its lab is the same, but its settings, paths, faults or points are not"}
+		return []string{"its lab file is the same, but its name, settings, paths, faults or points are not"}
 	}
 	return found
 }
