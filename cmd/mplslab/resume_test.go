@@ -66,6 +66,9 @@ func continues(t *testing.T, before, after *result.Result) {
 	if len(after.Resumed) != 1 || after.Resumed[0].Trials != len(before.Trials) || !after.Started.Equal(before.Started) {
 		t.Errorf("started %v and resumed %+v", after.Started, after.Resumed)
 	}
+	if hosts := after.AllHosts(); !slices.Equal(hosts, []result.Host{before.Host}) {
+		t.Errorf("it began on %+v, and was resumed as on %+v", before.Host, hosts)
+	}
 }
 
 func TestKilledRunResumes(t *testing.T) {

@@ -48,7 +48,7 @@ func (c *campaign) begin(ready Update) error {
 	if err := c.recorder.Begin(c.job.Opening); err != nil {
 		return err
 	}
-	if ready.Host = describeHost(); c.job.Earlier.Resumed != nil {
+	if ready.Host = c.host; c.job.Earlier.Resumed != nil {
 		ready.Resumed = &result.Resumption{Origin: *c.job.Earlier.Resumed, Host: *ready.Host, Trials: c.trials}
 	}
 	return cmp.Or(c.keep(ready), c.recorder.Reserve())
