@@ -76,7 +76,7 @@ func TestAMergedStudyIsTheUnshardedOne(t *testing.T) {
 			counts: []int{3}, has: `"timeline"`,
 		},
 		"false alarms": {
-			lab:    loadToSimulate(t, "interdomain-failure", append(slowFlows, "repeat=3", "topology.defaults.loss=8%")...),
+			lab:    loadToSimulate(t, "interdomain-failure", append(slowFlows, "repeat=3", "topology.defaults.loss=8%", "interdomain.duration=4s")...),
 			counts: []int{2, 4}, has: `"status": "disturbed"`,
 		},
 		"a fault that is given up": {
