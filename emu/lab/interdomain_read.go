@@ -34,6 +34,7 @@ var intradomainKeys = map[string]string{
 	"rsvp":      "remove it: ASes signal no LSPs",
 	"router":    "remove it: ASes signal no LSPs",
 	"plan":      "remove it: routes follow from relationships alone",
+	"tune":      "remove it: there are no schemes to choose among",
 	"probes":    "remove it: a flow's own packets measure it",
 	"dwell":     "set interdomain.lead and interdomain.duration",
 	"study":     "remove it: mplslab study runs the lab's own flows or scenarios",

@@ -27,6 +27,7 @@ type Lab struct {
 	LSPs        []controlplane.Request
 	MaxDelays   map[int]time.Duration // by index into LSPs, for the planner
 	Plan        Plan
+	Tune        *Tune `json:",omitempty"` // nil if the lab has none
 	Hosts       []Host
 	Carries     map[string]Carried // by the name of an LSP
 	Commands    []Command

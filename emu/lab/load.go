@@ -152,7 +152,7 @@ var labShape = shape{
 	keys: []string{
 		"version", "name", "description", "topology", "bfd", "timers", "rsvp", "recovery", "router", "bandwidth", "sharing",
 		"classes", "rules", "lsps", "probes", "faults", "repeat", "expect", "seed", "tolerance", "dwell", "study", "external",
-		"hosts", "commands", "plan", "interdomain",
+		"hosts", "commands", "plan", "tune", "interdomain",
 	},
 }
 
@@ -213,6 +213,7 @@ func (r *reader) sections(top object) {
 	r.controlSections(top)
 	r.readStudy(top)
 	r.readPlan(r.object(top.fields["plan"], planShape))
+	r.readTune(top.field("tune"))
 	r.readLSPs(top.field("lsps"))
 	r.readFaults(top.field("faults"))
 	r.readExpectations(top.field("expect"))

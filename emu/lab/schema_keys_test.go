@@ -31,6 +31,7 @@ recovery: {}
 router: {}
 probes: {}
 plan: {}
+tune: {}
 bandwidth: {}
 sharing: {}
 classes: [{name: EF}]
