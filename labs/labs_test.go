@@ -19,7 +19,10 @@ func TestEveryBuiltInLoads(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		l.Notes = slices.DeleteFunc(l.Notes, func(note string) bool { return strings.HasPrefix(note, "LSPs such as") }) // a set says what it made
+		l.Notes = slices.DeleteFunc(l.Notes, func(note string) bool {
+			// A set says what it made, and a run what it leaves to a study.
+			return strings.HasPrefix(note, "LSPs such as") || strings.HasPrefix(note, "A live run leaves")
+		})
 		if l.Name != name || l.Description == "" || len(l.Notes) > 0 {
 			t.Errorf("%s has the name %q, the description %q and the notes %q", name, l.Name, l.Description, l.Notes)
 		}

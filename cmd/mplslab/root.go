@@ -40,7 +40,7 @@ run the lab, or was too noisy; 130 interrupted.`,
 	group("Write a lab", a.labsCommand(), a.topoCommand(), a.checkCommand(), a.explainCommand(), a.schemesCommand(), a.schemaCommand())
 	group("Break a lab by hand", a.upCommand(), a.failCommand(), a.repairCommand(), a.downCommand(), a.lsCommand())
 	group("Look into a running lab", a.showCommand(), a.pingCommand(), a.traceCommand(), a.execCommand(), a.captureCommand())
-	group("Choose schemes and paths", a.studyCommand(), a.planCommand(), a.coverageCommand(), a.pairsCommand())
+	group("Choose schemes and paths", a.studyCommand(), a.tuneCommand(), a.planCommand(), a.coverageCommand(), a.pairsCommand())
 	group("Use saved results", a.reportCommand(), a.compareCommand(), a.mergeCommand(), a.decodeCommand())
 	a.addVersion(root)
 	root.AddCommand(a.manCommand())
