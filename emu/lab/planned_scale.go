@@ -160,7 +160,7 @@ func (l *Lab) scaleFor(lsps []PlannedLSP) scale {
 }
 
 // retransmitFor outlasts the signalling of all the paths of a link at once, as at its repair. Messages
-// that are sent again while they still wait on a slow link would hold BFD up until it times out.
+// that are sent again while they still wait on a slow link would only lengthen the wait, and go ahead of the load.
 func (l *Lab) retransmitFor(lsps []PlannedLSP, s scale) time.Duration {
 	const message, step = 400, 10 * time.Millisecond // the bytes of a Path or a Resv, with acknowledgements
 	paths := make([]int, len(l.Graph.Links))
