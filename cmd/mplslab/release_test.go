@@ -16,6 +16,9 @@ import (
 	"mplslab/internal/build"
 )
 
+// goDefaults overrides a host's own GOFLAGS, which may turn the stamp off.
+const goDefaults = "GOFLAGS=-buildvcs=auto"
+
 // optIn skips a test unless its variable is set. After that, a tool that is missing fails it.
 func optIn(t *testing.T, variable string, tools ...string) {
 	t.Helper()
@@ -172,7 +175,7 @@ func TestReleaseClaimsNoCommitOfACopy(t *testing.T) {
 	outer := place{t, t.TempDir()}
 	outer.run("git", "-C", clone(t).dir, "checkout-index", "--all", "--prefix="+outer.dir+"/copy/")
 	check := func(where string) {
-		outer.run("env", "CGO_ENABLED=0", "go", "-C", "copy", "build", "-trimpath", "-o", "../mplslab", "./cmd/mplslab")
+		outer.run("env", goDefaults, "CGO_ENABLED=0", "go", "-C", "copy", "build", "-trimpath", "-o", "../mplslab", "./cmd/mplslab")
 		if info := outer.version("./mplslab"); info.Version != "(devel)" || info.Commit != "" || info.Modified != nil {
 			t.Errorf("a copy %s says %s", where, versionText(info))
 		}
@@ -201,7 +204,7 @@ func TestInstalled(t *testing.T) {
 	})
 	t.Run("go", func(t *testing.T) {
 		source, bin := clone(t), newUser(t, nobodyID).home
-		source.run("env", "GOBIN="+bin, "go", "install", "./cmd/mplslab")
+		source.run("env", goDefaults, "GOBIN="+bin, "go", "install", "./cmd/mplslab")
 		runInstalled(t, source, bin+"/mplslab")
 	})
 }
