@@ -161,3 +161,28 @@ func TestEveryCommandHasHelpAndIsInTheManual(t *testing.T) {
 		})
 	}
 }
+
+func TestTheManualsTableOfFlagsHasTheRightCommands(t *testing.T) {
+	listed := map[string][]string{}
+	row := regexp.MustCompile("(?m)^\\| (`--.*?) \\| (`.*?) \\|")
+	for _, m := range row.FindAllStringSubmatch(string(contents(t, checkout, "docs", "commands.md")), -1) {
+		for _, flag := range regexp.MustCompile(`--[a-z-]+`).FindAllString(m[1], -1) {
+			listed[flag] = append(listed[flag], regexp.MustCompile(`[a-z]+`).FindAllString(m[2], -1)...)
+		}
+	}
+	for flag, got := range listed {
+		var want []string
+		for _, cmd := range commandTree().Commands() {
+			if cmd.Flags().Lookup(flag[2:]) != nil {
+				want = append(want, cmd.Name())
+			}
+		}
+		slices.Sort(got)
+		if slices.Sort(want); !slices.Equal(got, want) {
+			t.Errorf("%s is listed for %v, and belongs to %v", flag, got, want)
+		}
+	}
+	if len(listed) < 10 {
+		t.Errorf("only these flags were found: %v", listed)
+	}
+}
