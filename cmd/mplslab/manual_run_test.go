@@ -13,6 +13,7 @@ import (
 
 // notRun are the only commands of the README and the tutorial that are left out, each with its reason.
 var notRun = map[string]string{
+	"mplslab tune cost239-tune -w tuned.yaml": "its campaigns take minutes; testdata/tune.txtar tunes smaller labs",
 	"scripts/test":                           "it runs this test",
 	"CGO_ENABLED=0 go install ./cmd/mplslab": "it needs the checkout, and the same program is on this test's PATH",
 }
@@ -27,6 +28,7 @@ var (
 	// statedStatus is how a page says that a command does not end with 0.
 	statedStatus = regexp.MustCompile(`#.*\bstatus (\d+)`)
 	comment      = regexp.MustCompile(`\s+#.*`)
+	figure       = regexp.MustCompile(`\b\d`)
 	tooNoisy     = regexp.MustCompile(`(?i)too noisy`)
 )
 
@@ -116,7 +118,7 @@ func checkShown(t *testing.T, shown, printed string) {
 	}
 	words := func(s string) string { return strings.Join(strings.Fields(s), " ") }
 	for line := range strings.Lines(shown) {
-		if !strings.ContainsAny(line, "0123456789") && !strings.Contains(words(printed), words(line)) {
+		if !figure.MatchString(line) && !strings.Contains(words(printed), words(line)) {
 			t.Errorf("the page shows %q, which is not in:\n%s", line, printed)
 		}
 	}
