@@ -41,7 +41,8 @@ func figure(m study.Measure) string {
 		return "-"
 	}
 	digits := 2
-	for ; *m.Mean != 0 && math.Abs(100**m.Mean) < math.Pow10(1-digits) && digits < 6; digits++ {
+	for *m.Mean != 0 && math.Abs(100**m.Mean) < math.Pow10(1-digits) && digits < 6 {
+		digits++
 	}
 	if m.CI95 == nil {
 		return fmt.Sprintf("%.*f", digits, 100**m.Mean)
