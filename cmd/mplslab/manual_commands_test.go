@@ -135,7 +135,7 @@ func TestEveryCommandHasHelpAndIsInTheManual(t *testing.T) {
 		everything.Write(must(os.ReadFile(checkout + "/" + p.path)))
 	}
 	for _, cmd := range new(app).rootCommand().Commands() {
-		if cmd.Hidden {
+		if cmd.Hidden || cmd.Name() == "help" {
 			continue
 		}
 		if cmd.GroupID == "" && cmd.Name() != "version" {

@@ -44,6 +44,12 @@ run the lab, or was too noisy; 130 interrupted.`,
 	group("Use saved results", a.reportCommand(), a.compareCommand(), a.mergeCommand(), a.decodeCommand())
 	a.addVersion(root)
 	root.AddCommand(a.manCommand())
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"})
+	help.Args = func(_ *cobra.Command, args []string) error { // Cobra's would print the whole usage, and succeed
+		_, _, err := root.Find(args)
+		return err
+	}
 	return root
 }
 
