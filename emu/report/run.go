@@ -130,10 +130,11 @@ func findings(r *result.Result) []string {
 		}
 		for _, m := range t.LSPs {
 			identities[m.Identity]++
-			who := fmt.Sprintf("%s at %s", brief(m.Name), Fault(t.Fault))
+			who := brief(m.Name)
 			if comparison {
-				who = scheme(m.Acting) + ": " + who
+				who += " under " + scheme(m.Acting)
 			}
+			who += " at " + Fault(t.Fault)
 			switch {
 			case m.EndpointFailed:
 			case !m.Recovered && onBridge(bridged[m.Name], t.Fault):
