@@ -28,7 +28,7 @@ It needs no privileges. Ctrl-C ends the search, and keeps the best plan so far.`
   mplslab plan germany50.txt -w planned.yaml`,
 	}
 	source := takeLab(cmd)
-	var files planFiles
+	var files labFiles
 	method := cmd.Flags().String("method", string(planner.Auto), "search by `METHOD`: auto, genetic, local or exhaustive")
 	completeFlag(cmd, "method", cobra.FixedCompletions(planMethods, cobra.ShellCompDirectiveNoFileComp))
 	cmd.Flags().StringVarP(&files.lab, "write", "w", "", "write the plan as a lab to `FILE`, or with - to standard output")

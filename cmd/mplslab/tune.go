@@ -35,7 +35,7 @@ A lab that expects only blocking and disconnection needs no trials, and so no pr
   mplslab tune cost239-tune --set 'tune={schemes: [path-shared, reroute], hops: [], load: []}' --method exhaustive`,
 	}
 	source := takeLab(cmd)
-	var files planFiles
+	var files labFiles
 	var opts tune.Options
 	method := cmd.Flags().String("method", string(tune.Auto), "search by `METHOD`: auto, local or exhaustive")
 	completeFlag(cmd, "method", cobra.FixedCompletions(tuneMethods, cobra.ShellCompDirectiveNoFileComp))
@@ -105,15 +105,15 @@ func (p *progress) tuneStages() func(tune.Progress) {
 	}
 }
 
-func (a *app) saveTuning(ctx context.Context, f planFiles, r *tune.Result, input string, quiet bool) error {
-	inDir := filepath.Join(f.dir, planLabInADir)
+func (a *app) saveTuning(ctx context.Context, f labFiles, r *tune.Result, input string, quiet bool) error {
+	inDir := filepath.Join(f.dir, labInADir)
 	var paths []string
 	if f.dir != "" {
 		var encoded bytes.Buffer
 		if err := cmp.Or(os.MkdirAll(f.dir, 0o777), show(&app{out: &encoded, json: true}, "", r)); err != nil {
 			return a.cannotWrite(f.dir, err)
 		}
-		if err := a.writePlanFile(ctx, filepath.Join(f.dir, planResult), encoded.String(), f.force); err != nil {
+		if err := a.writeFile(ctx, filepath.Join(f.dir, resultInADir), encoded.String(), f.force); err != nil {
 			return err
 		}
 		// An earlier search's lab would pass for this one's.
@@ -141,7 +141,7 @@ func (a *app) saveTuning(ctx context.Context, f planFiles, r *tune.Result, input
 		paths = append(paths, f.lab)
 	}
 	for _, path := range paths {
-		err = errors.Join(err, a.writePlanFile(ctx, path, text, f.force))
+		err = errors.Join(err, a.writeFile(ctx, path, text, f.force))
 	}
 	if err == nil && len(paths) > 0 && !quiet {
 		fmt.Fprintf(a.log, "\nThe tuned lab is in %s.\n", report.Name(paths[len(paths)-1]))
