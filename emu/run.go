@@ -157,7 +157,7 @@ func (r *runner) follow(ctx context.Context, controller *fabric.Process) error {
 			r.apply(u)
 		case !lost && u.Error == "":
 			return nil
-		case ctx.Err() != nil:
+		case ctx.Err() != nil, !u.BadInput && endsSoon(ctx):
 			return ctx.Err()
 		case lost && silence.Load() >= missedHeartbeats:
 			return fmt.Errorf("the controller has not answered for %v; its process may have been stopped", missedHeartbeats*campaign.Heartbeat)
@@ -168,6 +168,17 @@ func (r *runner) follow(ctx context.Context, controller *fabric.Process) error {
 		default:
 			return errors.New(u.Error)
 		}
+	}
+}
+
+// endsSoon is for a lab that has broken. A scheduler signals every process of a job, and the caller's turn may come last.
+func endsSoon(ctx context.Context) bool {
+	const spread = 300 * time.Millisecond
+	select {
+	case <-ctx.Done():
+		return true
+	case <-time.After(spread):
+		return false
 	}
 }
 

@@ -106,6 +106,24 @@ func TestInterruptedRunKeepsWhatItHas(t *testing.T) {
 	}
 }
 
+func TestSignalToEveryProcessInterrupts(t *testing.T) {
+	for _, first := range []string{"controller", "router B"} {
+		r := command(t, "run", "triangle", "--set", "repeat=1000", "--out", "out").start()
+		r.until(trialsBegin)
+		family := r.family()
+		r.signal(first, syscall.SIGTERM)
+		time.Sleep(30 * time.Millisecond) // so that the lab breaks before the command has its own
+		for _, pid := range family {
+			_ = syscall.Kill(pid, syscall.SIGTERM) // it may have ended
+		}
+		r.signal("", syscall.SIGTERM)
+		r.end(130)
+		if got := r.result(); got.Status != result.Interrupted || !strings.Contains(r.stderr.String(), "mplslab: interrupted") {
+			t.Errorf("%s first: %s:\n%s", first, got.Status, &r.stderr)
+		}
+	}
+}
+
 func TestTwoRunsAtOnce(t *testing.T) {
 	cutting := command(t, "run", "triangle", "--set", "repeat=4").start()
 	// The same names and addresses, with the cut on another link.

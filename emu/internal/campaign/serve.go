@@ -5,8 +5,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os/signal"
 	"sync"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"mplslab/emu/internal/disk"
 	"mplslab/emu/internal/event"
@@ -116,8 +119,17 @@ func Serve(conn *remote.Conn) error {
 			update(Update{})
 		}
 	}()
+	signalled := ctx
+	if job.Stay == nil { // a scheduler signals every process of a job, and the captures are still to be written
+		var stop func()
+		signalled, stop = signal.NotifyContext(ctx, unix.SIGTERM, unix.SIGINT, unix.SIGHUP)
+		defer stop()
+	}
 	end := Update{Ended: true}
-	if err := run(ctx, job, update, server); err != nil {
+	if err := run(signalled, job, update, server); err != nil {
+		if signalled.Err() != nil && ctx.Err() == nil {
+			err = errors.New("a signal ended the controller")
+		}
 		end.Error, end.BadInput = err.Error(), errors.As(err, new(remote.BadInput))
 	}
 	update(end)
