@@ -57,6 +57,16 @@ func (b *bench) survey(ctx context.Context, s scheme) ([]timing, error) {
 	return c.timings, err
 }
 
+// unreached passes over a bound on loss_after, which needs no fault on the LSP's own path.
+func (b *bench) unreached() *lab.Expectation {
+	for _, e := range b.lab.Expect {
+		if e.LSP != "" && e.Metric != lab.LossAfter && !slices.Contains(b.reached, e.LSP) {
+			return &e
+		}
+	}
+	return nil
+}
+
 // confirm runs the lab as it would be written. Its few LSPs make one load, so each other side of a
 // threshold on load gets a campaign too.
 func (b *bench) confirm(ctx context.Context, t table, seed uint64) (campaigns []campaign, err error) {
@@ -139,18 +149,30 @@ func (b *bench) timingsOf(r *emu.Result, verdicts []result.Verdict, claims []str
 		}
 		t := timeLSP(r.Trials, lsp)
 		t.Hops = b.hops[lsp.Name]
-		refused := lsp.State == result.Blocked || lsp.State == result.Preempted
+		refused := wasRefused(r.Trials, lsp)
 		if t.Samples == 0 && !refused {
 			continue
 		}
+		b.reached = append(b.reached, lsp.Name)
 		for i, v := range verdicts {
 			if v.LSP == lsp.Name && v.Outcome != result.Met {
-				t.Missed = append(t.Missed, miss{claims[i], v})
+				t.Missed = append(t.Missed, miss{claims[i], v, refused || t.Outage == nil})
 			}
 		}
 		all.add([]timing{t})
 	}
 	return all
+}
+
+func wasRefused(trials []result.Trial, lsp result.LSP) bool {
+	for _, trial := range trials {
+		for _, started := range trial.Started {
+			if trial.Status == result.Valid && started.Name == lsp.Name && started.State == result.Blocked {
+				return true
+			}
+		}
+	}
+	return lsp.State == result.Blocked || lsp.State == result.Preempted
 }
 
 func timeLSP(trials []result.Trial, lsp result.LSP) timing {
@@ -166,7 +188,7 @@ func timeLSP(trials []result.Trial, lsp result.LSP) timing {
 				t.Scheme = scheme(started.Scheme)
 			}
 		}
-		t.Samples, t.Outage, down = t.Samples+1, longer(t.Outage, m.Packets.Outage), down || !m.Recovered
+		t.Samples, t.Outage, down = t.Samples+1, longer(t.Outage, outageOf(m)), down || !m.Recovered
 		if m.Recovery != nil {
 			t.Detection = longer(t.Detection, &m.Recovery.Detection)
 		}
@@ -175,4 +197,12 @@ func timeLSP(trials []result.Trial, lsp result.LSP) timing {
 		t.Outage = nil
 	}
 	return t
+}
+
+// outageOf takes the events' figure where sparse probes, which read 0 or whole intervals, agree with it.
+func outageOf(m *result.Measurement) *result.Millis {
+	if m.Packets.Outage != nil && m.Packets.Interval > 1 && m.Identity == result.Holds && m.Comparison != nil {
+		return &m.Comparison.Outage
+	}
+	return m.Packets.Outage
 }

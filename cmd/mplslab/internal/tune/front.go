@@ -37,9 +37,6 @@ func (p *point) covers(q *point) bool {
 // front returns the chosen table, and those that no other beats in blocking, outage and disconnection at once, cheapest first.
 func (s *search) front(chosen table) []point {
 	ranked := slices.Clone(s.studied)
-	for _, c := range ranked {
-		c.inTime = s.inTime(c.table)
-	}
 	slices.SortFunc(ranked, s.compare) // of equal points, the better table stands for all
 	front, fewest := []point{}, math.MaxInt
 	for _, c := range ranked {

@@ -129,7 +129,7 @@ func (m *model) live(t table, extra map[scheme]float64) (c campaign) {
 				v := result.Verdict{Class: seen.Class, Metric: "outage", Statistic: "max", Limit: new(result.Millis(limit)), Measured: &outage, Outcome: result.Met}
 				if float64(outage) > limit {
 					v.Outcome = result.NotMet
-					seen.Missed = []miss{{verdictClaim(v), v}}
+					seen.Missed = []miss{{Expectation: verdictClaim(v), Verdict: v}}
 				}
 				c.Verdicts, c.timings = append(c.Verdicts, v), append(c.timings, seen)
 			}
@@ -141,6 +141,8 @@ func (m *model) live(t table, extra map[scheme]float64) (c campaign) {
 func (m *model) survey(_ context.Context, s scheme) ([]timing, error) {
 	return m.live(uniform(s, 2), nil).timings, m.liveError
 }
+
+func (m *model) unreached() *lab.Expectation { return nil }
 
 func (m *model) confirm(_ context.Context, t table, _ uint64) ([]campaign, error) {
 	return []campaign{m.live(t, m.freshTime)}, nil

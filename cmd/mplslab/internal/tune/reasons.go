@@ -25,7 +25,7 @@ func (t *tuner) reasons() (all []reason) {
 		last := rejected[len(rejected)-1]
 		all = append(all, reason{"confirmation", last.missed, fmt.Sprintf("%s met every target in the search, and failed on fresh measurements. "+
 			"A longer study or a higher tune.repeat makes the search's figures surer.", count(len(rejected), "table"))})
-		if slices.ContainsFunc(t.studied, func(c *candidate) bool { return t.inTime(c.table) && c.excess(nil) == 0 }) {
+		if slices.ContainsFunc(t.studied, func(c *candidate) bool { return c.inTime && c.excess(nil) == 0 }) {
 			return all
 		}
 	}
@@ -55,7 +55,7 @@ func (s *search) slowClass(class string) reason {
 	r := reason{Kind: "time", Why: "each length has a scheme that is fast enough, but no threshold of tune.hops parts them."}
 	var fastest *timing
 	for _, hops := range s.timings.lengths(class) {
-		if t := s.fastest(class, hops); len(t.Missed) > 0 && (fastest == nil || severity(t.Missed[0].Verdict) > severity(fastest.Missed[0].Verdict)) {
+		if t := s.fastest(class, hops); len(t.Missed) > 0 && (fastest == nil || t.Missed[0].severity() > fastest.Missed[0].severity()) {
 			fastest = t
 		}
 	}
@@ -80,7 +80,7 @@ func (s *search) fastest(class string, hops int) (best *timing) {
 		switch {
 		case t == nil:
 		case best == nil, len(t.Missed) < len(best.Missed),
-			len(t.Missed) == len(best.Missed) && len(t.Missed) > 0 && severity(t.Missed[0].Verdict) < severity(best.Missed[0].Verdict):
+			len(t.Missed) == len(best.Missed) && len(t.Missed) > 0 && t.Missed[0].severity() < best.Missed[0].severity():
 			best = t
 		}
 	}
@@ -121,10 +121,14 @@ func (s *search) least(verdict int, wanted func(*candidate) bool) (best *candida
 
 // among says how much a search that found nothing has shown.
 func (s *search) among() string {
-	if s.complete {
-		return "of all tables"
+	words := "of all tables"
+	if !s.complete {
+		words = "found in " + count(len(s.studied), "table")
 	}
-	return fmt.Sprintf("found in %s", count(len(s.studied), "table"))
+	if len(s.timed) > 0 {
+		words += ", with schemes that are fast enough,"
+	}
+	return words
 }
 
 // beyondReach explains an expectation of the study that no table which is in time meets, whatever the others.
@@ -147,7 +151,7 @@ func (s *search) beyondReach(verdict int) (reason, bool) {
 		seen = append(seen, s.timings.under(class, slow.table[c])...)
 	}
 	r.Kind, r.Expectations = "conflict", append(r.Expectations, missedIn(seen)...)
-	r.Why = fmt.Sprintf("with schemes that are fast enough, %s It is %s with %s, which is too slow.", r.Why, interval(slow.verdicts[verdict].Measured), s.spell(slow.table))
+	r.Why = fmt.Sprintf("%s It is %s with %s, which is too slow.", r.Why, interval(slow.verdicts[verdict].Measured), s.spell(slow.table))
 	if i := slices.IndexFunc(seen, func(t timing) bool { return detectionAlone(t) != "" }); i >= 0 {
 		r.Why += detectionAlone(seen[i])
 	}

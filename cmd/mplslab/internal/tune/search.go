@@ -110,11 +110,16 @@ func (s *search) try(ctx context.Context, tables []table) error {
 	return ctx.Err()
 }
 
-// run studies up to so many more tables. Every class must have a rule that is in time.
-func (s *search) run(ctx context.Context, method Method, budget int) error {
-	for _, c := range s.studied { // a confirmation may have added to the timings
+// learn adds to the timings, which may rule out tables that have been studied.
+func (s *search) learn(seen []timing) {
+	s.timings.add(seen)
+	for _, c := range s.studied {
 		c.inTime = s.inTime(c.table)
 	}
+}
+
+// run studies up to so many more tables. Every class must have a rule that is in time.
+func (s *search) run(ctx context.Context, method Method, budget int) error {
 	// The single schemes are the reference, so the budget is never too small for them, or for a table to start from.
 	start := make(table, len(s.classes))
 	for class := range start {

@@ -139,7 +139,7 @@ func TestOutOfReach(t *testing.T) {
 		words  []string
 	}{
 		{func(m *model) { m.limit[0] = 20 }, "time", []string{"class EF: max outage <= 20 ms", "The nearest is one-to-one: measured 33 ms", "Detection alone took up to 30 ms"}},
-		{func(m *model) { m.maxBlocking = 0.01 }, "study", []string{"all classes: blocking <= 1%", "The least found in"}},
+		{func(m *model) { m.maxBlocking = 0.01 }, "study", []string{"all classes: blocking <= 1%", "The least found in", "tables, with schemes that are fast enough, is"}},
 		{func(m *model) { m.maxBlocking = 0.05 }, "conflict", []string{"blocking <= 5% at load 1, together with class EF: max outage <= 50 ms", "reroute for all, which is too slow"}},
 		{func(m *model) { m.limit[0], m.maxBlocking = 0, 0.05 }, "conflict", []string{"class EF: disconnection <= 0% at load 1, together with all classes: blocking <= 5%"}},
 		{func(m *model) { m.freshTime = map[scheme]float64{"one-to-one": 30} }, "time", []string{"Failed their confirmation", "on paths of 3 hops"}},

@@ -17,6 +17,7 @@ type bench struct {
 	problem *problem
 	opts    Options
 	hops    map[string]int // of each LSP, as the rules see it
+	reached []string       // the LSPs that a campaign has timed, or refused
 }
 
 // draw says which requests and faults a study has.

@@ -24,6 +24,8 @@ type timing struct {
 type miss struct {
 	Expectation string         `json:"expectation"`
 	Verdict     result.Verdict `json:"verdict"`
+
+	down bool // the LSP was refused or did not recover, whatever its other trials measured
 }
 
 // timings holds the measurements that prune the search. A class that has none is free.
@@ -71,7 +73,7 @@ func (ts *timings) add(seen []timing) {
 		for _, m := range t.Missed {
 			if i := slices.IndexFunc(old.Missed, func(o miss) bool { return o.Expectation == m.Expectation }); i < 0 {
 				old.Missed = append(old.Missed, m)
-			} else if severity(m.Verdict) > severity(old.Missed[i].Verdict) {
+			} else if m.severity() > old.Missed[i].severity() {
 				old.Missed[i] = m
 			}
 		}
@@ -85,10 +87,10 @@ func longer(a, b *result.Millis) *result.Millis {
 	return a
 }
 
-// severity orders the verdicts on one expectation. One with a reason, such as an LSP that did not recover, is the worst.
-func severity(v result.Verdict) float64 {
-	switch {
-	case v.Reason != "":
+// severity orders the misses of one expectation.
+func (m miss) severity() float64 {
+	switch v := m.Verdict; {
+	case m.down:
 	case v.Measured != nil:
 		return float64(*v.Measured)
 	case v.MeasuredPackets != nil:

@@ -40,6 +40,8 @@ const (
 type instruments interface {
 	study(context.Context, []table, draw) ([]figures, error)
 	survey(context.Context, scheme) ([]timing, error)
+	// unreached returns an expectation of one LSP that no campaign so far could judge, or nil.
+	unreached() *lab.Expectation
 	confirm(ctx context.Context, t table, seed uint64) ([]campaign, error)
 }
 
@@ -140,6 +142,9 @@ func (t *tuner) survey(ctx context.Context) error {
 			return refusal{fmt.Errorf("no fault affected an LSP of class %q, so its times are not known; add faults on their paths, like {each: link}", class)}
 		}
 	}
+	if unreached := t.instruments.unreached(); unreached != nil {
+		return refusal{fmt.Errorf("no fault affected LSP %q, so nothing measures %s; add a fault on its path, or remove the expectation", unreached.LSP, liveClaim(*unreached))}
+	}
 	return nil
 }
 
@@ -192,7 +197,7 @@ func (t *tuner) confirm(ctx context.Context, best *candidate) (*confirmation, er
 	for _, live := range c.Campaigns {
 		if v := live.failure(); v != nil {
 			c.fail(verdictClaim(*v), liveFinding(*v))
-			t.timings.add(live.timings)
+			t.learn(live.timings)
 		}
 	}
 	return c, nil
