@@ -173,11 +173,10 @@ func (r *runner) follow(ctx context.Context, controller *fabric.Process) error {
 
 // endsSoon is for a lab that has broken. A scheduler signals every process of a job, and the caller's turn may come last.
 func endsSoon(ctx context.Context) bool {
-	const spread = 300 * time.Millisecond
 	select {
 	case <-ctx.Done():
 		return true
-	case <-time.After(spread):
+	case <-time.After(campaign.SignalSpread):
 		return false
 	}
 }

@@ -124,6 +124,25 @@ func TestSignalToEveryProcessInterrupts(t *testing.T) {
 	}
 }
 
+func TestProgramsSignalledWithTheLabHaveNotFailed(t *testing.T) {
+	const server = `commands=[{in: h, run: [sh, -c, "trap 'exit 1' TERM; echo up; sleep 60 & wait"], ready: up}]`
+	r := command(t, "run", "triangle", "--set", "repeat=1000", "--set", "hosts=[{name: h, at: A, address: 10.0.0.2/24}]", "--set", server).start()
+	r.until(trialsDone)
+	family := r.family()
+	for name, pid := range family {
+		if strings.HasPrefix(name, "sh ") {
+			_ = syscall.Kill(pid, syscall.SIGTERM) // its status shows that it came
+		}
+	}
+	time.Sleep(30 * time.Millisecond)
+	r.signal("controller", syscall.SIGTERM)
+	r.signal("", syscall.SIGTERM)
+	r.end(130)
+	if got := r.result().Commands[0]; len(got.Runs) != 1 || got.Runs[0].Exit != 1 || got.FailsRun() {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestTwoRunsAtOnce(t *testing.T) {
 	cutting := command(t, "run", "triangle", "--set", "repeat=4").start()
 	// The same names and addresses, with the cut on another link.

@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -272,13 +273,28 @@ func (c *campaign) conclude(p *program) result.CommandRun {
 	}
 	p.running.Signal(unix.SIGKILL)
 	run := result.CommandRun{Exit: p.running.Wait(), Failure: p.failure}
-	if !cutShort {
+	ended := <-p.ended
+	if !cutShort && !c.signalledWithLab(run.Exit, event.Now().Sub(ended)) {
 		run.Failure = p.verdict()
 	}
-	run.Started, run.Ended = result.MillisOf(p.started.Sub(c.job.Started)), result.MillisOf((<-p.ended).Sub(c.job.Started))
+	run.Started, run.Ended = result.MillisOf(p.started.Sub(c.job.Started)), result.MillisOf(ended.Sub(c.job.Started))
 	p.output.finish()
 	run.Output, run.Omitted = p.output.excerpt()
 	return run
+}
+
+// SignalSpread is how far apart the processes of a job may get the signal that a scheduler sends to them all.
+const SignalSpread = 300 * time.Millisecond
+
+// signalledWithLab is whether a program that ended a while ago did so by the signal that broke the run.
+// As a failure it would stay in the journal, and fail the run that is resumed.
+func (c *campaign) signalledWithLab(status int, ago time.Duration) bool {
+	cause := context.Cause(c.ctx)
+	if cause == nil || errors.As(cause, new(commandError)) {
+		return false
+	}
+	broken := time.Since(c.mourning().Add(-lastWords))
+	return ago < broken+SignalSpread && (errors.Is(cause, context.Canceled) || status == 128+int(unix.SIGTERM))
 }
 
 // mourning returns when the programs of a broken run are killed.

@@ -119,15 +119,16 @@ func Serve(conn *remote.Conn) error {
 			update(Update{})
 		}
 	}()
-	signalled := ctx
+	signalled := context.Background()
 	if job.Stay == nil { // a scheduler signals every process of a job, and the captures are still to be written
 		var stop func()
-		signalled, stop = signal.NotifyContext(ctx, unix.SIGTERM, unix.SIGINT, unix.SIGHUP)
+		signalled, stop = signal.NotifyContext(signalled, unix.SIGTERM, unix.SIGINT, unix.SIGHUP)
 		defer stop()
+		context.AfterFunc(signalled, cancel)
 	}
 	end := Update{Ended: true}
-	if err := run(signalled, job, update, server); err != nil {
-		if signalled.Err() != nil && ctx.Err() == nil {
+	if err := run(ctx, job, update, server); err != nil {
+		if signalled.Err() != nil {
 			err = errors.New("a signal ended the controller")
 		}
 		end.Error, end.BadInput = err.Error(), errors.As(err, new(remote.BadInput))
