@@ -71,7 +71,7 @@ func TestEverySchemeOnTheLadder(t *testing.T) {
 
 func TestSchemesAsJSON(t *testing.T) {
 	text, err := json.Marshal(controlplane.Schemes()[0])
-	if want := `{"name":"none","codes":[],"model":"","scope":"","summary":"no recovery: the baseline","runs":true}`; err != nil || string(text) != want {
+	if want := `{"name":"none","codes":[],"model":"","scope":"","summary":"no recovery: the baseline"}`; err != nil || string(text) != want {
 		t.Errorf("got %s, %v", text, err)
 	}
 }
