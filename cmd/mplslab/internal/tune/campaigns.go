@@ -13,6 +13,9 @@ import (
 
 var errNoisy = errors.New("host too noisy: some faults are short of valid trials; mplslab doctor recommends timers for this host")
 
+// noisyTries is how often a campaign is run before tuning ends as too noisy. One burst of noise should not cost minutes of work.
+const noisyTries = 3
+
 // campaign is a live run of a table.
 type campaign struct {
 	// Forced is "light" or "heavy" if every threshold on load was held to that side.
@@ -21,7 +24,7 @@ type campaign struct {
 	Disturbed int              `json:"disturbed_trials"`
 	Verdicts  []result.Verdict `json:"expectations"`
 
-	timings []timing
+	timings timings
 }
 
 // withTable returns the lab under a table.
@@ -125,20 +128,39 @@ func (b *bench) run(ctx context.Context, l *lab.Lab, stage string) (campaign, er
 	}
 	opts := b.opts.Live
 	opts.Progress = func(now emu.Progress) { b.opts.Progress(Progress{stage, now.Valid, now.Wanted}) }
-	r, err := emu.Run(ctx, l, opts)
-	if r == nil {
-		return campaign{}, refusal{err}
-	} else if err != nil {
-		return campaign{}, fmt.Errorf("%s: %w", stage, err)
-	}
-	c := campaign{Verdicts: r.Expectations[:len(stated)]}
-	for _, f := range r.Faults {
-		if c.Valid, c.Disturbed = c.Valid+f.Valid, c.Disturbed+f.Disturbed; f.Valid < l.Repeat {
-			return campaign{}, fmt.Errorf("%s: %w", stage, errNoisy)
+	var c campaign
+	for range noisyTries {
+		r, err := b.runLab(ctx, l, opts)
+		if r == nil {
+			return campaign{}, refusal{err}
+		} else if err != nil {
+			return campaign{}, fmt.Errorf("%s: %w", stage, err)
+		}
+		c.timings.add(b.timingsOf(r, r.Expectations[len(stated):], claims))
+		if whole := c.add(r, len(stated), l.Repeat); whole {
+			return c, nil
 		}
 	}
-	c.timings = b.timingsOf(r, r.Expectations[len(stated):], claims)
-	return c, nil
+	return campaign{}, fmt.Errorf("%s: %w", stage, errNoisy)
+}
+
+// add takes in one try, and reports whether every fault had its trials. What the
+// valid trials of a noisy try showed still counts, so that noise clears no scheme.
+func (c *campaign) add(r *emu.Result, stated, repeat int) (whole bool) {
+	earlier := c.Verdicts
+	c.Verdicts = r.Expectations[:stated]
+	for i, old := range earlier {
+		if v := &c.Verdicts[i]; old.Outcome == result.NotMet {
+			*v = old
+		} else if v.Statistic == string(lab.Max) && v.Measured != nil {
+			v.Measured = longer(v.Measured, old.Measured)
+		}
+	}
+	whole = true
+	for _, f := range r.Faults {
+		c.Valid, c.Disturbed, whole = c.Valid+f.Valid, c.Disturbed+f.Disturbed, whole && f.Valid >= repeat
+	}
+	return whole
 }
 
 // timingsOf groups a run's LSPs by class, length and scheme. It leaves out those that are up and met no fault.
@@ -155,7 +177,7 @@ func (b *bench) timingsOf(r *emu.Result, verdicts []result.Verdict, claims []str
 		}
 		b.reached = append(b.reached, lsp.Name)
 		for i, v := range verdicts {
-			if v.LSP == lsp.Name && v.Outcome != result.Met {
+			if v.LSP == lsp.Name && v.Outcome == result.NotMet {
 				t.Missed = append(t.Missed, miss{claims[i], v, refused || t.Outage == nil})
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"mplslab/controlplane/rules"
+	"mplslab/emu"
 	"mplslab/emu/lab"
 	"mplslab/emu/study"
 )
@@ -16,6 +17,7 @@ type bench struct {
 	lab     *lab.Lab
 	problem *problem
 	opts    Options
+	runLab  func(context.Context, *emu.Lab, emu.Options) (*emu.Result, error)
 	hops    map[string]int // of each LSP, as the rules see it
 	reached []string       // the LSPs that a campaign has timed, or refused
 }

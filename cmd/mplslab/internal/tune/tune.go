@@ -56,7 +56,7 @@ func Run(ctx context.Context, l *lab.Lab, opts Options) (*Result, error) {
 	if opts.Progress == nil {
 		opts.Progress = func(Progress) {}
 	}
-	b := &bench{lab: l, problem: p, opts: opts}
+	b := &bench{lab: l, problem: p, opts: opts, runLab: emu.Run}
 	if len(p.timed) > 0 {
 		if err := b.findLengths(); err != nil {
 			return nil, err
