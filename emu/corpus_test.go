@@ -22,6 +22,9 @@ func published(t *testing.T) string {
 }
 
 func TestEveryPublishedNetworkMakesALab(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reads every real topology")
+	}
 	dir := published(t)
 	table, err := os.ReadFile(filepath.Join(dir, "expected.tsv"))
 	if err != nil {

@@ -85,6 +85,9 @@ func TestAMergedStudyIsTheUnshardedOne(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if testing.Short() && strings.Contains(c.has, "disturbed") {
+				t.Skip("simulates minutes of BFD")
+			}
 			t.Parallel()
 			whole := filesIn(t, studyInto(t, c.lab, c.opts))
 			if !regexp.MustCompile(c.has).Match(whole["result.json"]) {

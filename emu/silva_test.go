@@ -51,6 +51,9 @@ func mostDelivered(t *testing.T, g *topology.Graph, s lab.Scenario, linkRate flo
 const silvaLinkRate = 1e6 * 500 / 518
 
 func TestSilvasScenarios(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates two minutes of traffic")
+	}
 	l := loadSilva(t, "interdomain.scenarios.count=6")
 	r, err := Simulate(t.Context(), l, StudyOptions{})
 	if err != nil || r.Routers != 54 || len(r.Trials) != 24 {

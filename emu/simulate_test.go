@@ -99,6 +99,9 @@ func TestEachKindOfStudyRefusesTheOthersInput(t *testing.T) {
 }
 
 func TestASimulationBlamesNoHostForFalseAlarms(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates minutes of BFD")
+	}
 	l := loadToSimulate(t, "interdomain-failure", "topology.defaults.loss=8%", "repeat=1", "interdomain.duration=20s", "interdomain.flows.B-A.rate=10k", "interdomain.flows.C-A.rate=10k")
 	r, err := Simulate(t.Context(), l, StudyOptions{})
 	if err != nil {
