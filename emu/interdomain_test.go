@@ -100,7 +100,9 @@ func TestTrafficMovesToTheBackupPeer(t *testing.T) {
 			if got := strings.Join(m.RecoveryPath, " "); !strings.HasSuffix(got, path) {
 				t.Errorf("%s moved to %s, want %s", name, got, path)
 			}
-			if soonest := []result.Millis{20, 0}[i]; m.Recovery.Detection < soonest || *m.Packets.Outage > soonest+40+slack {
+			// The BFD packet that a silent cut takes may have been overdue: behind a frame of data, or from a sender that was late.
+			const frame, tolerance = 1.2, 5
+			if m.Recovery.Detection < []result.Millis{20 - frame - tolerance, 0}[i] || *m.Packets.Outage > []result.Millis{60, 40}[i]+slack {
 				t.Errorf("%s: an outage of %v ms, and %+v", name, *m.Packets.Outage, m.Recovery)
 			}
 		}
