@@ -73,7 +73,7 @@ func TestEachFaultByHandIsMeasured(t *testing.T) {
 	var last result.Trial
 	for _, c := range []struct {
 		fault emu.Fault
-		// BFD has 30 ms x 3, and its last packet came up to an interval before the cut.
+		// BFD has 30 ms x 3, and its last packet came up to an interval before the cut, or more from a late sender.
 		earliest, latest result.Millis
 	}{
 		{linkFault("B", "C", ""), 60, 90},
@@ -86,7 +86,7 @@ func TestEachFaultByHandIsMeasured(t *testing.T) {
 		trial, repair := h.cycle(c.fault)
 		for _, name := range []string{"local", "global"} {
 			m, back := trial.LSP(name), repair.LSP(name)
-			if m.Recovery == nil || m.Identity != result.Holds || m.Reversion != nil || m.Recovery.Detection < c.earliest || m.Recovery.Detection > c.latest+slack {
+			if m.Recovery == nil || m.Identity != result.Holds || m.Reversion != nil || m.Recovery.Detection < c.earliest-slack || m.Recovery.Detection > c.latest+slack {
 				t.Errorf("%+v: %+v, with the cycle %+v", c.fault, m, m.Recovery)
 			}
 			if back.Reversion == nil || back.Reversion.WaitToRestore < 60 || back.Lost > 0 ||
