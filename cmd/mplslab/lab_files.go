@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -48,6 +49,15 @@ func (f labFiles) check(json bool) error {
 		}
 	}
 	return nil
+}
+
+// writeResult makes the folder, and puts in it what --json prints.
+func writeResult[Document any](ctx context.Context, a *app, f labFiles, document Document) error {
+	var encoded bytes.Buffer
+	if err := cmp.Or(os.MkdirAll(f.dir, 0o777), show(&app{out: &encoded, json: true}, "", document)); err != nil {
+		return a.cannotWrite(f.dir, err)
+	}
+	return a.writeFile(ctx, filepath.Join(f.dir, resultInADir), encoded.String(), f.force)
 }
 
 func (a *app) writeFile(ctx context.Context, path, text string, force bool) error {

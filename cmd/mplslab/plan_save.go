@@ -1,12 +1,10 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 
 	"mplslab/cmd/mplslab/internal/plan"
@@ -21,11 +19,7 @@ func (a *app) savePlan(ctx context.Context, f labFiles, l *lab.Lab, p planner.Pl
 	}
 	inDir := filepath.Join(f.dir, labInADir)
 	if f.dir != "" {
-		var encoded bytes.Buffer
-		if err := cmp.Or(os.MkdirAll(f.dir, 0o777), show(&app{out: &encoded, json: true}, "", document)); err != nil {
-			return a.cannotWrite(f.dir, err)
-		}
-		if err := a.writeFile(ctx, filepath.Join(f.dir, resultInADir), encoded.String(), f.force); err != nil {
+		if err := writeResult(ctx, a, f, document); err != nil {
 			return err
 		}
 	}

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -109,11 +107,7 @@ func (a *app) saveTuning(ctx context.Context, f labFiles, r *tune.Result, input 
 	inDir := filepath.Join(f.dir, labInADir)
 	var paths []string
 	if f.dir != "" {
-		var encoded bytes.Buffer
-		if err := cmp.Or(os.MkdirAll(f.dir, 0o777), show(&app{out: &encoded, json: true}, "", r)); err != nil {
-			return a.cannotWrite(f.dir, err)
-		}
-		if err := a.writeFile(ctx, filepath.Join(f.dir, resultInADir), encoded.String(), f.force); err != nil {
+		if err := writeResult(ctx, a, f, r); err != nil {
 			return err
 		}
 		// An earlier search's lab would pass for this one's.
